@@ -1,0 +1,3 @@
+"""Plan jobs, setups and usage-based preventive maintenance together."""
+
+__version__ = "1.0.0"

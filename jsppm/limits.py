@@ -1,0 +1,8 @@
+"""The sizes past which input is refused, all far above real use."""
+
+MAX_FILE_BYTES = 256 * 2**20  # also what a workbook may unpack to
+MAX_OPERATIONS = 1_000_000
+MAX_MACHINES = 100_000
+MAX_NUMBER = 10**12  # any one time, cost or weight
+MAX_TICKS = 2**58  # the longest conceivable plan, so that sums stay within 64 bits
+MAX_DECIMALS = 4

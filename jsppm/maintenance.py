@@ -1,0 +1,107 @@
+"""When a machine must be serviced, and how it fails."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+
+from jsppm.errors import InputError
+from jsppm.limits import MAX_NUMBER
+from jsppm.ticks import Number, Scale, as_decimal, exact, tidy
+
+_WAYS = "interval; mtbf with threshold; or shape and scale with threshold"
+
+
+@dataclass(frozen=True, slots=True)
+class Repair:
+    """What one breakdown takes and costs."""
+
+    duration: Number = 0
+    cost: Number = 0
+
+    def __post_init__(self) -> None:
+        for key in ("duration", "cost"):
+            object.__setattr__(self, key, exact(getattr(self, key), f"repair {key}"))
+
+
+@dataclass(frozen=True, slots=True)
+class Maintenance:
+    """A service of `duration`, due after `interval` of wear or at a `threshold` of failure.
+
+    The failure law is exponential (`mtbf`) or Weibull (`shape`, `scale`). Beside a direct
+    `interval` a law serves only reports and simulation.
+    """
+
+    _: KW_ONLY
+    duration: Number
+    interval: Number | None = None
+    mtbf: Number | None = None
+    shape: Number | None = None
+    scale: Number | None = None
+    threshold: Number | None = None
+    cost: Number = 0
+    age: Number = 0
+    repair: Repair | None = None
+
+    def __post_init__(self) -> None:
+        for key in ("duration", "cost", "age"):
+            object.__setattr__(self, key, exact(getattr(self, key), key))
+        if self.interval is not None:
+            object.__setattr__(self, "interval", exact(self.interval, "interval"))
+            if self.interval == 0:
+                raise InputError("interval is 0, but must be above 0.")
+        for key in ("mtbf", "shape", "scale", "threshold"):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, _law_parameter(getattr(self, key), key))
+        self._require_one_way()
+
+    def _require_one_way(self) -> None:
+        if self.interval is not None and self.threshold is not None:
+            raise InputError(f"interval and threshold both give the interval. Keep one: {_WAYS}.")
+        if self.mtbf is not None and (self.shape, self.scale) != (None, None):
+            raise InputError("mtbf and shape or scale both give the failure law. Keep one of them.")
+        if (self.shape is None) != (self.scale is None):
+            raise InputError("a Weibull law needs both shape and scale. Add the missing one.")
+        if self.interval is None and (self.threshold is None or self.weibull is None):
+            raise InputError(f"the service interval is missing. Give one of: {_WAYS}.")
+
+    @property
+    def weibull(self) -> tuple[float, float] | None:
+        """The failure law as (shape, scale), if there is one."""
+        if self.mtbf is not None:
+            return 1.0, float(self.mtbf)
+        if self.shape is not None and self.scale is not None:
+            return float(self.shape), float(self.scale)
+        return None
+
+    def failure_probability(self, age: Number) -> float | None:
+        """The chance of a failure between a service and `age`, if there is a law."""
+        if self.weibull is None:
+            return None
+        shape, scale = self.weibull
+        return -math.expm1(-_power(float(age) / scale, shape))
+
+    def interval_on(self, resolution: Scale) -> Number:
+        """The wear allowed between services, rounded down to whole ticks."""
+        if self.interval is not None:
+            return self.interval
+        assert self.weibull is not None and self.threshold is not None
+        shape, scale = self.weibull
+        age = scale * _power(-math.log1p(-float(self.threshold)), 1 / shape)
+        return resolution.number(resolution.ticks(Decimal(min(age, MAX_NUMBER))))
+
+
+def _law_parameter(value: object, key: str) -> Number:
+    """Parameters of a law are not times, so they keep all their decimals."""
+    number = as_decimal(value, key)
+    if key == "threshold" and not 0 < float(number) < 1:
+        raise InputError(f"threshold is {value}, but must lie between 0 and 1: 0.1 means 10%.")
+    if not 1 / MAX_NUMBER <= float(number) <= MAX_NUMBER:
+        raise InputError(f"{key} is {value}, but must be above 0 and at most {MAX_NUMBER:,}.")
+    return tidy(number)
+
+
+def _power(base: float, exponent: float) -> float:
+    try:
+        return math.pow(base, exponent)
+    except OverflowError:
+        return math.inf

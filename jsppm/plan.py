@@ -1,0 +1,146 @@
+"""What comes out: a time and a machine for every operation and service."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from jsppm.shop import Shop
+from jsppm.ticks import Number, tidy
+
+Method = Literal["hybrid", "search", "exact", "paper"]
+Setups = Literal["separable", "attached", "merged"]
+Objective = Literal["makespan", "tardiness"]
+Status = Literal["optimal", "feasible"]
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedOperation:
+    """Step `step` (from 1) of a job: set up from `setup_start`, processed from `start` to `end`."""
+
+    job: str
+    step: int
+    machine: str
+    setup_start: Number
+    start: Number
+    end: Number
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    machine: str
+    start: Number
+    end: Number
+
+
+Activity = PlannedOperation | Service
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Plan:
+    """A plan, field for field as in its file. `status` is optimal when it meets `lower_bound`."""
+
+    shop: str
+    method: str
+    setups: Setups
+    objective: Objective
+    makespan: Number
+    tardiness: Number
+    lower_bound: Number
+    status: Status
+    maintenance_cost: Number
+    seed: int
+    seconds: float
+    operations: tuple[PlannedOperation, ...]
+    maintenance: tuple[Service, ...]
+
+    @property
+    def value(self) -> Number:
+        """The plan's makespan or tardiness, whichever is its objective."""
+        return self.makespan if self.objective == "makespan" else self.tardiness
+
+    def timelines(self) -> dict[str, list[Activity]]:
+        """Each busy machine's operations and services, in the order they run."""
+        lines: defaultdict[str, list[Activity]] = defaultdict(list)
+        activities: tuple[Activity, ...] = (*self.maintenance, *self.operations)
+        for activity in activities:
+            lines[activity.machine].append(activity)
+        # The sort is stable, so operations that share an instant stay as they are listed.
+        return {name: sorted(line, key=span) for name, line in lines.items()}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plan for {self.shop!r}: {self.objective} {self.value}, {self.status}, "
+            f"{len(self.operations)} operations, {len(self.maintenance)} services>"
+        )
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How a solver stands. `best` is None until there is a plan."""
+
+    phase: Literal["compiling", "searching", "proving"]
+    best: Number | None
+    lower_bound: Number | None
+    seconds: float
+    seconds_left: float | None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solver; `plan` is the best that it had."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.plan = plan
+
+
+def span(activity: Activity) -> tuple[Number, Number]:
+    """When an activity holds its machine, setup included."""
+    if isinstance(activity, Service):
+        return activity.start, activity.end
+    return activity.setup_start, activity.end
+
+
+def completions(operations: Iterable[PlannedOperation]) -> dict[str, Number]:
+    """When each job ends."""
+    ends: dict[str, Number] = {}
+    for operation in operations:
+        ends[operation.job] = max(operation.end, ends.get(operation.job, 0))
+    return ends
+
+
+def assemble(
+    shop: Shop,
+    operations: Sequence[PlannedOperation],
+    services: Sequence[Service],
+    *,
+    method: str,
+    setups: Setups,
+    objective: Objective,
+    lower_bound: Number = 0,
+    seed: int = 0,
+    seconds: float = 0.0,
+) -> Plan:
+    """The plan that consists of these activities, with its totals and status worked out."""
+    ends = completions(operations)
+    makespan = tidy(max(ends.values()))
+    tardiness = tidy(
+        sum(j.weight * max(0, ends[j.name] - j.due) for j in shop.jobs if j.due is not None)
+    )
+    costs = {m.name: m.maintenance.cost for m in shop.machines if m.maintenance}
+    value = makespan if objective == "makespan" else tardiness
+    return Plan(
+        shop=shop.name,
+        method=method,
+        setups=setups,
+        objective=objective,
+        makespan=makespan,
+        tardiness=tardiness,
+        lower_bound=lower_bound,
+        status="optimal" if value == lower_bound else "feasible",
+        maintenance_cost=tidy(sum(costs.get(service.machine, 0) for service in services)),
+        seed=seed,
+        seconds=round(seconds, 3),
+        operations=tuple(operations),
+        maintenance=tuple(services),
+    )

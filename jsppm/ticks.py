@@ -1,0 +1,69 @@
+"""Exact numbers, and the integer ticks that solvers count in."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
+from numbers import Integral, Real
+
+from jsppm.errors import InputError, warn
+from jsppm.limits import MAX_DECIMALS, MAX_NUMBER
+
+Number = int | Decimal
+"""A time, cost or weight. Whole numbers are ints, and no Decimal has trailing zeros."""
+
+_FINEST = Decimal(1).scaleb(-MAX_DECIMALS)
+
+
+def tidy(value: Number) -> Number:
+    """The same number as an int if it is whole, else without trailing zeros."""
+    if isinstance(value, int):
+        return value
+    return int(value) if value == value.to_integral_value() else value.normalize()
+
+
+def as_decimal(value: object, what: str) -> Decimal:
+    """A finite number of any kind as a Decimal; a float counts as the digits it prints."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{what} is {value!r}, but must be a number.")
+    if isinstance(value, Integral):
+        return Decimal(int(value))
+    number = value if isinstance(value, Decimal) else Decimal(repr(float(value)))
+    if not number.is_finite():
+        raise InputError(f"{what} is {value}, but must be a finite number.")
+    return number
+
+
+def exact(value: object, what: str, *, signed: bool = False) -> Number:
+    """A user's number within the limits, rounded with a warning if it is too fine."""
+    if type(value) is int and 0 <= value <= MAX_NUMBER:
+        return value
+    number = as_decimal(value, what)
+    if number.copy_abs() > MAX_NUMBER:
+        raise InputError(f"{what} is past the limit of {MAX_NUMBER:,}. Use a larger unit.")
+    if number < 0 and not signed:
+        raise InputError(f"{what} is {value}, but cannot be negative. Give 0 or more.")
+    rounded = number.quantize(_FINEST, ROUND_HALF_UP)
+    # The last digits of a binary float are noise, not something that the user wrote.
+    if abs(rounded - number) > Decimal("1e-11"):
+        warn(f"Numbers finer than {MAX_DECIMALS} decimals are rounded, here in {what}.")
+    return tidy(rounded)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Converts between numbers and integer ticks of 10^-decimals."""
+
+    decimals: int
+
+    @classmethod
+    def fitting(cls, values: Iterable[Number]) -> "Scale":
+        """The coarsest scale on which all the values are whole."""
+        fractions = {value for value in values if not isinstance(value, int)}
+        return cls(max((len(f"{value:f}".partition(".")[2]) for value in fractions), default=0))
+
+    def ticks(self, value: Number) -> int:
+        return int(value * 10**self.decimals)
+
+    def number(self, ticks: int) -> Number:
+        whole, rest = divmod(ticks, 10**self.decimals)
+        return Decimal(ticks).scaleb(-self.decimals).normalize() if rest else int(whole)
