@@ -3,7 +3,8 @@
 import difflib
 import logging
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -30,3 +31,25 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f"Did you mean {by_case[nearest[0]]!r}?"
     names = list(by_case.values())
     return f"Use one of: {', '.join(names[:12])}{', ...' if len(names) > 12 else '.'}"
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put a place, such as a file or a job, before each line of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        lines = str(error).split("\n")
+        raise type(error)("\n".join(f"{place}: {line}" for line in lines)) from None
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """A few items for a message, with a count of the others."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def quoted(text: object) -> str:
+    """A user's value for a message: on one line, and cut short if it is long."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 40 else shown[:37] + "...")

@@ -1,0 +1,65 @@
+"""When a solver stops: at a time, after some iterations, or on Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class Budget:
+    """A clock that starts when it is made. With `iterations`, they alone pace the solver."""
+
+    def __init__(self, seconds: float | None, iterations: int | None = None) -> None:
+        self.seconds = math.inf if seconds is None else seconds
+        self.iterations = iterations
+        self.interrupted = False
+        self._started = time.monotonic()
+        self._reserved = 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.seconds - self._reserved - self.elapsed)
+
+    def is_over(self) -> bool:
+        return self.interrupted or self.seconds_left == 0
+
+    def spent(self, iterations: int) -> float:
+        """The share of the budget that is used up after so many iterations."""
+        if self.iterations is not None:
+            return min(1.0, iterations / self.iterations)
+        elapsed = self.elapsed
+        return elapsed / (elapsed + self.seconds_left)
+
+    def reserve(self, seconds: float) -> None:
+        """Keep time back for what follows the solving."""
+        self._reserved += seconds
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        before = time.monotonic()
+        yield
+        self._started += time.monotonic() - before
+
+    @contextmanager
+    def ending_on_ctrl_c(self) -> Iterator[None]:
+        """Make a first Ctrl-C end the budget. A second one interrupts as usual."""
+        usual = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(usual):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, usual)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)

@@ -1,0 +1,22 @@
+"""Random numbers for kernels: Park and Miller's minimal standard generator.
+
+Its whole state is one field, `seed`, of a record, so each task has a stream of its own.
+"""
+
+import numpy as np
+
+from jsppm.arrays import Record
+from jsppm.kernels import inline
+
+_MODULUS = 2**31 - 1
+
+
+def new_seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(1, _MODULUS))
+
+
+@inline
+def below(stream: Record, limit: int) -> int:
+    """A whole number from 0 to `limit` - 1."""
+    stream.seed = stream.seed * 48271 % _MODULUS
+    return stream.seed * limit >> 31

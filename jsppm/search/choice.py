@@ -1,0 +1,59 @@
+"""The two ways to pick the next move: by estimates, or by trying moves out."""
+
+from jsppm.arrays import NEVER, Problem
+from jsppm.chance import below
+from jsppm.kernels import inner
+from jsppm.search.estimates import full_estimate, plain_estimate
+from jsppm.search.memory import is_tabu
+from jsppm.search.moves import make_move
+from jsppm.search.state import ELSEWHERE, Graph, Scratch
+from jsppm.search.timing import update_heads
+
+_MOST_TRIALS = 24
+
+
+@inner
+def choose_by_estimate(problem: Problem, graph: Graph, scratch: Scratch, count: int) -> int:
+    """The best move that is not tabu or promises a new best; failing that, any."""
+    nodes, run = graph.nodes, graph.run[0]
+    chosen, lowest, ties = below(run, count), float(NEVER), 0
+    for index in range(count):
+        move = scratch.moves[index]
+        if move.kind != ELSEWHERE and graph.lines[nodes[move.op].machine].plain:
+            value = float(plain_estimate(nodes, move))
+        else:
+            value = full_estimate(problem, graph, move, lowest)
+            if move.kind == ELSEWHERE:
+                value += (problem.options[move.option].processing - nodes[move.op].processing) * run.knob[5] / 100
+        if value > lowest or (move.must_gain and value >= run.makespan):
+            continue
+        if value <= run.best_makespan - 1 and run.knob[6] or not is_tabu(problem, graph, scratch.tabu, move):
+            ties = ties + 1 if value == lowest else 1
+            if ties == 1 or below(run, ties) == 0:
+                chosen, lowest = index, value
+    return chosen
+
+
+@inner
+def choose_by_trial(problem: Problem, graph: Graph, scratch: Scratch, count: int) -> int:
+    """The first move that gains, or else the best of a sample, by their true scores."""
+    run, moves = graph.run[0], scratch.moves
+    now = run.services, run.tardiness, run.makespan
+    best = run.best_services, run.best_tardiness, run.best_makespan
+    chosen, lowest = below(run, count), (NEVER, NEVER, NEVER)
+    index = below(run, count)
+    stride = 1031  # a prime above any count, so that no move comes twice
+    for _ in range(min(count, run.knob[7])):
+        index = (index + stride) % count
+        move = moves[index]
+        tabu = is_tabu(problem, graph, scratch.tabu, move)
+        if not make_move(problem, graph, scratch, move):
+            continue
+        update_heads(problem, graph)
+        score = run.services, run.tardiness, run.makespan
+        make_move(problem, graph, scratch, move)
+        if score < best or (score < lowest and not tabu and (score < now or not move.must_gain)):
+            chosen, lowest = index, score
+            if score < now:
+                break
+    return chosen

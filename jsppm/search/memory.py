@@ -1,0 +1,47 @@
+"""The tabu list: a hash table of the iteration until which an arc may not come back."""
+
+from jsppm.arrays import Integers, Problem, Record
+from jsppm.chance import below
+from jsppm.kernels import inline
+from jsppm.search.state import EARLIER, ELSEWHERE, LATER, TABU_BITS, Graph
+
+
+@inline
+def _slot(first: int, second: int) -> int:
+    return (first * 40499 + second * 2654435761 + first * second * 97 >> 7) & (2**TABU_BITS - 1)
+
+
+@inline
+def is_tabu(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> bool:
+    """Whether a move restores an order, a machine or a pin that was given up lately."""
+    nodes, op, now = graph.nodes, move.op + 0, graph.run[0].iteration
+    if move.kind == LATER:
+        other = nodes[op].machine_next
+        while other != move.before and tabu[_slot(other + 0, op)] <= now:
+            other = nodes[other].machine_next
+        return other != move.before
+    if move.kind == EARLIER:
+        other = nodes[op].machine_prev
+        while other != move.after and tabu[_slot(op, other + 0)] <= now:
+            other = nodes[other].machine_prev
+        return other != move.after
+    return tabu[_slot(op, problem.none + move.option)] > now
+
+
+@inline
+def forbid_undoing(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> None:
+    """Make tabu what a move, not yet made, gives up."""
+    nodes, op, run = graph.nodes, move.op + 0, graph.run[0]
+    until = run.iteration + run.tenure + below(run, run.tenure_spread)
+    if move.kind == LATER:
+        other = nodes[op].machine_next
+        while other != move.before:
+            tabu[_slot(op, other + 0)] = until
+            other = nodes[other].machine_next
+    elif move.kind == EARLIER:
+        other = nodes[op].machine_prev
+        while other != move.after:
+            tabu[_slot(other + 0, op)] = until
+            other = nodes[other].machine_prev
+    else:
+        tabu[_slot(op, problem.none + graph.details[op].option)] = until + run.knob[4] * (move.kind == ELSEWHERE)

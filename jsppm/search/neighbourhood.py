@@ -1,0 +1,243 @@
+"""The moves worth looking at: those that may shorten a critical path."""
+
+from jsppm.arrays import NEVER, Problem, Record, Records
+from jsppm.chance import below
+from jsppm.kernels import inline, inner
+from jsppm.search.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, REPIN, Graph, Scratch
+from jsppm.search.timing import job_head, job_tail, machine_head
+
+_REACH = 48  # the most operations that a move passes; keeps long blocks from costing k squared
+_MOST_REASSIGNED = 64
+
+
+@inner
+def trace_critical_path(problem: Problem, graph: Graph, scratch: Scratch) -> int:
+    """Write a critical path to the end of `path`, and return where it starts. Ties go by lot."""
+    nodes, run = graph.nodes, graph.run[0]
+    op, start = _critical_end(problem, graph), problem.none
+    ties = below(run, 1 << 30)
+    while op != problem.none:
+        start -= 1
+        scratch.path[start] = op
+        node = nodes[op]
+        by_job = job_head(nodes, node) + (ties >> (start & 15) & 1) > machine_head(nodes, node)
+        op = node.job_prev if by_job else node.machine_prev
+    return start
+
+
+@inline
+def _critical_end(problem: Problem, graph: Graph) -> int:
+    """The last operation of a late job, or else one that ends at the makespan."""
+    nodes, run = graph.nodes, graph.run[0]
+    chosen, seen = graph.order[0], 0
+    if run.tardiness > run.goal_tardiness and below(run, 16) > 0:
+        for job in problem.jobs:
+            if nodes[job.last].end > job.due and job.weight > 0:
+                seen += 1
+                chosen = job.last if below(run, seen) == 0 else chosen
+        return chosen
+    for line in graph.lines:
+        if line.last != problem.none and nodes[line.last].end == run.makespan:
+            seen += 1
+            chosen = line.last if below(run, seen) == 0 else chosen
+    return chosen
+
+
+@inner
+def list_moves(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> int:
+    """Fill `moves` for the critical path from `start`, and return how many there are."""
+    nodes, path, run = graph.nodes, scratch.path, graph.run[0]
+    count, first = 0, start
+    # A path with more moves than there is room for is entered at a random place.
+    if problem.none - start > MOST_MOVES // 4:
+        first += below(run, problem.none - start - MOST_MOVES // 8)
+        while first > start and nodes[path[first]].machine_prev == path[first - 1]:
+            first -= 1
+    if run.flexible:
+        count = _list_reassignments(problem, graph, scratch, start)
+    while first < problem.none and count < MOST_MOVES:
+        last = first
+        while last + 1 < problem.none and nodes[path[last + 1]].machine_prev == path[last]:
+            last += 1
+        plain = graph.lines[nodes[path[first]].machine].plain
+        if last > first:
+            # Nothing is gained at the front of a block that starts at 0, or at the plan's end.
+            front = not plain or nodes[path[first]].machine_prev != problem.none or first > start
+            front |= job_head(nodes, nodes[path[first]]) > machine_head(nodes, nodes[path[first]])
+            back = not plain or last + 1 < problem.none or problem.tardiness
+            count = _list_block(graph, scratch, count, first, last, front, back)
+        if not plain:
+            count = _list_order_dependent(problem, graph, scratch, count, first, last)
+        first = last + 1
+    return count
+
+
+@inline
+def _list_block(
+    graph: Graph, scratch: Scratch, count: int, first: int, last: int, front: bool, back: bool
+) -> int:
+    """N7 of Zhang, Li, Guan and Rao (2007): inner operations to the ends, and the ends inward."""
+    path, moves, run = scratch.path, scratch.moves, graph.run[0]
+    far = last - first > _REACH
+    if front:
+        for index in range(first + 1, min(last, first + _REACH) + 1):
+            count = _earlier(graph, moves, count, path[index], path[first], False)
+            if index > first + 1:
+                count = _later(graph, moves, count, path[first], path[index], False)
+        if far:
+            count = _earlier(graph, moves, count, path[last - below(run, last - first)], path[first], False)
+    if back:
+        for index in range(max(first + front, last - _REACH), last):
+            count = _later(graph, moves, count, path[index], path[last], False)
+            if index < last - 1:
+                count = _earlier(graph, moves, count, path[last], path[index], False)
+        if far:
+            count = _later(graph, moves, count, path[first + below(run, last - first)], path[last], False)
+    return count
+
+
+@inner
+def _list_order_dependent(
+    problem: Problem, graph: Graph, scratch: Scratch, count: int, first: int, last: int
+) -> int:
+    """A sample of moves inside a block, whose order matters to services, setups and stops."""
+    path, moves, run = scratch.path, scratch.moves, graph.run[0]
+    inside = last - first - 1
+    if inside > 1:
+        for _ in range(min(inside * run.knob[0] // 4, _REACH)):
+            one = first + 1 + below(run, inside - 1)
+            other = one + 1 + below(run, min(last - 1 - one, run.knob[1]))
+            if below(run, 2):
+                count = _later(graph, moves, count, path[one], path[other], True)
+            else:
+                count = _earlier(graph, moves, count, path[other], path[one], True)
+    op = path[first]
+    node = graph.nodes[op]
+    if problem.attached and problem.machines[node.machine].families:
+        # An attached changeover lies on the job's arc, and depends on an operation off the path.
+        if node.machine_prev != problem.none:
+            count = _earlier(graph, moves, count, op, node.machine_prev, True)
+    return count
+
+
+@inline
+def _later(graph: Graph, moves: Records, count: int, op: int, past: int, must_gain: bool) -> int:
+    """List a move to behind `past`, unless a path may lead there from the job's next step."""
+    nodes = graph.nodes
+    following, target = nodes[nodes[op].job_next], nodes[past]
+    safe = (nodes[op].job_next != past) & (
+        (following.tail - following.processing < target.tail)
+        | (following.end > target.end - target.processing)
+        | (following.position > target.position)
+    )
+    _write(moves[count], op, graph.details[op].option, past, target.machine_next, LATER, must_gain)
+    return count + (safe & (count < MOST_MOVES))
+
+
+@inline
+def _earlier(graph: Graph, moves: Records, count: int, op: int, past: int, must_gain: bool) -> int:
+    """List a move to before `past`, unless a path may lead from it to the job's previous step."""
+    nodes = graph.nodes
+    previous, target = nodes[nodes[op].job_prev], nodes[past]
+    safe = (nodes[op].job_prev != past) & (
+        (previous.end - previous.processing < target.end)
+        | (previous.tail > target.tail - target.processing)
+        | (previous.position <= target.position)
+    )
+    option = graph.details[op].option
+    _write(moves[count], op, option, target.machine_prev, past, EARLIER, must_gain)
+    return count + (safe & (count < MOST_MOVES))
+
+
+@inline
+def _write(
+    move: Record, op: int, option: int, after: int, before: int, kind: int, must_gain: bool
+) -> None:
+    move.op, move.option, move.after, move.before = op, option, after, before
+    move.kind, move.must_gain = kind, must_gain
+
+
+@inner
+def _list_reassignments(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> int:
+    """Critical operations to their other machines, after Mastrolilli and Gambardella (2000)."""
+    length, count = problem.none - start, 0
+    offset = below(graph.run[0], length)
+    for index in range(min(length, _MOST_REASSIGNED)):
+        op = scratch.path[start + (offset + index) % length]
+        step = problem.steps[op]
+        for option in range(step.first_option + 0, step.end_option + 0):
+            if option != graph.details[op].option and count < MOST_MOVES // 2:
+                count += _best_place(problem, graph, scratch.moves[count], op, option)
+    return count
+
+
+@inline
+def _best_place(problem: Problem, graph: Graph, move: Record, op: int, option: int) -> bool:
+    """Write the safe place on another machine with the shortest path through the operation."""
+    nodes, choice = graph.nodes, problem.options[option]
+    node, machine = nodes[op], problem.machines[choice.machine]
+    previous, following = nodes[node.job_prev], nodes[node.job_next]
+    ready, tail = job_head(nodes, node), job_tail(nodes, node)
+    after, before, shortest = problem.none, graph.lines[choice.machine].first + 0, NEVER
+    while True:
+        left, right = nodes[after], nodes[before]
+        leads_to_job = before != problem.none and (
+            before == node.job_prev
+            or (
+                right.position < previous.position
+                and right.end <= previous.end - previous.processing
+                and right.tail - right.processing >= previous.tail
+            )
+        )
+        if not leads_to_job:
+            head = max(ready, left.end + choice.setup)
+            path = head + max(tail, right.machine_arc + right.tail)
+            if machine.interval < NEVER:
+                cycle = graph.details[after].age + graph.details[after].rest
+                if cycle + choice.processing > machine.interval:
+                    path += min(
+                        max(0, left.end + choice.setup + machine.service - head),
+                        max(0, head + right.machine_arc + right.tail + machine.service - path),
+                    )
+            if path < shortest:
+                shortest = path
+                _write(move, op, option, after, before, ELSEWHERE, False)
+            if right.machine_arc + right.tail <= tail:
+                break
+        follows_job = before == node.job_next or (
+            node.job_next != problem.none
+            and right.position > following.position
+            and following.end <= right.end - right.processing
+            and following.tail - following.processing >= right.tail
+        )
+        if before == problem.none or follows_job:
+            break
+        after, before = before, right.machine_next + 0
+    return shortest < NEVER
+
+
+@inner
+def list_random_moves(
+    problem: Problem, graph: Graph, scratch: Scratch, count: int, wanted: int
+) -> int:
+    """Add moves of any operation to any place, and changes of pins, so that all is in reach."""
+    nodes, run, none = graph.nodes, graph.run[0], problem.none
+    for _ in range(min(wanted, MOST_MOVES - count)):
+        op, move = below(run, none), scratch.moves[count]
+        step, node = problem.steps[op], nodes[op]
+        option = step.first_option + below(run, step.end_option - step.first_option)
+        if problem.machines[node.machine].interval < NEVER and below(run, 3) == 0:
+            _write(move, op, graph.details[op].option, node.machine_prev, node.machine_next, REPIN, True)
+            count += 1
+            continue
+        # Any place between the job's neighbours in `order` closes no cycle.
+        low = 0 if node.job_prev == none else nodes[node.job_prev].position + 1
+        high = none if node.job_next == none else nodes[node.job_next].position + 0
+        position, machine = low + below(run, high - low + 1), problem.options[option].machine
+        after, before = none, graph.lines[machine].first + 0
+        while before != none and (before == op or nodes[before].position < position):
+            after, before = after if before == op else before, nodes[before].machine_next + 0
+        kind = ELSEWHERE if machine != node.machine else LATER if position > node.position else EARLIER
+        _write(move, op, option, after, before, kind, True)
+        count += kind == ELSEWHERE or after != node.machine_prev
+    return count
