@@ -107,7 +107,7 @@ def encode(
     return problem
 
 
-def _table(rows: list[Any], dtype: np.dtype[Any]) -> Records:
+def to_records(rows: list[Any], dtype: np.dtype[Any]) -> Records:
     return np.array(rows, dtype).view(np.recarray)
 
 
@@ -138,7 +138,7 @@ def _encode_jobs(shop: Shop, families: list[dict[str | None, int]]) -> tuple[Rec
                 options.append((ticks(option.processing), ticks(option.setup), machine, family))
         due = NEVER if job.due is None else ticks(job.due)
         jobs.append((due, weights.ticks(job.weight), first, last))
-    return _table(steps, STEP), _table(options, OPTION), _table(jobs, JOB)
+    return to_records(steps, STEP), to_records(options, OPTION), to_records(jobs, JOB)
 
 
 def _encode_machines(shop: Shop, families: list[dict[str | None, int]]) -> tuple[Records, ...]:
@@ -164,7 +164,7 @@ def _encode_machines(shop: Shop, families: list[dict[str | None, int]]) -> tuple
         machines.append((*wear, matrix, side, len(stops), len(stops) + len(machine.stops)))
         stops += [(ticks(start), ticks(end)) for start, end in machine.stops]
         matrix += side * side
-    return _table(machines, MACHINE), _table(stops, STOP), changeovers
+    return to_records(machines, MACHINE), to_records(stops, STOP), changeovers
 
 
 def _require_no_overflow(problem: Problem) -> None:

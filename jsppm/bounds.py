@@ -44,7 +44,8 @@ def fewest_services(problem: Problem) -> Integers:
     """By machine, a number of services that it cannot do without."""
     return np.array(
         [
-            _services(machine.interval, np.append(_wear(problem, ops), machine.age)) * (len(ops) > 0)
+            _services(machine.interval, np.append(_wear(problem, ops), machine.age))
+            * (len(ops) > 0)
             for machine, ops in zip(problem.machines, _bound_to(problem), strict=True)
         ]
     )

@@ -5,7 +5,7 @@ Its whole state is one field, `seed`, of a record, so each task has a stream of 
 
 import numpy as np
 
-from jsppm.arrays import Record
+from jsppm.arrays import Record, Records
 from jsppm.kernels import inline
 
 _MODULUS = 2**31 - 1
@@ -13,6 +13,10 @@ _MODULUS = 2**31 - 1
 
 def new_seed(rng: np.random.Generator) -> int:
     return int(rng.integers(1, _MODULUS))
+
+
+def new_streams(rng: np.random.Generator, count: int) -> Records:
+    return rng.integers(1, _MODULUS, count).view([("seed", np.int64)]).view(np.recarray)
 
 
 @inline

@@ -2,6 +2,7 @@
 
 import difflib
 import logging
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -53,3 +54,8 @@ def quoted(text: object) -> str:
     """A user's value for a message: on one line, and cut short if it is long."""
     shown = str(text)
     return repr(shown if len(shown) <= 40 else shown[:37] + "...")
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that would move a cursor or break a picture."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]", " ", text)

@@ -3,8 +3,12 @@
 MAX_FILE_BYTES = 256 * 2**20  # also what a workbook may unpack to
 MAX_OPERATIONS = 1_000_000
 MAX_OPTIONS = 5_000_000  # operations, each counted once per machine that can do it
+MAX_CELLS = 30_000_000  # of one sheet
 MAX_MACHINES = 100_000
 MAX_NUMBER = 10**12  # any one time, cost or weight
 MAX_TICKS = 2**58  # the longest conceivable plan, so that sums stay within 64 bits
 MAX_DECIMALS = 4
 MAX_CHANGEOVER_CELLS = 50_000_000  # the squares of the machines' numbers of families, summed
+MAX_WORKERS = 1024
+MAX_CALENDAR_YEARS = 200  # from the start, either way
+MAX_RUNS = 10_000_000  # of one simulation

@@ -51,7 +51,7 @@ class Maintenance:
                 raise InputError("interval is 0, but must be above 0.")
         for key in ("mtbf", "shape", "scale", "threshold"):
             if getattr(self, key) is not None:
-                object.__setattr__(self, key, _law_parameter(getattr(self, key), key))
+                object.__setattr__(self, key, law_parameter(getattr(self, key), key))
         self._require_one_way()
 
     def _require_one_way(self) -> None:
@@ -73,12 +73,14 @@ class Maintenance:
             return float(self.shape), float(self.scale)
         return None
 
-    def failure_probability(self, age: Number) -> float | None:
+    def failure_probability(self, age: Number | float) -> float | None:
         """The chance of a failure between a service and `age`, if there is a law."""
-        if self.weibull is None:
-            return None
-        shape, scale = self.weibull
-        return -math.expm1(-_power(float(age) / scale, shape))
+        return None if self.weibull is None else -math.expm1(-self.cumulative_hazard(age))
+
+    def cumulative_hazard(self, age: Number | float) -> float:
+        """The failures to expect between a service and `age`; none without a law."""
+        shape, scale = self.weibull or (1, math.inf)
+        return _power(float(age) / scale, shape)
 
     def interval_on(self, resolution: Scale) -> Number:
         """The wear allowed between services, rounded down to whole ticks."""
@@ -90,7 +92,7 @@ class Maintenance:
         return resolution.number(resolution.ticks(Decimal(min(age, MAX_NUMBER))))
 
 
-def _law_parameter(value: object, key: str) -> Number:
+def law_parameter(value: object, key: str) -> Number:
     """Parameters of a law are not times, so they keep all their decimals."""
     number = as_decimal(value, key)
     if key == "threshold" and not 0 < float(number) < 1:

@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
+from jsppm.calendar import Calendar
 from jsppm.shop import Shop
 from jsppm.ticks import Number, tidy
 
@@ -12,6 +14,7 @@ Method = Literal["hybrid", "search", "exact", "paper"]
 Setups = Literal["separable", "attached", "merged"]
 Objective = Literal["makespan", "tardiness"]
 Status = Literal["optimal", "feasible"]
+Phase = Literal["compiling", "searching", "proving", "proven"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,12 +77,17 @@ class Plan:
             f"{len(self.operations)} operations, {len(self.maintenance)} services>"
         )
 
+    def _repr_html_(self) -> str:
+        from jsppm.charts.notebook import notebook_html
+
+        return notebook_html(self)
+
 
 @dataclass(frozen=True)
 class Progress:
-    """How a solver stands. `best` is None until there is a plan."""
+    """How a solver stands. `best` is None until there is a plan; "proven" is a last word."""
 
-    phase: Literal["compiling", "searching", "proving"]
+    phase: Phase
     best: Number | None
     lower_bound: Number | None
     seconds: float
@@ -99,6 +107,15 @@ def span(activity: Activity) -> tuple[Number, Number]:
     if isinstance(activity, Service):
         return activity.start, activity.end
     return activity.setup_start, activity.end
+
+
+def moments(calendar: Calendar, activity: Activity) -> list[datetime]:
+    """An activity's times as dates. One of length 0 ends when it starts, even at a shift's edge."""
+    start = calendar.moment(activity.start)
+    end = max(start, calendar.moment(activity.end, closing=True))
+    if isinstance(activity, Service):
+        return [start, end]
+    return [calendar.moment(activity.setup_start), start, end]
 
 
 def completions(operations: Iterable[PlannedOperation]) -> dict[str, Number]:

@@ -3,15 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
+from jsppm.calendar import Calendar
 from jsppm.errors import InputError, suggest
 from jsppm.limits import MAX_MACHINES, MAX_OPERATIONS
 from jsppm.maintenance import Maintenance
 from jsppm.ticks import Number, Scale, exact
-
-if TYPE_CHECKING:
-    from jsppm.calendar import Calendar
 
 _set = object.__setattr__
 
@@ -162,7 +159,7 @@ class Shop:
     jobs: Sequence[Job]
     _: KW_ONLY
     name: str = "shop"
-    calendar: "Calendar | None" = None
+    calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
         _set(self, "machines", tuple(self.machines))
@@ -231,7 +228,7 @@ class Shop:
 
 
 def _window(start: object, end: object) -> tuple[Number, Number]:
-    window = exact(start, "the start of downtime"), exact(end, "the end of downtime")
+    window = exact(start, "downtime"), exact(end, "downtime")
     if window[1] <= window[0]:
         raise InputError(f"downtime from {start} to {end} must end after it starts.")
     return window

@@ -21,6 +21,11 @@ def tidy(value: Number) -> Number:
     return int(value) if value == value.to_integral_value() else value.normalize()
 
 
+def rounded(value: Decimal) -> Number:
+    """A number at the finest resolution that a shop may have."""
+    return tidy(value.quantize(_FINEST, ROUND_HALF_UP))
+
+
 def as_decimal(value: object, what: str) -> Decimal:
     """A finite number of any kind as a Decimal; a float counts as the digits it prints."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
@@ -42,11 +47,11 @@ def exact(value: object, what: str, *, signed: bool = False) -> Number:
         raise InputError(f"{what} is past the limit of {MAX_NUMBER:,}. Use a larger unit.")
     if number < 0 and not signed:
         raise InputError(f"{what} is {value}, but cannot be negative. Give 0 or more.")
-    rounded = number.quantize(_FINEST, ROUND_HALF_UP)
+    kept = rounded(number)
     # The last digits of a binary float are noise, not something that the user wrote.
-    if abs(rounded - number) > Decimal("1e-11"):
-        warn(f"Numbers finer than {MAX_DECIMALS} decimals are rounded, here in {what}.")
-    return tidy(rounded)
+    if abs(kept - number) > Decimal("1e-11"):
+        warn(f"Some {what} values have more than {MAX_DECIMALS} decimals, and are rounded.")
+    return kept
 
 
 @dataclass(frozen=True)

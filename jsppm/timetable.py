@@ -1,11 +1,11 @@
 """Between solutions and plans: times and names are added here, and taken off again."""
 
 from bisect import bisect_right
-
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,11 +15,16 @@ from jsppm.plan import Plan, PlannedOperation, Service
 from jsppm.shop import Shop
 from jsppm.ticks import Number
 
+Time = TypeVar("Time", int, Number)
+
 
 def timetable(
-    shop: Shop, problem: Problem, solution: Solution
+    shop: Shop, problem: Problem, solution: Solution, not_before: Sequence[int] = ()
 ) -> tuple[list[PlannedOperation], list[Service]]:
-    """Every activity at its earliest time, less the services that the solution can do without."""
+    """Every activity at its earliest time, less the services that the solution can do without.
+
+    `not_before` may hold, by operation, a tick before which its processing must not start.
+    """
     chosen = problem.options[solution.option]
     machine_of, processing = chosen.machine.tolist(), chosen.processing.tolist()
     setups = _setups(problem, solution)
@@ -42,6 +47,8 @@ def timetable(
             free = start + durations[machine]
             services.append(Service(name, number(start), number(free)))
         ready = job_free[job] + lags[op] - (0 if problem.attached else setup)
+        if not_before:
+            ready = max(ready, not_before[op] - setup)
         start = first_fit(stops[machine], max(free, ready), setup + processing[op])
         end = machine_free[machine] = job_free[job] = start + setup + processing[op]
         times = number(start), number(start + setup), number(end)
@@ -51,7 +58,7 @@ def timetable(
     return operations, services
 
 
-def first_fit(stops: Sequence[tuple[Number, Number]], start: Number, length: Number) -> Number:
+def first_fit(stops: Sequence[tuple[Time, Time]], start: Time, length: Time) -> Time:
     """The first time from `start` on at which `length` fits between a machine's sorted stops."""
     if stops:
         index = bisect_right(stops, start, key=lambda stop: stop[1])
@@ -97,7 +104,7 @@ def _needed_services(
     return served
 
 
-def solution_of(shop: Shop, problem: Problem, plan: Plan) -> Solution:
+def solution_of(shop: Shop, problem: Problem, plan: Plan | None) -> Solution:
     """The machines, orders and services of a plan, for a shop that may have changed since.
 
     Operations that the plan lacks go last, and those that the shop lacks are passed over.
@@ -108,7 +115,7 @@ def solution_of(shop: Shop, problem: Problem, plan: Plan) -> Solution:
     service = np.zeros(problem.none, bool)
     starts = np.full(problem.none, np.inf)
     machine_prev = {}
-    for name, timeline in plan.timelines().items():
+    for name, timeline in plan.timelines().items() if plan else ():
         served, previous = False, None
         for activity in timeline:
             if isinstance(activity, Service):
@@ -119,22 +126,24 @@ def solution_of(shop: Shop, problem: Problem, plan: Plan) -> Solution:
                     option[op] = problem.steps.first_option[op] + operation.options.index(choice)
                 starts[op], service[op], served = activity.start, served, False
                 machine_prev[op], previous = previous, op
-    if not machine_prev:
+    if plan and not machine_prev:
         raise InputError(
             f"the plan for {plan.shop!r} has no job of the shop {shop.name!r}. "
             "Give a plan of this shop."
         )
-    return Solution(_order_by_time(problem, starts, machine_prev), option, service)
+    return Solution(order_by_time(problem, starts, machine_prev), option, service)
 
 
-def _order_by_time(
-    problem: Problem, starts: np.ndarray, machine_prev: dict[int, int | None]
+def order_by_time(
+    problem: Problem, starts: np.ndarray, machine_prev: Mapping[int, int | None]
 ) -> np.ndarray:
-    """Operations by start. Those that share an instant keep their job and machine orders."""
+    """Operations by start, or by end. Those that share an instant keep their job and machine orders."""
     for first, last in zip(problem.jobs.first.tolist(), problem.jobs.last.tolist(), strict=True):
         np.maximum.accumulate(starts[first : last + 1], out=starts[first : last + 1])
     job_prev, order = problem.steps.job_prev.tolist(), []
-    for _, group in groupby(np.argsort(starts, kind="stable").tolist(), starts.tolist().__getitem__):
+    for _, group in groupby(
+        np.argsort(starts, kind="stable").tolist(), starts.tolist().__getitem__
+    ):
         ops = list(group)
         if len(ops) > 1:
             tied = set(ops)

@@ -1,0 +1,1 @@
+"""Plans and trade-offs as pictures."""

@@ -1,0 +1,1 @@
+"""One module to a file format: readers and writers."""

@@ -1,0 +1,1 @@
+"""Failure laws fitted to records, and plans run under them."""

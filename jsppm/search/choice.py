@@ -24,10 +24,18 @@ def choose_by_estimate(problem: Problem, graph: Graph, scratch: Scratch, count: 
         else:
             value = full_estimate(problem, graph, move, lowest)
             if move.kind == ELSEWHERE:
-                value += (problem.options[move.option].processing - nodes[move.op].processing) * run.knob[5] / 100
+                value += (
+                    (problem.options[move.option].processing - nodes[move.op].processing)
+                    * run.knob[5]
+                    / 100
+                )
         if value > lowest or (move.must_gain and value >= run.makespan):
             continue
-        if value <= run.best_makespan - 1 and run.knob[6] or not is_tabu(problem, graph, scratch.tabu, move):
+        if (
+            (value <= run.best_makespan - 1
+            and run.knob[6])
+            or not is_tabu(problem, graph, scratch.tabu, move)
+        ):
             ties = ties + 1 if value == lowest else 1
             if ties == 1 or below(run, ties) == 0:
                 chosen, lowest = index, value

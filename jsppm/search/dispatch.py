@@ -140,5 +140,10 @@ def _outcome(
     if served:
         free, age = serviced, 0
     start = earliest_fit(problem.stops, machine, max(free, ready), length)
-    waste = change + start - max(free, ready) + unused * (machine.service + 1.0) / (machine.interval + 1)
+    waste = (
+        change
+        + start
+        - max(free, ready)
+        + unused * (machine.service + 1.0) / (machine.interval + 1)
+    )
     return start + length, age + wear, served, waste

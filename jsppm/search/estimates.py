@@ -5,7 +5,7 @@ depend on the order.
 """
 
 from jsppm.arrays import NEVER, Problem, Record, Records
-from jsppm.kernels import inline, inner
+from jsppm.kernels import inline
 from jsppm.rules import changeover, earliest_fit, needs_service
 from jsppm.search.state import EARLIER, ELSEWHERE, LATER, Graph
 from jsppm.search.timing import job_head, job_tail, machine_tail
@@ -50,14 +50,18 @@ def full_estimate(problem: Problem, graph: Graph, move: Record, cutoff: float) -
     last = moved.machine_next if move.kind == EARLIER else move.before
     family = details[previous].family
     time, age = nodes[previous].end, machine.age if previous == none else details[previous].age
-    worst = nodes[moved.machine_prev].end + machine_tail(nodes, moved) if move.kind == ELSEWHERE else 0
+    worst = (
+        nodes[moved.machine_prev].end + machine_tail(nodes, moved) if move.kind == ELSEWHERE else 0
+    )
     early_time, early_age, early_worst = NEVER, 0, NEVER
     while op != none:
         node = nodes[op]
         choice = problem.options[move.option if op == move.op else details[op].option]
         setup = choice.setup + changeover(problem.changeovers, machine, family, choice.family)
         length, wear = setup + choice.processing, choice.processing + setup * problem.merged
-        ready = nodes[node.job_prev].end + problem.steps[op].lag - (0 if problem.attached else setup)
+        ready = (
+            nodes[node.job_prev].end + problem.steps[op].lag - (0 if problem.attached else setup)
+        )
         tail, family = job_tail(nodes, node), choice.family
         if machine.interval < NEVER:
             serviced = earliest_fit(problem.stops, machine, time, machine.service) + machine.service
@@ -67,7 +71,9 @@ def full_estimate(problem: Problem, graph: Graph, move: Record, cutoff: float) -
                 time, age, worst, early_time = early_time, early_age, early_worst, NEVER
                 early_worst = NEVER
             if early_time < NEVER:
-                early_time = earliest_fit(problem.stops, machine, max(early_time, ready), length) + length
+                early_time = (
+                    earliest_fit(problem.stops, machine, max(early_time, ready), length) + length
+                )
                 early_age, early_worst = early_age + wear, max(early_worst, early_time + tail)
         time = earliest_fit(problem.stops, machine, max(time, ready), length) + length
         age, worst = age + wear, max(worst, time + tail)

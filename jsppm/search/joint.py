@@ -1,76 +1,124 @@
 """The joint search: a population of plans, each child improved by tabu search on some thread."""
 
+import threading
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from itertools import combinations
 
 import numpy as np
 
 from jsppm.arrays import Problem, Solution
-from jsppm.bounds import Score, fewest_services
+from jsppm.bounds import Score
 from jsppm.budget import Budget
 from jsppm.chance import new_seed
-from jsppm.search.population import Member, cross, distance, survivors
-from jsppm.search.runner import Task, improve
+from jsppm.search.population import Member, Population
+from jsppm.search.runner import Runner, Task
 from jsppm.search.starts import random_start, rule_starts
 from jsppm.search.tuning import K
 
+_RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
+_TINY = 40  # operations, up to which half of all runs try moves out to reach every plan
+
 
 class Search:
-    def __init__(self, problem: Problem, goal: Score, budget: Budget, workers: int, seed: int, report: Callable[[Score], None]) -> None:
-        self.problem, self.goal, self.budget, self.workers = problem, goal, budget, workers
-        self.rng = np.random.default_rng(seed)
-        self.fewest = fewest_services(problem)
-        self.iterations = 0
-        self.members = []
-        self.children = []
-        self.spacing = None
-        self.stop = False
-        self.size = K["pop"]
-        self.starts = sorted((self.value(s) for s in rule_starts(problem)), key=lambda m: m.score)
-        self.best = self.starts[0]
-        self.launched = 0
+    """Runs are handed out and merged in a fixed order, so threads do not change the result."""
 
-    def value(self, solution):
-        return improve(self.problem, self.fewest, self.goal, Task(solution, 1, 0, 0, True), bool)[0]
+    def __init__(
+        self,
+        problem: Problem,
+        goal: Score,
+        budget: Budget,
+        workers: int,
+        seed: int,
+        report: Callable[[Score], None],
+    ) -> None:
+        self.goal, self.iterations = goal, 0
+        self._problem, self._budget, self._workers, self._report = problem, budget, workers, report
+        self._rng, self._runner = np.random.default_rng(seed), Runner(problem)
+        self._population = Population()
+        self._starts: list[Member] = []
+        self._last_gain = 0
+        self._halt = threading.Event()
 
-    def task(self):
-        rng = self.rng
-        if self.launched < min(self.size, 2):
-            start = self.starts[self.launched].solution
-        elif len(self.members) < 2 or self.launched < self.size:
-            start = random_start(self.problem, rng)
+    def begin(self, given: Solution | None) -> None:
+        """Value the given solution, and those of the dispatch rules."""
+        rules, budget = rule_starts(self._problem), self._budget
+        self.best = first = self._runner.value(given or next(rules))
+        self._live_score, others = first.score, []
+        self._report(first.score)
+        while not self.is_done() and (budget.iterations or self.spent < _RULES_SHARE):
+            if (solution := next(rules, None)) is None:
+                break
+            others.append(self._runner.value(solution))
+            self._consider(others[-1])
+        self._starts = sorted([first, *others], key=lambda member: member.score)[:2]
+
+    def adopt(self, solution: Solution) -> None:
+        """Take in a solution that was found elsewhere."""
+        self._consider(member := self._runner.value(solution))
+        self._starts.append(member)
+
+    @property
+    def spent(self) -> float:
+        return self._budget.spent(self.iterations)
+
+    def is_done(self) -> bool:
+        return self.best.score <= self.goal or self._budget.is_over() or self.spent >= 1
+
+    def has_stalled(self, patience: int) -> bool:
+        """Whether nothing was gained for `patience` iterations per pair of operations."""
+        return self.iterations - self._last_gain > patience * self._problem.none**2
+
+    def run(self, until: Callable[[], bool]) -> None:
+        running: deque[Future[tuple[Member, int]]] = deque()
+        self._halt.clear()
+        with ThreadPoolExecutor(self._workers) as pool:
+            try:
+                while not (self.is_done() or until()):
+                    # A few runs wait in line, so no thread idles while an older run finishes.
+                    while len(running) < self._workers * (1 + K["lag"]):
+                        running.append(pool.submit(self._runner.improve, self._task(), self._go_on))
+                    if wait([running[0]], 0.05).done:
+                        self._merge(*running.popleft().result())
+                    self._report(self._live_score)
+            finally:
+                self._halt.set()
+                pool.shutdown(cancel_futures=True)
+        # How far an unfinished run came depends on timing, which only a clock may let matter.
+        if self._budget.iterations is None or self._budget.is_over():
+            for future in running:
+                if not future.cancelled():
+                    self._merge(*future.result())
+
+    def _go_on(self, score: Score) -> bool:
+        self._live_score = min(self._live_score, score)
+        if score <= self.goal and self._budget.iterations is None:
+            self._halt.set()
+        return not self._halt.is_set()
+
+    def _task(self) -> Task:
+        problem, rng, population = self._problem, self._rng, self._population
+        if self._starts:
+            start = self._starts.pop(0).solution
+        elif population.is_founded:
+            start = population.child(rng)
         else:
-            a, b = rng.choice(len(self.members), 2, replace=False)
-            start = cross(self.members[a], self.members[b], rng)
-        self.launched += 1
-        p = self.problem
-        trial = p.tardiness or p.fewest_services or rng.random() < K["trial"]
-        return Task(start, new_seed(rng), K["patience"], 2**30, trial)
+            start = random_start(problem, rng)
+        by_trial = problem.tardiness or problem.fewest_services
+        by_trial |= rng.random() < (0.5 if problem.none <= _TINY else K["trial"])
+        patience = min(K["patience"], 40 * problem.none) // (K["trial_div"] if by_trial else 1)
+        left = (self._budget.iterations or 2**62) - self.iterations
+        most = min(-(-left // self._workers), 2**30)
+        packing = problem.fewest_services and self.spent < 0.4 and rng.random() < 0.5
+        return Task(start, self.goal, new_seed(rng), patience, most, by_trial, packing)
 
-    def run(self):
-        flying = deque()
-        with ThreadPoolExecutor(self.workers) as pool:
-            while not self.budget.is_over() and self.best.score > self.goal:
-                while len(flying) < self.workers + K["lag"]:
-                    flying.append(pool.submit(improve, self.problem, self.fewest, self.goal, self.task(), lambda s: not self.stop))
-                if wait([flying[0]], 0.05).done:
-                    self.merge(*flying.popleft().result())
-            self.stop = True
-            for f in flying:
-                self.merge(*f.result())
+    def _merge(self, member: Member, iterations: int) -> None:
+        self.iterations += max(1, iterations)
+        self._consider(member)
+        self._population.add(member, self.spent)
 
-    def merge(self, member, iterations):
-        self.iterations += iterations
+    def _consider(self, member: Member) -> None:
         if member.score < self.best.score:
-            self.best = member
-        if len(self.members) < self.size:
-            self.members.append(member)
-            return
-        if self.spacing is None:
-            self.spacing = K["spacing"] * np.mean([distance(a, b) for a, b in combinations(self.members, 2)])
-        self.children.append(member)
-        if len(self.children) >= K["batch"]:
-            self.members = survivors(self.children + self.members, self.size, self.spacing * (1 - self.budget.spent(self.iterations)) ** K["power"])
-            self.children = []
+            self.best, self._last_gain = member, self.iterations
+        self._live_score = min(self._live_score, member.score)
+        self._report(self._live_score)

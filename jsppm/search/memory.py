@@ -44,4 +44,6 @@ def forbid_undoing(problem: Problem, graph: Graph, tabu: Integers, move: Record)
             tabu[_slot(other + 0, op)] = until
             other = nodes[other].machine_prev
     else:
-        tabu[_slot(op, problem.none + graph.details[op].option)] = until + run.knob[4] * (move.kind == ELSEWHERE)
+        tabu[_slot(op, problem.none + graph.details[op].option)] = until + run.knob[4] * (
+            move.kind == ELSEWHERE
+        )

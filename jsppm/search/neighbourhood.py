@@ -85,14 +85,18 @@ def _list_block(
             if index > first + 1:
                 count = _later(graph, moves, count, path[first], path[index], False)
         if far:
-            count = _earlier(graph, moves, count, path[last - below(run, last - first)], path[first], False)
+            count = _earlier(
+                graph, moves, count, path[last - below(run, last - first)], path[first], False
+            )
     if back:
         for index in range(max(first + front, last - _REACH), last):
             count = _later(graph, moves, count, path[index], path[last], False)
             if index < last - 1:
                 count = _earlier(graph, moves, count, path[last], path[index], False)
         if far:
-            count = _later(graph, moves, count, path[first + below(run, last - first)], path[last], False)
+            count = _later(
+                graph, moves, count, path[first + below(run, last - first)], path[last], False
+            )
     return count
 
 
@@ -227,7 +231,15 @@ def list_random_moves(
         step, node = problem.steps[op], nodes[op]
         option = step.first_option + below(run, step.end_option - step.first_option)
         if problem.machines[node.machine].interval < NEVER and below(run, 3) == 0:
-            _write(move, op, graph.details[op].option, node.machine_prev, node.machine_next, REPIN, True)
+            _write(
+                move,
+                op,
+                graph.details[op].option,
+                node.machine_prev,
+                node.machine_next,
+                REPIN,
+                True,
+            )
             count += 1
             continue
         # Any place between the job's neighbours in `order` closes no cycle.
@@ -237,7 +249,9 @@ def list_random_moves(
         after, before = none, graph.lines[machine].first + 0
         while before != none and (before == op or nodes[before].position < position):
             after, before = after if before == op else before, nodes[before].machine_next + 0
-        kind = ELSEWHERE if machine != node.machine else LATER if position > node.position else EARLIER
+        kind = (
+            ELSEWHERE if machine != node.machine else LATER if position > node.position else EARLIER
+        )
         _write(move, op, option, after, before, kind, True)
         count += kind == ELSEWHERE or after != node.machine_prev
     return count

@@ -1,57 +1,88 @@
 """One tabu run from start to end, in slices short enough for Python to stop it."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from jsppm.arrays import Integers, Problem, Solution
-from jsppm.bounds import Score
+import numpy as np
+
+from jsppm.arrays import Problem, Solution
+from jsppm.bounds import Score, fewest_services
 from jsppm.search.population import Member
-from jsppm.search.state import new_graph, new_scratch
+from jsppm.search.starts import rule_starts
+from jsppm.search.state import Graph, Scratch, new_graph, new_scratch
 from jsppm.search.tabu import advance, begin
 from jsppm.search.timing import SERVICE_UNIT
 from jsppm.search.tuning import K
 
-_VISITS_PER_SLICE = 1_000_000  # of nodes; a few milliseconds
+_VISITS_PER_SLICE = 4_000_000  # of nodes; some 20 milliseconds
 _TRIALS_PER_ITERATION = 20
+_UNREACHABLE = Score(-1, 0, 0)
 
 
 @dataclass(frozen=True)
 class Task:
     start: Solution
-    seed: int
-    patience: int
-    most_iterations: int
-    by_trial: bool
+    goal: Score = _UNREACHABLE
+    seed: int = 1
+    patience: int = 0
+    most_iterations: int = 0
+    by_trial: bool = True
     packing: bool = False
 
 
-def improve(
-    problem: Problem,
-    fewest: Integers,
-    goal: Score,
-    task: Task,
-    keep_going: Callable[[Score], bool],
-) -> tuple[Member, int]:
-    """The best that a run finds, and its iterations. `keep_going` sees the best after each slice."""
-    graph, scratch = new_graph(problem, fewest), new_scratch(problem)
-    run = graph.run[0]
-    run.seed, run.patience = task.seed, task.patience
-    run.by_trial, run.packing = task.by_trial, task.packing
-    run.tenure, run.tenure_spread = K["tenure"], K["spread"]
-    run.knob[:] = [K[f"k{i}"] for i in range(8)]
-    run.goal_services = goal.services * SERVICE_UNIT
-    run.goal_tardiness, run.goal_makespan = goal.tardiness, goal.makespan
+class Runner:
+    """Runs tasks of one problem, on any number of threads."""
 
-    def best() -> Score:
-        return Score(int(run.best_services) // SERVICE_UNIT, int(run.best_tardiness), int(run.best_makespan))
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._fewest = problem, fewest_services(problem)
+        self._threads = threading.local()
 
-    begin(problem, graph, scratch, task.start)
-    visits = (problem.none + 100) * (_TRIALS_PER_ITERATION if task.by_trial else 1)
-    stride = _VISITS_PER_SLICE // visits + 1
-    while run.iteration < task.most_iterations and keep_going(best()):
-        if not advance(problem, graph, scratch, min(int(run.iteration) + stride, task.most_iterations)):
-            break
-    kept = scratch.best
-    solution = Solution(kept.order.copy(), kept.option.copy(), kept.served.copy())
-    machines = problem.options.machine[solution.option]
-    return Member(best(), solution, kept.end.copy(), machines), int(run.iteration)
+    def value(self, solution: Solution) -> Member:
+        """A solution as it stands, but for services that are forced or free."""
+        return self.improve(Task(solution), lambda _: True)[0]
+
+    def improve(self, task: Task, go_on: Callable[[Score], bool]) -> tuple[Member, int]:
+        """The best that a run finds, and its iterations. `go_on` sees the best after each slice."""
+        problem, (graph, scratch) = self._problem, self._workspace()
+        run = graph.run[0]
+        run["seed"], run["patience"] = task.seed, task.patience
+        run["by_trial"], run["packing"] = task.by_trial, task.packing
+        run["tenure"], run["tenure_spread"] = K["tenure"], K["spread"]
+        run["knob"][:] = [K[f"k{i}"] for i in range(12)]
+        run["goal_services"] = task.goal.services * SERVICE_UNIT
+        run["goal_tardiness"], run["goal_makespan"] = task.goal.tardiness, task.goal.makespan
+        scratch.tabu.fill(0)
+
+        def best() -> Score:
+            services = int(run["best_services"]) // SERVICE_UNIT
+            return Score(services, int(run["best_tardiness"]), int(run["best_makespan"]))
+
+        begin(problem, graph, scratch, task.start)
+        visits = (problem.none + 100) * (_TRIALS_PER_ITERATION if task.by_trial else 1)
+        done, worth_it = 0, True
+        while go_on(best()) and worth_it and done < task.most_iterations:
+            until = min(done + _VISITS_PER_SLICE // visits + 1, task.most_iterations)
+            worth_it, done = advance(problem, graph, scratch, until), int(run["iteration"])
+        return self._member(best(), scratch), done
+
+    def _workspace(self) -> tuple[Graph, Scratch]:
+        if not hasattr(self._threads, "graph"):
+            self._threads.graph = new_graph(self._problem, self._fewest)
+            self._threads.scratch = new_scratch(self._problem)
+        return self._threads.graph, self._threads.scratch
+
+    def _member(self, score: Score, scratch: Scratch) -> Member:
+        order, option, served, ends = (
+            scratch.best[field].copy() for field in ("order", "option", "served", "end")
+        )
+        machines = self._problem.options["machine"][option]
+        by_machine = order[np.argsort(machines[order], kind="stable")]
+        lined_up, turns = machines[by_machine], np.empty(len(order), np.int32)
+        turns[by_machine] = np.arange(len(order)) - np.searchsorted(lined_up, lined_up)
+        return Member(score, Solution(order, option, served), ends, machines, turns)
+
+
+def warm_up(problem: Problem) -> None:
+    """Call each kernel once."""
+    Runner(problem).improve(Task(next(rule_starts(problem)), most_iterations=1), lambda _: True)

@@ -30,7 +30,9 @@ def place_services(
         ready, tail = job_head(nodes, node) - detail.setup, job_tail(nodes, node)
         length = detail.setup + node.processing
         for label in labels[: count + 1]:
-            label.time = earliest_fit(problem.stops, machine, max(label.time, ready), length) + length
+            label.time = (
+                earliest_fit(problem.stops, machine, max(label.time, ready), length) + length
+            )
             label.worst = max(label.worst, label.time + tail)
         count = _survivors(labels, count, machine, detail.wear)
         op = node.machine_next

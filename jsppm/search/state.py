@@ -84,7 +84,7 @@ RUN = np.dtype(
         ("goal_services", TIME),  # the lower bound
         ("goal_tardiness", TIME),
         ("goal_makespan", TIME),
-        ("knob", TIME, 8),
+        ("knob", TIME, 12),
         ("by_trial", np.bool_),  # moves are valued by making them, not by estimates
         ("packing", np.bool_),  # the score also counts the wear in surplus service cycles
         ("wears", np.bool_),  # some machine needs services

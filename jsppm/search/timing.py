@@ -90,7 +90,9 @@ def _score(problem: Problem, graph: Graph) -> None:
             last = graph.details[line.last]
             services += last.services * SERVICE_UNIT
             if run.packing and last.services > line.fewest:
-                services -= int(SERVICE_UNIT * (1 - last.age / (problem.machines[number].interval + last.age)))
+                services -= int(
+                    SERVICE_UNIT * (1 - last.age / (problem.machines[number].interval + last.age))
+                )
                 services += SERVICE_UNIT // 2
     run.services, run.tardiness, run.makespan = services, tardiness, makespan
 

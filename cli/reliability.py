@@ -1,0 +1,163 @@
+"""The commands that go from failure records to a service policy."""
+
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import jsppm
+from jsppm.cli import reliability_reports as reports
+from jsppm.cli import terminal
+from jsppm.cli.options import (
+    AsJson,
+    MethodName,
+    Outputs,
+    PlanPath,
+    RepairCost,
+    RepairTime,
+    Runs,
+    Seed,
+    ServiceCost,
+    ServiceTime,
+    SetupMode,
+    ShopFlags,
+    ShopName,
+    SolverFlags,
+    TableFlags,
+    Threshold,
+    checked_outputs,
+    flag,
+)
+from jsppm.cli.planning import solve_live
+from jsppm.errors import InputError, at, listed, warn
+from jsppm.formats.failures import load_failures
+from jsppm.formats.files import write_atomically
+from jsppm.formats.sheets import csv_bytes, workbook_bytes
+from jsppm.formats.shop_table import machines_page
+from jsppm.plan import Plan
+from jsppm.settings import Settings
+from jsppm.shop import Shop
+
+_THRESHOLDS = "0.02,0.05,0.1,0.2,0.3,0.45,0.6,0.8"
+
+
+def fit(
+    log: Annotated[
+        Path,
+        typer.Argument(metavar="FAILURES", help="A table: hours, failed, and optionally machine."),
+    ],
+    *,
+    output: Outputs = None,
+    as_json: AsJson = False,
+    threshold: Threshold = None,
+    service_time: ServiceTime = None,
+    service_cost: ServiceCost = None,
+    repair_time: RepairTime = None,
+    repair_cost: RepairCost = None,
+    flags: TableFlags,
+) -> None:
+    """Fit failure laws to a log, and write them as a .csv or .xlsx for --machines.
+
+    The file has your --threshold; without one, the cheapest interval if both costs are given, or else threshold 0.1.
+
+    Example: jsppm fit failures.csv --service-time 2 --service-cost 200 --repair-cost 900 -o machines.csv
+    """
+    from jsppm.reliability.advice import Terms, advise
+
+    paths = checked_outputs(output, (".csv", ".xlsx"), [log])
+    terms = Terms.of(threshold, service_time, service_cost, repair_time, repair_cost)
+    advice = [
+        advise(name, runs, terms) for name, runs in load_failures(log, flags.reading()).items()
+    ]
+    page = machines_page([(a.name, a.policy) for a in advice if a.policy])
+    for path in paths:
+        write_atomically(
+            path, csv_bytes(page) if path.suffix.lower() == ".csv" else workbook_bytes([page])
+        )
+        terminal.say("Note", f"Wrote {path}.")
+    if paths and service_time is None:
+        warn(
+            "The file has no service time. Pass --service-time here or to solve, unless the shop has one."
+        )
+    reports.show_fits(advice, terms, as_json)
+
+
+def simulate(
+    source: ShopName,
+    plan_path: PlanPath,
+    *,
+    runs: Runs = 10_000,
+    as_json: AsJson = False,
+    seed: Seed = 0,
+    flags: ShopFlags,
+) -> None:
+    """Run a plan many times under random failures.
+
+    Example: jsppm simulate ft06-paper plan.json --repair-time 4 --repair-cost 900
+    """
+    from jsppm.reliability.simulation import simulate as run
+
+    shop, plan = flags.open(source), jsppm.load_plan(plan_path)
+    if faults := jsppm.check(shop, plan):
+        if plan.maintenance or jsppm.check(shop.without_maintenance(), plan):
+            raise InputError(
+                f"{plan_path}: this is not a valid plan of {source}: {listed(faults, 2)}. "
+                "Give the shop and the flags that it was made with."
+            )
+        warn("The plan has no services, so machines run past their intervals.")
+    with at(source):
+        outcome = run(shop, plan, runs, Settings(seed=seed).seed)
+    reports.show_outcome(shop, plan, outcome, as_json)
+
+
+def tradeoff(
+    source: ShopName,
+    *,
+    thresholds: Annotated[
+        str, flag(None, "To try. Default: eight from 0.02 to 0.8.", "P,P,...")
+    ] = _THRESHOLDS,
+    runs: Runs = 10_000,
+    output: Outputs = None,
+    as_json: AsJson = False,
+    method: MethodName = "hybrid",
+    setups: SetupMode = "separable",
+    solver: SolverFlags,
+    seed: Seed = 0,
+    flags: ShopFlags,
+) -> None:
+    """Expected makespan against total cost, for a range of thresholds and for no services.
+
+    The solves share the time limit. Writes the table as .csv or .json, the chart as .html, .svg or .png.
+
+    Example: jsppm tradeoff orders.xlsx --machines machines.csv -o tradeoff.html
+    """
+    from jsppm.formats.choices import CHOICE_FORMS, write_choices
+    from jsppm.reliability.tradeoff import tradeoff as weigh
+
+    paths = checked_outputs(output, CHOICE_FORMS, flags.inputs(source))
+    levels = _levels(thresholds)
+    if (flags.mtbf or flags.scale) and not (flags.threshold or flags.interval):
+        flags = replace(flags, threshold=float(levels[0]))  # a law alone is enough here
+    shop, keywords = flags.open(source), solver.keywords(len(levels) + 1)
+
+    def plan_for(variant: Shop, label: str) -> Plan:
+        return solve_live(variant, label, method=method, setups=setups, seed=seed, **keywords)
+
+    with at(source):
+        choices = weigh(shop, levels, plan_for, runs, seed)
+    for path in paths:
+        write_choices(shop.name, choices, path)
+        terminal.say("Note", f"Wrote {path}.")
+    reports.show_choices(shop, choices, as_json)
+
+
+def _levels(text: str) -> list[Decimal]:
+    try:
+        levels = sorted({Decimal(part) for part in text.split(",")})
+        if all(0 < level < 1 for level in levels):
+            return levels
+    except ArithmeticError:
+        pass
+    raise InputError(f"--thresholds {text}: give numbers between 0 and 1, such as 0.1,0.3,0.6.")

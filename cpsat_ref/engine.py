@@ -1,0 +1,35 @@
+"""CP-SAT's parameters, and an ear on its progress."""
+
+import math
+
+from ortools.sat.python import cp_model
+
+
+class Watch(cp_model.CpSolverSolutionCallback):
+    """The best value and bound so far."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.value, self.bound = 2**63, 0
+
+    def on_solution_callback(self) -> None:
+        self.value = round(self.objective_value)
+
+    def on_bound(self, bound: float) -> None:
+        self.bound = max(0, math.ceil(bound - 1e-6))
+
+
+def new_solver(
+    seconds: float, effort: float | None, workers: int, seed: int
+) -> tuple[cp_model.CpSolver, Watch]:
+    """Only one worker under a limit of deterministic `effort` is repeatable."""
+    solver, watch = cp_model.CpSolver(), Watch()
+    solver.best_bound_callback = watch.on_bound
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = seconds
+    parameters.num_workers = 1 if effort else workers
+    if effort:
+        parameters.max_deterministic_time = effort
+    parameters.random_seed = seed % 2**31
+    parameters.catch_sigint_signal = False
+    return solver, watch

@@ -1,0 +1,3 @@
+from jsppm.cli import main
+
+main()

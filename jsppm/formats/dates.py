@@ -1,0 +1,157 @@
+"""Dates, clock times and shifts as people write them."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from typing import Literal
+
+from jsppm.calendar import DAYS, Calendar, Shift
+from jsppm.errors import InputError, note, quoted
+from jsppm.ticks import Number
+
+DateOrder = Literal["dmy", "mdy"]
+When = Number | date  # working time, a day, or a day and time
+
+_CLOCK = r"(?:[T ,]+(?P<clock>\d{1,2}:\d\d.*))?"
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?" + _CLOCK, re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)" + _CLOCK, re.ASCII)
+_NAMED = re.compile(r"((?:\d\d?[- ]+[A-Za-z]+|[A-Za-z]+ \d\d?),?[- ]+\d{2,4})" + _CLOCK, re.ASCII)
+_TIME = re.compile(r"(\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d+)?)?)?\s*([ap]m)?", re.I | re.ASCII)
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+def is_date(text: str) -> bool:
+    return any(form.fullmatch(text) for form in (_YEAR_FIRST, _YEAR_LAST, _NAMED))
+
+
+def evident_order(texts: Iterable[str]) -> DateOrder | None:
+    """The order of day and month, if some of the dates can be read in only one way."""
+    orders: set[DateOrder] = set()
+    for match in filter(None, map(_YEAR_LAST.fullmatch, texts)):
+        if int(match[3]) > 12:
+            orders.add("mdy")
+        elif int(match[1]) > 12 or match[2] == ".":
+            orders.add("dmy")
+    return orders.pop() if len(orders) == 1 else None
+
+
+def parse_date(text: str, order: DateOrder | None = None) -> date:
+    """A date, or a datetime if the text has a time of day."""
+    with suppress(ValueError, OverflowError):
+        if match := _YEAR_FIRST.fullmatch(text):
+            return _with_clock(date(*map(int, match.groups()[:3])), match["clock"])
+        if match := _YEAR_LAST.fullmatch(text):
+            first, second, year = int(match[1]), int(match[3]), int(match[4])
+            order = order or evident_order([text])
+            if order or first == second:
+                day, month = (first, second) if order == "dmy" else (second, first)
+                return _with_clock(date(year + 2000 * (year < 100), month, day), match["clock"])
+        elif match := _NAMED.fullmatch(text):
+            return _with_clock(_named_month(match[1]), match["clock"])
+    if _YEAR_LAST.fullmatch(text) and order is None:
+        raise InputError(
+            f"{quoted(text)} may have the day or the month first. "
+            "Pass --date-order dmy or mdy, or write it like 2027-01-31."
+        )
+    raise InputError(f"{quoted(text)} is not a local date. Write it like 2027-01-31 14:00.")
+
+
+def _named_month(text: str) -> date:
+    words = " ".join(re.split(r"[-, ]+", text))
+    for form in ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"):
+        with suppress(ValueError):
+            return datetime.strptime(words, form).date()
+    return datetime.strptime(words, "%d %b %y").date()
+
+
+def _with_clock(day: date, clock: str | None) -> date:
+    if clock is None:
+        return day
+    return datetime.combine(day, parse_clock(clock)) + timedelta(clock.startswith("24"))
+
+
+def parse_clock(text: str) -> time:
+    if match := _TIME.fullmatch(text.strip()):
+        hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+        if match[4]:
+            hour = hour % 12 + 12 * (match[4].lower() == "pm")
+        if (hour, minute, second) <= (24, 0, 0) and max(minute, second) < 60:
+            return time(hour % 24, minute, second)
+    raise InputError(f"{quoted(text)} is not a time of day. Write it like 14:00.")
+
+
+def parse_shifts(text: str) -> list[Shift]:
+    """Shifts such as `mon-fri 6-14, 14-22; sat 08:00-12:00`. Days hold until others are named."""
+    compact, one = re.sub(r" ?[-–] ?", "-", text.strip()), r"([^\d-][^\d]*)?([\d:]+)-([\d:]+)"
+    if len(compact) > 500 or re.sub(one, "", compact) or not compact:
+        raise InputError(f"{quoted(text)} is not a shift. Write it like 'mon-fri 06:00-14:00'.")
+    shifts, days = [], list(DAYS)
+    for named, start, end in re.findall(one, compact):
+        days = parse_days(named) or days
+        shifts.append(Shift(days, parse_clock(start), parse_clock(end)))
+    return shifts
+
+
+def parse_days(text: str) -> list[str]:
+    days: list[str] = []
+    for part in re.findall(r"[^\s,;=:]+", text.lower()):
+        first, last = (_day_number(name) for name in (part.split("-")[0], part.split("-")[-1]))
+        days += [DAYS[(first + step) % 7] for step in range((last - first) % 7 + 1)]
+    return days
+
+
+def _day_number(name: str) -> int:
+    for number, full in enumerate(_DAY_NAMES):
+        if len(name) > 1 and full.startswith(name):
+            return number
+    raise InputError(f"unknown day {quoted(name)}. Use {', '.join(DAYS)}.")
+
+
+def format_shift(shift: Shift) -> str:
+    return f"{','.join(shift.days)} {stamp(shift.start)}-{stamp(shift.end)}"
+
+
+def stamp(moment: datetime | time) -> str:
+    """ISO 8601, with seconds only where there are some."""
+    return moment.isoformat(timespec="seconds" if moment.second else "minutes")
+
+
+def start_of(day: date) -> datetime:
+    return day if isinstance(day, datetime) else datetime.combine(day, time(0))
+
+
+def working_time(when: When, calendar: Calendar | None, *, end_of_day: bool = False) -> Number:
+    """A time or date as working time. A bare day means its start, or with `end_of_day` its end."""
+    if not isinstance(when, date):
+        return when
+    if calendar is None:
+        raise InputError(
+            f"{when} is a date, but the shop has no calendar. Pass --start with the plan's first "
+            "date (and --shifts), or give working time as a number."
+        )
+    if end_of_day and not isinstance(when, datetime) and when < date.max:
+        when += timedelta(1)
+    return calendar.working_time(start_of(when))
+
+
+def release_time(when: When, calendar: Calendar | None) -> Number:
+    """A job that was released before the calendar's start is there from the beginning."""
+    number = working_time(when, calendar)
+    return max(0, number) if isinstance(when, date) else number
+
+
+def windows(start: When, end: When, calendar: Calendar | None) -> list[tuple[Number, Number]]:
+    """A downtime in working time; none, if its dates hold no working time."""
+    window = release_time(start, calendar), working_time(end, calendar, end_of_day=True)
+    if isinstance(start, date) and isinstance(end, date):
+        if start_of(end) < start_of(start) if isinstance(end, datetime) else end < _day(start):
+            raise InputError(f"downtime from {start} to {end} must end after it starts.")
+        if window[1] <= window[0]:
+            note(f"The downtime from {start} to {end} lies outside the working time.")
+            return []
+    return [window]
+
+
+def _day(when: date) -> date:
+    return when.date() if isinstance(when, datetime) else when

@@ -1,0 +1,135 @@
+"""JSON text to typed documents and back, with exact numbers and errors that name the place."""
+
+import json
+import re
+from decimal import Decimal
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import msgspec
+import msgspec.inspect
+
+from jsppm.errors import InputError, quoted, suggest
+from jsppm.ticks import Number
+
+Document = TypeVar("Document", bound=msgspec.Struct)
+if TYPE_CHECKING:
+    Exact = Number
+else:  # a union with int would be decoded alike, but described twice in the schema
+    Exact = Annotated[Decimal, msgspec.Meta(extra_json_schema={"type": "number"})]
+
+_ENCODER = msgspec.json.Encoder(decimal_format="number")
+_PLAIN_WORDS = {"`decimal`": "a number", "`str`": "text in quotes", "`array`": "a list"}
+
+
+class Strict(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+    """The base of all documents."""
+
+
+def parse(text: str, kind: type[Document], format_name: str) -> Document:
+    data = _load(text)
+    found = data.get("format") if isinstance(data, dict) else None
+    if found != format_name:
+        newer = str(found).startswith(format_name.rstrip("0123456789"))
+        raise InputError(
+            f'"format" is {"missing" if found is None else quoted(found)}, but must be '
+            f'"{format_name}". ' + ("Upgrade jsppm." if newer else "Is this the right file?")
+        )
+    try:
+        return msgspec.convert(data, kind)
+    except msgspec.ValidationError as error:
+        raise InputError(_explain(str(error), data, kind)) from None
+
+
+def dump(data: object) -> bytes:
+    """JSON with each item of a top-level list on a line of its own."""
+    if isinstance(data, msgspec.Struct):
+        data = {key: msgspec.Raw(raw) for key, raw in _shallow(_ENCODER.encode(data)).items()}
+    if not isinstance(data, dict):
+        return _lines(data, b"") + b"\n"
+    pairs = (b"  %s: %s" % (dump_line(key), _lines(value, b"  ")) for key, value in data.items())
+    return b"{\n" + b",\n".join(pairs) + b"\n}\n"
+
+
+def _shallow(text: bytes) -> dict[str, msgspec.Raw]:
+    return msgspec.json.decode(text, type=dict[str, msgspec.Raw])
+
+
+def _lines(value: object, indent: bytes) -> bytes:
+    text = _ENCODER.encode(value)
+    if not text.startswith(b"[{"):
+        return dump_line(value)
+    items = (
+        indent + b"  " + dump_line(i) for i in msgspec.json.decode(text, type=list[msgspec.Raw])
+    )
+    return b"[\n" + b",\n".join(items) + b"\n" + indent + b"]"
+
+
+def dump_line(value: object) -> bytes:
+    return msgspec.json.format(_ENCODER.encode(value), indent=0)
+
+
+def schema_of(kind: type[msgspec.Struct]) -> dict[str, Any]:
+    schema = json.dumps(msgspec.json.schema(kind)).replace(', "format": "decimal"', "")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json.loads(schema)}
+
+
+def _load(text: str) -> Any:
+    try:
+        data = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        if re.search(r"\\u[dD]", text):
+            json.dumps(data, default=str, ensure_ascii=False).encode()
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). "
+            "Look there for a stray or missing comma, quote or bracket; JSON has no comments."
+        ) from None
+    except UnicodeError:
+        raise InputError("a \\u escape is only half a character. Complete or remove it.") from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise InputError("the JSON nests too deeply or has an endless number. Check it.") from None
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(data := dict(pairs)) < len(pairs):
+        key = next(key for key, _ in pairs if data.pop(key, pairs) is pairs)
+        beside = quoted(dict(pairs).get("name", pairs[0][1]))
+        raise InputError(
+            f"the key {quoted(key)} stands twice in the object with {beside}. Keep one."
+        )
+    return data
+
+
+def _explain(message: str, data: Any, kind: type[msgspec.Struct]) -> str:
+    problem, _, path = (
+        message.rpartition(" - at `$") if message.endswith("`") else (message, "", "")
+    )
+    problem, path = (problem, path.strip(".`")) if problem else (message, "")
+    place, name = path or "top level", None
+    for key, index in re.findall(r"(\w+)|\[(\d+)\]", re.sub(r"\.", " ", path)):
+        data = data[int(index)] if index else data[key]
+        name = data.get("name", name) if isinstance(data, dict) else name
+    if isinstance(name, str):
+        place += f" (in {quoted(name)})"
+    if match := re.fullmatch(r"Object contains unknown field `(.*)`", problem, re.DOTALL):
+        return f"{place}: unknown key {quoted(match[1])}. {suggest(match[1], _keys(kind, path))}"
+    if match := re.fullmatch(r"Object missing required field `(.*)`", problem):
+        return f"{place}: the key {match[1]!r} is missing. Add it."
+    if problem == "Invalid decimal string":
+        problem = "Expected `decimal`"
+    wanted = re.sub(r" \| null|, got .*", "", problem)
+    for term, words in _PLAIN_WORDS.items():
+        wanted = wanted.replace(term, words)
+    return f"{place}: {quoted('null' if data is None else data)} does not fit here. {wanted}."
+
+
+def _keys(kind: type[msgspec.Struct], path: str) -> list[str]:
+    """The keys that the object at a path may have."""
+    info: Any = msgspec.inspect.type_info(kind)
+    for key in re.findall(r"[a-z_]+", path):
+        info = next(field.type for field in info.fields if field.encode_name == key)
+        while not isinstance(info, msgspec.inspect.StructType):
+            info = info.types[0] if hasattr(info, "types") else info.item_type
+    return [field.encode_name for field in info.fields]

@@ -1,0 +1,1 @@
+"""Tables as planners save them: from cells, through columns and values, to a shop."""

@@ -1,0 +1,85 @@
+"""From bytes to text, in whatever encoding a file was saved."""
+
+import codecs
+import re
+import unicodedata
+
+from jsppm.errors import InputError, quoted, warn
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_SCRIPTS = ["cp1251", "gb18030", "cp932", "cp950", "cp949", "cp1253", "cp1255", "cp1256"]
+_SAMPLE = 100_000
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """The text, with plain line ends. A guess at a legacy code page comes with a warning."""
+    encoding = encoding or _evident_encoding(data) or _guessed_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}. Try utf-8 or cp1252.") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"line {line} is not valid {encoding}. Save the file as UTF-8, or pass --encoding."
+        ) from None
+    return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for encoding, half in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if half.count(0) > len(half) / 2:
+            return encoding
+    return "utf-8" if _reading(data, "utf-8") is not None else None
+
+
+def _guessed_encoding(data: bytes) -> str:
+    runs = re.findall(rb"[\x80-\xff]+", data[:_SAMPLE])
+    among_latin = re.findall(rb"[A-Za-z][\x80-\xff]|[\x80-\xff][A-Za-z]", data[:_SAMPLE])
+    if max(map(len, runs), default=0) <= (3 if len(among_latin) >= len(runs) / 2 else 1):
+        # Statistics mistake short Western European text for its neighbours, so it comes first.
+        readable = [page for page in ("cp1252", "cp1250") if _reading(data, page) is not None]
+        encoding = min(readable, key=lambda page: _signs_in_words(data, page), default=None)
+    else:
+        encoding = _other_script(data)
+    if encoding is None:
+        raise InputError("this is not text in a known encoding. Save it as CSV UTF-8 or .xlsx.")
+    example = re.search(r"\w{0,20}[^\x00-\x7f]\w*", data.decode(encoding))
+    warn(
+        f"The file is not UTF-8. Read as {encoding}, it has {quoted(example and example[0])}; "
+        "if that is wrong, pass --encoding."
+    )
+    return encoding
+
+
+def _other_script(data: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    if (chinese := _reading(data, "gb2312")) is not None:
+        leads = [char.encode("gb2312")[0] for char in chinese[:_SAMPLE] if char > "\u4dff"]
+        if leads and sum(lead < 0xD8 for lead in leads) > 0.9 * len(leads):  # the common ones
+            return "gb18030"
+    match = from_bytes(data, cp_isolation=_OTHER_SCRIPTS, threshold=1.0).best()
+    return match.encoding if match and _reading(data, match.encoding) is not None else None
+
+
+def _reading(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _signs_in_words(data: bytes, encoding: str) -> int:
+    inside = re.findall(r"(?<=[a-z])[^\x00-\x7f\xa0’–](?=[a-z])", data[:_SAMPLE].decode(encoding))
+    return sum(not unicodedata.category(char).startswith("L") for char in inside)

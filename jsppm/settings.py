@@ -1,0 +1,63 @@
+"""What a solver is asked for, validated."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import get_args
+
+from jsppm.errors import InputError, suggest
+from jsppm.limits import MAX_WORKERS
+from jsppm.plan import Method, Objective, Plan, Setups
+from jsppm.shop import Shop
+
+DEFAULT_SECONDS = 10.0
+ExactSolver = Callable[..., Plan]  # with the signature of `cpsat_ref.solve`
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The keywords of `jsppm.solve` that are plain values."""
+
+    method: Method = "hybrid"
+    setups: Setups = "separable"
+    objective: Objective = "makespan"
+    fewest_services: bool = False
+    time_limit: float | None = None
+    workers: int | None = None
+    seed: int = 0
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        for key, kind in (("method", Method), ("setups", Setups), ("objective", Objective)):
+            if (value := getattr(self, key)) not in get_args(kind):
+                raise InputError(f"unknown {key} {value!r}. {suggest(str(value), get_args(kind))}")
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            raise InputError(f"the time limit is {self.time_limit}. Give seconds above 0.")
+        ranges = ("workers", 1, MAX_WORKERS), ("iterations", 1, 10**15), ("seed", 0, 2**63 - 1)
+        for key, low, high in ranges:
+            value = getattr(self, key)
+            if value is not None and not (isinstance(value, Integral) and low <= value <= high):
+                raise InputError(f"{key} is {value}. Give a whole number from {low} to {high:,}.")
+
+    @property
+    def seconds(self) -> float | None:
+        """Iterations alone set no time limit, which would make the plan depend on the machine."""
+        if self.time_limit is not None:
+            return float(self.time_limit)
+        return DEFAULT_SECONDS if self.iterations is None else None
+
+    @property
+    def threads(self) -> int:
+        if self.workers is not None:
+            return int(self.workers)
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(cores or 1, MAX_WORKERS)
+
+    def require_fit(self, shop: Shop) -> None:
+        if self.objective == "tardiness" and all(job.due is None for job in shop.jobs):
+            raise InputError(
+                f"no job of {shop.name!r} has a due date, so there is no tardiness to minimise. "
+                "Add due dates, or use the objective makespan."
+            )
