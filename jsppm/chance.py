@@ -1,6 +1,6 @@
 """Random numbers for kernels: Park and Miller's minimal standard generator.
 
-Its whole state is one field, `seed`, of a record, so each task has a stream of its own.
+Its whole state is one small record, so each task can have a stream of its own.
 """
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from jsppm.arrays import Record, Records
 from jsppm.kernels import inline
 
+STREAM = np.dtype([("seed", np.int64)])
 _MODULUS = 2**31 - 1
 
 
@@ -16,7 +17,7 @@ def new_seed(rng: np.random.Generator) -> int:
 
 
 def new_streams(rng: np.random.Generator, count: int) -> Records:
-    return rng.integers(1, _MODULUS, count).view([("seed", np.int64)]).view(np.recarray)
+    return rng.integers(1, _MODULUS, count).view(STREAM).view(np.recarray)
 
 
 @inline

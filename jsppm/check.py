@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
 
+from jsppm.errors import InputError
 from jsppm.plan import Activity, Plan, PlannedOperation, Service, span
 from jsppm.shop import Job, Machine, Operation, Shop
 from jsppm.ticks import Number, tidy
@@ -48,6 +49,22 @@ def needless_services(shop: Shop, plan: Plan) -> list[Service]:
             age, age_without = age + wear, age_without + wear
         needless += [on_trial] if on_trial else []
     return needless
+
+
+def is_related(shop: Shop, plan: Plan) -> bool:
+    """Whether the plan is of this shop, if perhaps of an earlier state of it."""
+    steps = {(job.name, step): operation for job, step, operation in shop.steps()}
+    shared = [op for op in plan.operations if (op.job, op.step) in steps]
+    fitting = sum(steps[op.job, op.step].option_on(op.machine) is not None for op in shared)
+    return 2 * fitting > len(shared)
+
+
+def require_related(shop: Shop, plan: Plan) -> None:
+    if not is_related(shop, plan):
+        raise InputError(
+            f"the plan for {plan.shop!r} is not of this shop, {shop.name!r}: their jobs or routes "
+            "differ. Give a plan that was made for it."
+        )
 
 
 def wear_of(operation: PlannedOperation, merged: bool) -> Number:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from jsppm.check import check, wear_of
+from jsppm.check import check, require_related, wear_of
 from jsppm.errors import InputError, listed, warn
 from jsppm.plan import Activity, Plan, PlannedOperation, Service, assemble, span
 from jsppm.shop import Job, Machine, Shop
@@ -31,10 +31,7 @@ class Past:
         self._jobs = {job.name: job for job in shop.jobs}
         self._machines = {machine.name: machine for machine in shop.machines}
         self._timelines = plan.timelines()
-        if not any(op.job in self._jobs for op in plan.operations):
-            raise InputError(
-                f"the plan for {plan.shop!r} has no job of the shop {shop.name!r}. Give a plan of this shop."
-            )
+        require_related(shop, plan)
         standing = self._standing()
         kept = self._with_what_they_need(standing)
         self.operations = [op for op in plan.operations if op in kept and self._is_known(op)]

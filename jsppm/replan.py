@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from jsppm.budget import Budget
+from jsppm.check import is_related
 from jsppm.effort import Effort
 from jsppm.errors import InputError, suggest
 from jsppm.past import MachineState, Past
@@ -53,10 +54,9 @@ def replan(shop: Shop, old: Plan, now: Number, objective: Objective, solve: Solv
         operations=tuple(future),
         maintenance=tuple(s for s in old.maintenance if s in services),
     )
-    names = {job.name for job in jobs}
     aim = objective if any(job.due is not None for job in jobs) else "makespan"
     try:
-        new = solve(rest, start if any(op.job in names for op in future) else None, aim)
+        new = solve(rest, start if is_related(rest, start) else None, aim)
     except Interrupted as stop:
         raise Interrupted(_joined(shop, past, stop.plan, objective, now)) from None
     return _joined(shop, past, new, objective, now)

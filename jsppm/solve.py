@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from jsppm.check import check
+from jsppm.check import check, require_related
 from jsppm.errors import InputError, listed, warn
 from jsppm.plan import Interrupted, Method, Objective, Plan, Progress, Setups
 from jsppm.settings import ExactSolver, Settings
@@ -44,6 +44,8 @@ def solve(
         iterations=iterations,
     )
     settings.require_fit(shop)
+    if start_from is not None:
+        require_related(shop, start_from)
     shop = shop if maintenance else shop.without_maintenance()
     _warn_of_long_operations(shop, setups)
 

@@ -10,7 +10,6 @@ from typing import TypeVar
 import numpy as np
 
 from jsppm.arrays import INDEX, NO_FAMILY, Problem, Solution
-from jsppm.errors import InputError
 from jsppm.plan import Plan, PlannedOperation, Service
 from jsppm.shop import Shop
 from jsppm.ticks import Number
@@ -126,11 +125,6 @@ def solution_of(shop: Shop, problem: Problem, plan: Plan | None) -> Solution:
                     option[op] = problem.steps.first_option[op] + operation.options.index(choice)
                 starts[op], service[op], served = activity.start, served, False
                 machine_prev[op], previous = previous, op
-    if plan and not machine_prev:
-        raise InputError(
-            f"the plan for {plan.shop!r} has no job of the shop {shop.name!r}. "
-            "Give a plan of this shop."
-        )
     return Solution(order_by_time(problem, starts, machine_prev), option, service)
 
 

@@ -12,10 +12,11 @@ from jsppm.errors import InputError, quoted, suggest
 from jsppm.ticks import Number
 
 Document = TypeVar("Document", bound=msgspec.Struct)
+_EXACT = "Read exactly, as a decimal."
 if TYPE_CHECKING:
     Exact = Number
-else:  # a union with int would be decoded alike, but described twice in the schema
-    Exact = Annotated[Decimal, msgspec.Meta(extra_json_schema={"type": "number"})]
+else:
+    Exact = Annotated[Decimal, msgspec.Meta(description=_EXACT)]
 
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
 _PLAIN_WORDS = {"`decimal`": "a number", "`str`": "text in quotes", "`array`": "a list"}
@@ -69,8 +70,13 @@ def dump_line(value: object) -> bytes:
 
 
 def schema_of(kind: type[msgspec.Struct]) -> dict[str, Any]:
-    schema = json.dumps(msgspec.json.schema(kind)).replace(', "format": "decimal"', "")
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **json.loads(schema)}
+    def with_numbers(node: dict[str, Any]) -> dict[str, Any]:
+        """msgspec describes a Decimal as a string, but files hold it as a number."""
+        is_number = node.get("description") == _EXACT
+        return {k: v for k, v in node.items() if k != "format"} | {"type": "number"} if is_number else node
+
+    schema = json.loads(json.dumps(msgspec.json.schema(kind)), object_hook=with_numbers)
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
 def _load(text: str) -> Any:

@@ -16,7 +16,7 @@ _MOST_TRIALS = 24
 def choose_by_estimate(problem: Problem, graph: Graph, scratch: Scratch, count: int) -> int:
     """The best move that is not tabu or promises a new best; failing that, any."""
     nodes, run = graph.nodes, graph.run[0]
-    chosen, lowest, ties = below(run, count), float(NEVER), 0
+    chosen, lowest, ties = below(run.stream, count), float(NEVER), 0
     for index in range(count):
         move = scratch.moves[index]
         if move.kind != ELSEWHERE and graph.lines[nodes[move.op].machine].plain:
@@ -37,7 +37,7 @@ def choose_by_estimate(problem: Problem, graph: Graph, scratch: Scratch, count: 
             or not is_tabu(problem, graph, scratch.tabu, move)
         ):
             ties = ties + 1 if value == lowest else 1
-            if ties == 1 or below(run, ties) == 0:
+            if ties == 1 or below(run.stream, ties) == 0:
                 chosen, lowest = index, value
     return chosen
 
@@ -48,8 +48,8 @@ def choose_by_trial(problem: Problem, graph: Graph, scratch: Scratch, count: int
     run, moves = graph.run[0], scratch.moves
     now = run.services, run.tardiness, run.makespan
     best = run.best_services, run.best_tardiness, run.best_makespan
-    chosen, lowest = below(run, count), (NEVER, NEVER, NEVER)
-    index = below(run, count)
+    chosen, lowest = below(run.stream, count), (NEVER, NEVER, NEVER)
+    index = below(run.stream, count)
     stride = 1031  # a prime above any count, so that no move comes twice
     for _ in range(min(count, run.knob[7])):
         index = (index + stride) % count

@@ -13,11 +13,11 @@ from jsppm.budget import Budget
 from jsppm.chance import new_seed
 from jsppm.search.population import Member, Population
 from jsppm.search.runner import Runner, Task
-from jsppm.search.starts import random_start, rule_starts
+from jsppm.search.starts import random_start, rule_starts, shuffled_start
 from jsppm.search.tuning import K
 
 _RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
-_TINY = 40  # operations, up to which half of all runs try moves out to reach every plan
+_TINY = 40  # operations, up to which many runs start anywhere and try moves out, to miss no plan
 
 
 class Search:
@@ -100,6 +100,8 @@ class Search:
         problem, rng, population = self._problem, self._rng, self._population
         if self._starts:
             start = self._starts.pop(0).solution
+        elif problem.none <= _TINY and rng.random() < 0.5:
+            start = shuffled_start(problem, rng)
         elif population.is_founded:
             start = population.child(rng)
         else:

@@ -32,7 +32,7 @@ def is_tabu(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> boo
 def forbid_undoing(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> None:
     """Make tabu what a move, not yet made, gives up."""
     nodes, op, run = graph.nodes, move.op + 0, graph.run[0]
-    until = run.iteration + run.tenure + below(run, run.tenure_spread)
+    until = run.iteration + run.tenure + below(run.stream, run.tenure_spread)
     if move.kind == LATER:
         other = nodes[op].machine_next
         while other != move.before:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jsppm.arrays import Integers, Problem, Record
+from jsppm.arrays import NEVER, Integers, Problem, Record
 from jsppm.kernels import inline, inner
 from jsppm.rules import changeover
 from jsppm.search.state import REPIN, Graph, Scratch
@@ -40,6 +40,7 @@ def weigh_arcs(problem: Problem, graph: Graph, op: int) -> None:
     setup += changeover(problem.changeovers, machine, previous.family, detail.family)
     detail.setup, detail.wear = setup, node.processing + setup * problem.merged
     node.job_arc = problem.steps[op].lag + setup * problem.attached
+    detail.served &= machine.interval < NEVER
     node.machine_arc = setup + detail.served * machine.service
     mark_stale(graph.run[0], node)
 

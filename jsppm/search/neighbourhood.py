@@ -15,7 +15,7 @@ def trace_critical_path(problem: Problem, graph: Graph, scratch: Scratch) -> int
     """Write a critical path to the end of `path`, and return where it starts. Ties go by lot."""
     nodes, run = graph.nodes, graph.run[0]
     op, start = _critical_end(problem, graph), problem.none
-    ties = below(run, 1 << 30)
+    ties = below(run.stream, 1 << 30)
     while op != problem.none:
         start -= 1
         scratch.path[start] = op
@@ -30,16 +30,16 @@ def _critical_end(problem: Problem, graph: Graph) -> int:
     """The last operation of a late job, or else one that ends at the makespan."""
     nodes, run = graph.nodes, graph.run[0]
     chosen, seen = graph.order[0], 0
-    if run.tardiness > run.goal_tardiness and below(run, 16) > 0:
+    if run.tardiness > run.goal_tardiness and below(run.stream, 16) > 0:
         for job in problem.jobs:
             if nodes[job.last].end > job.due and job.weight > 0:
                 seen += 1
-                chosen = job.last if below(run, seen) == 0 else chosen
+                chosen = job.last if below(run.stream, seen) == 0 else chosen
         return chosen
     for line in graph.lines:
         if line.last != problem.none and nodes[line.last].end == run.makespan:
             seen += 1
-            chosen = line.last if below(run, seen) == 0 else chosen
+            chosen = line.last if below(run.stream, seen) == 0 else chosen
     return chosen
 
 
@@ -50,7 +50,7 @@ def list_moves(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> 
     count, first = 0, start
     # A path with more moves than there is room for is entered at a random place.
     if problem.none - start > MOST_MOVES // 4:
-        first += below(run, problem.none - start - MOST_MOVES // 8)
+        first += below(run.stream, problem.none - start - MOST_MOVES // 8)
         while first > start and nodes[path[first]].machine_prev == path[first - 1]:
             first -= 1
     if run.flexible:
@@ -86,7 +86,7 @@ def _list_block(
                 count = _later(graph, moves, count, path[first], path[index], False)
         if far:
             count = _earlier(
-                graph, moves, count, path[last - below(run, last - first)], path[first], False
+                graph, moves, count, path[last - below(run.stream, last - first)], path[first], False
             )
     if back:
         for index in range(max(first + front, last - _REACH), last):
@@ -95,7 +95,7 @@ def _list_block(
                 count = _earlier(graph, moves, count, path[last], path[index], False)
         if far:
             count = _later(
-                graph, moves, count, path[first + below(run, last - first)], path[last], False
+                graph, moves, count, path[first + below(run.stream, last - first)], path[last], False
             )
     return count
 
@@ -109,9 +109,9 @@ def _list_order_dependent(
     inside = last - first - 1
     if inside > 1:
         for _ in range(min(inside * run.knob[0] // 4, _REACH)):
-            one = first + 1 + below(run, inside - 1)
-            other = one + 1 + below(run, min(last - 1 - one, run.knob[1]))
-            if below(run, 2):
+            one = first + 1 + below(run.stream, inside - 1)
+            other = one + 1 + below(run.stream, min(last - 1 - one, run.knob[1]))
+            if below(run.stream, 2):
                 count = _later(graph, moves, count, path[one], path[other], True)
             else:
                 count = _earlier(graph, moves, count, path[other], path[one], True)
@@ -165,7 +165,7 @@ def _write(
 def _list_reassignments(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> int:
     """Critical operations to their other machines, after Mastrolilli and Gambardella (2000)."""
     length, count = problem.none - start, 0
-    offset = below(graph.run[0], length)
+    offset = below(graph.run[0].stream, length)
     for index in range(min(length, _MOST_REASSIGNED)):
         op = scratch.path[start + (offset + index) % length]
         step = problem.steps[op]
@@ -227,10 +227,10 @@ def list_random_moves(
     """Add moves of any operation to any place, and changes of pins, so that all is in reach."""
     nodes, run, none = graph.nodes, graph.run[0], problem.none
     for _ in range(min(wanted, MOST_MOVES - count)):
-        op, move = below(run, none), scratch.moves[count]
+        op, move = below(run.stream, none), scratch.moves[count]
         step, node = problem.steps[op], nodes[op]
-        option = step.first_option + below(run, step.end_option - step.first_option)
-        if problem.machines[node.machine].interval < NEVER and below(run, 3) == 0:
+        option = step.first_option + below(run.stream, step.end_option - step.first_option)
+        if problem.machines[node.machine].interval < NEVER and below(run.stream, 3) == 0:
             _write(
                 move,
                 op,
@@ -245,7 +245,7 @@ def list_random_moves(
         # Any place between the job's neighbours in `order` closes no cycle.
         low = 0 if node.job_prev == none else nodes[node.job_prev].position + 1
         high = none if node.job_next == none else nodes[node.job_next].position + 0
-        position, machine = low + below(run, high - low + 1), problem.options[option].machine
+        position, machine = low + below(run.stream, high - low + 1), problem.options[option].machine
         after, before = none, graph.lines[machine].first + 0
         while before != none and (before == op or nodes[before].position < position):
             after, before = after if before == op else before, nodes[before].machine_next + 0

@@ -46,7 +46,7 @@ class Runner:
         """The best that a run finds, and its iterations. `go_on` sees the best after each slice."""
         problem, (graph, scratch) = self._problem, self._workspace()
         run = graph.run[0]
-        run["seed"], run["patience"] = task.seed, task.patience
+        run["stream"]["seed"], run["patience"] = task.seed, task.patience
         run["by_trial"], run["packing"] = task.by_trial, task.packing
         run["tenure"], run["tenure_spread"] = K["tenure"], K["spread"]
         run["knob"][:] = [K[f"k{i}"] for i in range(12)]

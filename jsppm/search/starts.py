@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from jsppm.arrays import NEVER, Integers, Problem, Solution
+from jsppm.arrays import INDEX, NEVER, Integers, Problem, Solution
 from jsppm.search.dispatch import dispatch
 
 Floats = NDArray[np.float64]
@@ -26,6 +26,14 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Solution:
     ranks = _ranks(next(_rules(problem)))
     noisy = ranks + rng.random(problem.none) * problem.none
     return dispatch(problem, _ranks(noisy), int(rng.choice([1, _LOOKAHEAD])))
+
+
+def shuffled_start(problem: Problem, rng: np.random.Generator) -> Solution:
+    """Any order, machines and services at all, which no dispatch rule would give."""
+    steps = problem.steps
+    order = np.argsort(np.argsort(rng.permutation(steps.job), kind="stable")).astype(INDEX)
+    option = rng.integers(steps.first_option, steps.end_option).astype(INDEX)
+    return Solution(order, option, rng.random(problem.none) < rng.random() / 2)
 
 
 def _ranks(values: Floats) -> Integers:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsppm.arrays import INDEX, NEVER, TIME, Integers, Problem, Records, records
+from jsppm.chance import STREAM
 
 # What the passes over the graph touch, in one cache line.
 NODE = np.dtype(
@@ -66,7 +67,7 @@ KEPT = np.dtype([("end", TIME), ("order", INDEX), ("option", INDEX), ("served", 
 
 RUN = np.dtype(
     [
-        ("seed", TIME),
+        ("stream", STREAM),
         ("iteration", TIME),
         ("last_gain", TIME),
         ("patience", TIME),  # iterations without gain that end the run

@@ -87,7 +87,7 @@ def _critical_service(graph: Graph, scratch: Scratch, start: int, default: int) 
         head = graph.nodes[node.machine_prev].end + node.machine_arc
         if graph.details[op].served and head + node.processing >= node.end:
             seen += 1
-            chosen = node.machine + 0 if below(graph.run[0], seen) == 0 else chosen
+            chosen = node.machine + 0 if below(graph.run[0].stream, seen) == 0 else chosen
     return chosen
 
 

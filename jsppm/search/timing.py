@@ -5,6 +5,10 @@ from jsppm.kernels import inline, inner
 from jsppm.rules import earliest_fit, latest_fit, needs_service
 from jsppm.search.state import Graph
 
+# Services are counted in these units. While packing, less than one unit is added for the wear in
+# the last cycles of machines that may have one too many, which leads towards emptying them.
+SERVICE_UNIT = 1 << 36
+
 
 @inline
 def job_head(nodes: Records, node: Record) -> int:
@@ -90,14 +94,9 @@ def _score(problem: Problem, graph: Graph) -> None:
             last = graph.details[line.last]
             services += last.services * SERVICE_UNIT
             if run.packing and last.services > line.fewest:
-                services -= int(
-                    SERVICE_UNIT * (1 - last.age / (problem.machines[number].interval + last.age))
-                )
-                services += SERVICE_UNIT // 2
+                share = last.age / (problem.machines[number].interval + last.age + 1)
+                services += int(share * SERVICE_UNIT / len(graph.lines))
     run.services, run.tardiness, run.makespan = services, tardiness, makespan
-
-
-SERVICE_UNIT = 1 << 20
 
 
 @inner

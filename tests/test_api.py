@@ -1,0 +1,94 @@
+"""The public interface, pinned: a program written against it must keep working."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import pytest
+
+import cpsat_ref
+import jsppm
+
+ROOT = Path(__file__).parents[1]
+SOLVING = "fewest_services time_limit workers seed iterations start_from progress"
+PARAMETERS = {
+    "Calendar": "start * unit shifts holidays",
+    "Changeover": "before after time",
+    "Interrupted": "plan",
+    "Job": "name operations * release due weight family",
+    "Machine": "name maintenance * changeovers downtime",
+    "Maintenance": "* duration interval mtbf shape scale threshold cost age repair",
+    "Operation": "machine processing setup * options wait family",
+    "Option": "machine processing setup",
+    "Plan": "* shop method setups objective makespan tardiness lower_bound status "
+    "maintenance_cost seed seconds operations maintenance",
+    "PlannedOperation": "job step machine setup_start start end",
+    "Progress": "phase best lower_bound seconds seconds_left",
+    "Repair": "duration cost",
+    "Service": "machine start end",
+    "Shift": "days start end",
+    "Shop": "machines jobs * name calendar",
+    "bench": "shops * methods seeds executor results best_known on_row progress exact options",
+    "check": "shop plan",
+    "load_plan": "path",
+    "load_shop": "source * machines columns sheet encoding decimal date_order unit",
+    "save_plan": "shop plan path",
+    "save_shop": "shop path",
+    "solve": f"shop * method setups objective maintenance {SOLVING} exact",
+}
+
+
+def parameters(function):
+    found = list(inspect.signature(function).parameters.values())
+    names = [parameter.name for parameter in found]
+    keywords = [p.kind == p.KEYWORD_ONLY for p in found]
+    if any(keywords):
+        names.insert(keywords.index(True), "*")
+    return " ".join(names)
+
+
+def test_the_public_names_and_their_parameters():
+    assert set(jsppm.__all__) == {*PARAMETERS, "InputError", "InputWarning"}
+    assert {name: parameters(getattr(jsppm, name)) for name in PARAMETERS} == PARAMETERS
+    assert cpsat_ref.__all__ == ["solve"]
+    assert parameters(cpsat_ref.solve) == f"shop * setups objective {SOLVING} should_stop"
+
+
+def imports(folder):
+    """Each file's own imports of this project, those inside functions too."""
+    for path in (ROOT / folder).rglob("*.py") if (ROOT / folder).is_dir() else [ROOT / folder]:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((path.name, alias.name) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from ((path.name, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+SOLVERS = ("jsppm.search", "jsppm.paper", "jsppm.methods", "jsppm.solve")
+EDGES = ("jsppm.formats", "jsppm.charts", "jsppm.instances", "jsppm.calendar")
+
+
+@pytest.mark.parametrize(
+    ("folder", "forbidden"),
+    [
+        ("jsppm", ("jsppm.cli", "cpsat_ref", "ortools", "rich", "typer")),
+        ("jsppm/search", (*EDGES, "jsppm.shop", "jsppm.plan", "jsppm.paper")),
+        ("jsppm/paper", (*EDGES, "jsppm.search")),
+        ("jsppm/formats", SOLVERS),
+        ("jsppm/charts", SOLVERS),
+        ("jsppm/check.py", (*SOLVERS, "jsppm.timetable", "jsppm.rules", "jsppm.graph")),
+    ],
+)
+def test_imports_go_one_way(folder, forbidden):
+    found = {pair for pair in imports(folder) if pair[1].startswith(forbidden)}
+    assert found - {("__main__.py", "jsppm.cli.main")} == set()
+
+
+def test_the_exact_model_knows_only_the_data_classes():
+    used = {name.split(".")[1] for _, name in imports("cpsat_ref") if name.startswith("jsppm")}
+    assert used == {"errors", "plan", "settings", "shop", "ticks"}
+
+
+def test_the_library_prints_nothing(capfd):
+    plan = jsppm.solve(jsppm.load_shop("ft06"), iterations=100)
+    assert (plan.method, capfd.readouterr()) == ("search", ("", ""))

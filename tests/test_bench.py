@@ -1,0 +1,114 @@
+"""Studies: here, through an executor, and on a real Dask cluster on loopback."""
+
+import json
+import subprocess
+import sys
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import pytest
+
+import jsppm
+
+QUICK = {"methods": ["search"], "iterations": 3000, "workers": 1}
+
+
+class Unreliable(ThreadPoolExecutor):
+    """Loses the runs with these numbers."""
+
+    def __init__(self, *lost):
+        super().__init__(2)
+        self.lost, self.count = lost, 0
+
+    def submit(self, call):
+        self.count += 1
+        if self.count not in self.lost:
+            return super().submit(call)
+        (future := Future()).set_exception(OSError("worker lost"))
+        return future
+
+
+def test_rows_have_gaps_to_the_best_known(run):
+    words = "bench", "la01..la02", "ft06-light", "--method", "search,paper", "--seeds", 2, "--iterations", 5
+    rows = run(*words, "--json").json
+    assert len(rows) == 3 * 2 * 2
+    for row in rows:
+        best = {"la01": 666, "la02": 655, "ft06-light": None}[row["shop"]]
+        assert row["gap"] == (best and pytest.approx(100 * (row["makespan"] / best - 1), abs=1e-3))
+    assert "search: mean gap" in run(*words).out
+
+
+def test_a_changed_classic_has_no_best_known(run):
+    rows = run("bench", "ft06", "--interval", 20, "--service-time", 5, "--json").json
+    assert rows[0]["best_known"] is None
+
+
+@pytest.mark.parametrize("name", ["rows.csv", "rows.json", "rows.jsonl"])
+def test_a_rerun_repeats_only_what_failed(tmp_path, name):
+    study = {"seeds": range(3), "results": tmp_path / name, **QUICK}
+    first = jsppm.bench(["ft06"], executor=Unreliable(2), **study)
+    assert [row["error"] for row in first] == [None, "OSError: worker lost", None]
+    second = jsppm.bench(["ft06"], executor=(executor := Unreliable()), **study)
+    assert executor.count == 1
+    assert (second[::2], second[1]["makespan"]) == (first[::2], 55)
+    jsppm.bench(["ft06"], executor=executor, **study | {"iterations": 10})
+    assert executor.count == 1 + 3
+
+
+def test_another_file_is_not_taken_for_results(tmp_path):
+    (tmp_path / "orders.csv").write_text("job,machine\nA,Saw\n")
+    with pytest.raises(jsppm.InputError, match="holds no results"):
+        jsppm.bench(["ft06"], results=tmp_path / "orders.csv", **QUICK)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 180
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler's address, and its two workers."""
+    from distributed import Client
+
+    def dask(*words):
+        command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", str(file)]
+        processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+        return processes[-1]
+
+    file, processes = tmp_path / "scheduler.json", []
+    try:
+        dask("scheduler", "--port", "0")
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        workers = [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        address = json.loads(file.read_text())["address"]
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=180)
+        yield address, workers
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_killed_worker_loses_no_run(cluster, tmp_path):
+    (address, workers), results = cluster, tmp_path / "rows.jsonl"
+    words = "bench", "ta21", "--seeds", "8", "--iterations", "150000", "--workers", "1", "--json"
+    command = [sys.executable, "-m", "jsppm", *words, "--cluster", address, "-o", results]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as study:
+        wait_for(results.exists)
+        workers[0].kill()
+        assert len(results.read_text().splitlines()) < 8
+        rows = json.loads(study.communicate()[0])
+    assert [(row["seed"], row["error"]) for row in rows] == [(seed, None) for seed in range(8)]
+    assert len(results.read_text().splitlines()) == 8
+
+
+def test_solve_keeps_the_best_of_its_seeds(cluster, run):
+    words = "solve", "ta21", "--iterations", 2000, "--workers", 1, "--json"
+    alone = [run(*words, "--seed", seed).json["makespan"] for seed in (0, 1)]
+    assert run(*words, "--cluster", cluster[0]).json["makespan"] == min(alone)

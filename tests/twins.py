@@ -1,0 +1,107 @@
+"""Slow and obvious versions of the kernels."""
+
+import numba
+
+from jsppm.arrays import NEVER
+
+
+def callable_from_python(function):
+    """An inner kernel, compiled once more with the wrapper that Python needs."""
+    return numba.njit(_nrt=False)(function.py_func)
+
+
+def fit(windows, start, length):
+    while blocking := [end for begin, end in windows if start < end and begin < start + length]:
+        start = max(blocking)
+    return start
+
+
+def plain_decode(shop, chromosome, separable=True):
+    """The paper's decoder: by job and step, the machine, setup start and end."""
+    lines, placed = {machine.name: [] for machine in shop.machines}, {}
+    machines = {machine.name: machine for machine in shop.machines}
+    steps, arrivals = [0] * len(shop.jobs), [job.release for job in shop.jobs]
+    for gene in chromosome:
+        job = shop.jobs[gene]
+        operation, arrival = job.operations[steps[gene]], arrivals[gene]
+        family, found = job.family_of(operation), []
+        for option in operation.options:
+            machine, line = machines[option.machine], lines[option.machine]
+            for turn in range(len(line) + 1):
+                _, free, before = line[turn - 1] if turn else (0, 0, None)
+                setup = option.setup + machine.changeover(before, family)
+                length = setup + option.processing
+                start = fit(machine.downtime, max(free, arrival - setup * separable), length)
+                if turn < len(line):
+                    begin, end, after = line[turn]
+                    if start + length > begin or end <= arrival:
+                        continue
+                    if machine.changeover(before, after) != machine.changeover(family, after):
+                        continue
+                found.append((start + length, start, turn, machine.name))
+                break
+        end, start, turn, name = min(found, key=lambda way: way[0])
+        lines[name].insert(turn, (start, end, family))
+        steps[gene], arrivals[gene] = steps[gene] + 1, end + operation.wait
+        placed[job.name, steps[gene]] = name, start, end
+    return placed
+
+
+def plain_pox(one, other, first_set):
+    rest = iter([gene for gene in other if gene not in first_set])
+    return [gene if gene in first_set else next(rest) for gene in one]
+
+
+def machine_line(graph, machine, none):
+    line, op = [], int(graph.lines[machine].first)
+    while op != none:
+        line.append(op)
+        op = int(graph.nodes[op].machine_next)
+    return line
+
+
+def plain_tails(graph, none):
+    tails = {none: 0}
+    for op in reversed(graph.order.tolist()):
+        node = graph.nodes[op]
+        by_job = graph.nodes[node.job_next].job_arc + tails[node.job_next]
+        by_machine = graph.nodes[node.machine_next].machine_arc + tails[node.machine_next]
+        tails[op] = node.processing + max(by_job, by_machine)
+    return [tails[op] for op in range(none)]
+
+
+def longest_through(graph, line, start=0, served=None, duration=0):
+    """The longest path through a machine's operations, with its jobs' heads and tails as given."""
+    time, worst = start, 0
+    for op in line:
+        node, following = graph.nodes[op], graph.nodes[graph.nodes[op].job_next]
+        time += graph.details[op].setup + (duration if served and op in served else 0)
+        time = max(time, graph.nodes[node.job_prev].end + node.job_arc) + node.processing
+        worst = max(worst, time + following.job_arc + following.tail)
+    return worst
+
+
+def keeps_interval(graph, machine, line, served):
+    age = machine.age
+    for op in line:
+        age = 0 if op in served else age
+        if machine.interval < NEVER and age > 0 and age + graph.details[op].wear > machine.interval:
+            return False
+        age += graph.details[op].wear
+    return True
+
+
+def plain_dispatch(shop, priority):
+    """Non-delay dispatch of a shop with processing times only: the ends by operation."""
+    ops = [(j, op.options[0]) for j, job in enumerate(shop.jobs) for op in job.operations]
+    ends, free = {}, {machine.name: 0 for machine in shop.machines}
+    while len(ends) < len(ops):
+        ready = []
+        for op, (job, option) in enumerate(ops):
+            is_first = op == 0 or ops[op - 1][0] != job
+            if op not in ends and (is_first or op - 1 in ends):
+                start = max(free[option.machine], 0 if is_first else ends[op - 1])
+                ready.append((start, priority[op], op))
+        start, _, op = min(ready)
+        ends[op] = free[ops[op][1].machine] = start + ops[op][1].processing
+    return [ends[op] for op in range(len(ops))]
