@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -18,7 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Example: jsppm solve ft06-paper -o plan.html",
 )
-_COMMANDS = {
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Plan": [planning.solve, planning.check, planning.replan],
     "Shops": [
         converting.instances,

@@ -21,7 +21,8 @@ def connect(address: str) -> Iterator[tuple[Executor, int]]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--cluster {address}: {error}. Start `dask scheduler`, and give the address that it prints."
+            f"--cluster {address}: {error}. "
+            "Start `dask scheduler`, and give the address that it prints."
         ) from None
     with client:
         try:

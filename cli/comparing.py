@@ -64,9 +64,8 @@ def compare(
     terminal.line()
     objective = first["merged"].objective
     terminal.line(f"Separable setups, before services: {objective} {_change(*first.values())}.")
-    terminal.line(
-        f"Planning services with the jobs: {objective} {_change(paper['separable'], joint['separable'])}."
-    )
+    joint_gain = _change(paper["separable"], joint["separable"])
+    terminal.line(f"Planning services with the jobs: {objective} {joint_gain}.")
 
 
 def _second_stage(shop: Shop, first: Plan) -> Plan:
@@ -96,12 +95,9 @@ def _row(plan: Plan, before: Number | None) -> dict[str, Any]:
 def _change(old: Plan, new: Plan) -> str:
     if old.value == new.value:
         return f"{new.value} either way"
-    share = (
-        f", {abs(new.value - old.value) / old.value:.2%} {'less' if new.value < old.value else 'more'}"
-        if old.value
-        else ""
-    )
-    return f"from {old.value} to {new.value}{share}"
+    text = f"from {old.value} to {new.value}"
+    direction = "less" if new.value < old.value else "more"
+    return f"{text}, {abs(float(new.value / old.value) - 1):.2%} {direction}" if old.value else text
 
 
 def verify(
@@ -119,7 +115,8 @@ def verify(
 ) -> None:
     """Check a heuristic, unaided, against CP-SAT. Exits with 1 if they contradict each other.
 
-    Of the paper's method the first stage is checked, without services. Each side gets the time limit.
+    Of the paper's method the first stage is checked, without services.
+    Each side gets the time limit.
 
     Example: jsppm verify ft06-paper --method search
     """

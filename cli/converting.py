@@ -37,9 +37,9 @@ def instances(*, as_json: AsJson = False) -> None:
     terminal.line("Add -light or -heavy to a name for setups and services, as in ta41-heavy.")
     terminal.line(PAPER_CAVEAT)
     terminal.line(
-        "Shops by Fisher and Thompson (ft), Lawrence (la), Adams, Balas and Zawack (abz), Applegate "
-        "and Cook (orb), Storer, Wu and Vaccari (swv), Yamada and Nakano (yn) and Taillard (ta). "
-        "Figures from ScheduleOpt/benchmarks (CC BY-SA 4.0).",
+        "Shops by Fisher and Thompson (ft), Lawrence (la), Adams, Balas and Zawack (abz), "
+        "Applegate and Cook (orb), Storer, Wu and Vaccari (swv), Yamada and Nakano (yn) and "
+        "Taillard (ta). Figures from ScheduleOpt/benchmarks (CC BY-SA 4.0).",
         "dim",
     )
 

@@ -74,7 +74,7 @@ def _bars(machine: MachineFigures, glyphs: _Glyphs, jobs: dict[str, int]) -> Ite
 
 
 def _row(bars: list[_Bar], width: int, step: float, glyphs: _Glyphs) -> Text:
-    """A cell shows what happens in its middle. Where services are few, none is too short to show."""
+    """A cell shows what happens in its middle. Where services are few, even short ones show."""
     cells: list[_Bar | None] = [None] * width
     services = [bar for bar in bars if bar.glyph == glyphs.service]
     for bar in bars:

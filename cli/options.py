@@ -127,7 +127,8 @@ class ShopFlags(TableFlags):
             key: getattr(self, key) for key in ("interval", "mtbf", "shape", "scale", "threshold")
         }
         given |= {"duration": self.service_time, "cost": self.service_cost}
-        return Policy(**given, repair_duration=self.repair_time, repair_cost=self.repair_cost)
+        given |= {"repair_duration": self.repair_time, "repair_cost": self.repair_cost}
+        return Policy(**given)
 
     def inputs(self, *others: str | Path | None) -> list[Path]:
         return [Path(path) for path in (self.machines, *others) if path is not None]
@@ -170,7 +171,7 @@ def checked_outputs(
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each field of a command's dataclass parameters as a flag of its own."""
     own = inspect.signature(command).parameters.values()
-    groups = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
+    groups: dict[str, Any] = {p.name: p.annotation for p in own if is_dataclass(p.annotation)}
 
     @wraps(command)
     def flat(**values: Any) -> None:

@@ -121,9 +121,8 @@ def replan(
     def solve_rest(rest: Shop, start: Plan | None, objective: Objective) -> Plan:
         if right_shift:
             return replanning.right_shift(rest, start, objective, old.setups)
-        return solve_live(
-            rest, **keywords | {"objective": objective}, setups=old.setups, start_from=start
-        )
+        asked: dict[str, Any] = keywords | {"objective": objective, "setups": old.setups}
+        return solve_live(rest, start_from=start, **asked)
 
     def make() -> Plan:
         objective: Any = solver.objective or old.objective

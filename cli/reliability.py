@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import jsppm
+from jsppm.check import check_but_for_services
 from jsppm.cli import reliability_reports as reports
 from jsppm.cli import terminal
 from jsppm.cli.options import (
@@ -60,9 +61,10 @@ def fit(
 ) -> None:
     """Fit failure laws to a log, and write them as a .csv or .xlsx for --machines.
 
-    The file has your --threshold; without one, the cheapest interval if both costs are given, or else threshold 0.1.
+    The file has your --threshold; without one, the cheapest interval if both costs are given,
+    or else threshold 0.1.
 
-    Example: jsppm fit failures.csv --service-time 2 --service-cost 200 --repair-cost 900 -o machines.csv
+    Example: jsppm fit failures.csv --threshold 0.1 --service-time 2 -o machines.csv
     """
     from jsppm.reliability.advice import Terms, advise
 
@@ -79,7 +81,8 @@ def fit(
         terminal.say("Note", f"Wrote {path}.")
     if paths and service_time is None:
         warn(
-            "The file has no service time. Pass --service-time here or to solve, unless the shop has one."
+            "The file has no service time. Unless the shop has one, "
+            "pass --service-time here or to solve."
         )
     reports.show_fits(advice, terms, as_json)
 
@@ -100,13 +103,11 @@ def simulate(
     from jsppm.reliability.simulation import simulate as run
 
     shop, plan = flags.open(source), jsppm.load_plan(plan_path)
-    if faults := jsppm.check(shop, plan):
-        if plan.maintenance or jsppm.check(shop.without_maintenance(), plan):
-            raise InputError(
-                f"{plan_path}: this is not a valid plan of {source}: {listed(faults, 2)}. "
-                "Give the shop and the flags that it was made with."
-            )
-        warn("The plan has no services, so machines run past their intervals.")
+    if faults := check_but_for_services(shop, plan):
+        raise InputError(
+            f"{plan_path}: this is not a valid plan of {source}: {listed(faults, 2)}. "
+            "Give the shop and the flags that it was made with."
+        )
     with at(source):
         outcome = run(shop, plan, runs, Settings(seed=seed).seed)
     reports.show_outcome(shop, plan, outcome, as_json)
@@ -129,7 +130,8 @@ def tradeoff(
 ) -> None:
     """Expected makespan against total cost, for a range of thresholds and for no services.
 
-    The solves share the time limit. Writes the table as .csv or .json, the chart as .html, .svg or .png.
+    The solves share the time limit. Writes the table as .csv or .json, and the chart as .html,
+    .svg or .png.
 
     Example: jsppm tradeoff orders.xlsx --machines machines.csv -o tradeoff.html
     """

@@ -112,7 +112,7 @@ def show_changes(figures: Figures, old: Plan, now: Number) -> None:
     moved = [
         (was, op) for was, op in pairs if was and (was.start, was.machine) != (op.start, op.machine)
     ]
-    moved.sort(key=lambda pair: -abs(pair[1].start - pair[0].start))
+    moved.sort(key=lambda pair: abs(float(pair[1].start - pair[0].start)), reverse=True)
     redone = [
         f"{was.job} step {was.step}"
         for was, op in pairs
@@ -124,11 +124,13 @@ def show_changes(figures: Figures, old: Plan, now: Number) -> None:
         [
             (
                 "Changes",
-                f"from {shown(figures.at(now))} on; makespan {old.makespan} before, {figures.plan.makespan} now",
+                f"from {shown(figures.at(now))} on; "
+                f"makespan {old.makespan} before, {figures.plan.makespan} now",
             ),
             (
                 "Operations",
-                f"{len(moved):,} moved, {len(pairs) - len(moved) - added:,} unchanged, {added:,} new, {len(before):,} gone",
+                f"{len(moved):,} moved, {len(pairs) - len(moved) - added:,} unchanged, "
+                f"{added:,} new, {len(before):,} gone",
             ),
             ("Done again", listed(redone) or "nothing"),
         ]

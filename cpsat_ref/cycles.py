@@ -5,7 +5,7 @@ from itertools import pairwise
 from ortools.sat.python import cp_model
 
 from cpsat_ref.instance import Instance
-from cpsat_ref.variables import Variables
+from cpsat_ref.variables import Linear, Variables
 
 
 def most_services(instance: Instance, where: int) -> int:
@@ -71,7 +71,8 @@ class ServiceCycles:
         v, age, interval = self.v, self.resource.age, self.resource.interval
         assert interval is not None
         room = max(1, interval)
-        for k, is_open in enumerate([1, *self.held]):
+        opened: list[Linear] = [1, *self.held]
+        for k, is_open in enumerate(opened):
             load = sum(min(wear, room) * self.member[t][k] for t, wear in self.wear.items())
             if k > 0 or age == 0:
                 v.model.add(load <= room * is_open)

@@ -10,10 +10,10 @@ class Watch(cp_model.CpSolverSolutionCallback):
 
     def __init__(self) -> None:
         super().__init__()
-        self.value, self.bound = 2**63, 0
+        self.best, self.bound = 2**63, 0
 
     def on_solution_callback(self) -> None:
-        self.value = round(self.objective_value)
+        self.best = round(self.objective_value)
 
     def on_bound(self, bound: float) -> None:
         self.bound = max(0, math.ceil(bound - 1e-6))

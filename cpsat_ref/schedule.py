@@ -4,6 +4,7 @@ import heapq
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from cpsat_ref.instance import Instance, Resource
@@ -124,7 +125,7 @@ def following(instance: Instance, plan: Plan) -> Schedule | None:
     served = {
         second
         for timeline in plan.timelines().values()
-        for first, second in zip(timeline, timeline[1:], strict=False)
+        for first, second in pairwise(timeline)
         if isinstance(first, Service)
     }
     schedule = Schedule(instance)

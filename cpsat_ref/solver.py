@@ -172,7 +172,7 @@ class _Run:
                     try:
                         wait([solving], 0.05)
                         if stage == settings.objective:
-                            self.value, self.bound = min(self.value, watch.value), watch.bound
+                            self.value, self.bound = min(self.value, watch.best), watch.bound
                         self._report("proving")
                     except KeyboardInterrupt:
                         self.interrupted = True

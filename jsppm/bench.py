@@ -36,9 +36,9 @@ def bench(
 ) -> list[Row]:
     """A row for each shop, method and seed. `options` are further keywords of `solve`.
 
-    Runs take turns here, with `progress`, unless there is an `executor`. A run that fails gives a row with an
-    `error`. Each row is saved to `results` (.csv, .json or .jsonl) as it arrives, and runs that
-    the file already holds are not repeated.
+    Runs take turns here, with `progress`, unless there is an `executor`. A run that fails gives
+    a row with an `error`. Each row is saved to `results` (.csv, .json or .jsonl) as it arrives,
+    and runs that the file already holds are not repeated.
     """
     loaded = [shop if isinstance(shop, Shop) else load_shop(shop) for shop in shops]
     if not options.pop("maintenance", True):

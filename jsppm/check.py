@@ -30,9 +30,18 @@ def check(shop: Shop, plan: Plan) -> list[str]:
     return [*faults, *_totals(shop, plan, planned)]
 
 
+def check_but_for_services(shop: Shop, plan: Plan) -> list[str]:
+    """As `check`, but a plan that was made without any maintenance passes too."""
+    faults = check(shop, plan)
+    if faults and not plan.maintenance and not check(shop.without_maintenance(), plan):
+        return []
+    return faults
+
+
 def needless_services(shop: Shop, plan: Plan) -> list[Service]:
     """The services of a valid plan that could each be struck out, leaving it valid."""
-    needless, timelines = [], plan.timelines()
+    needless: list[Service] = []
+    timelines = plan.timelines()
     for machine in shop.machines:
         if machine.maintenance is None:
             continue
@@ -107,7 +116,8 @@ def _jobs(
                 )
             begin = op.start if plan.setups == "separable" else op.setup_start
             if begin < arrival:
-                yield f"{_name(op)} starts at {begin}, before the job arrives at {arrival} ({cause})"
+                arrives = f"the job arrives at {arrival} ({cause})"
+                yield f"{_name(op)} starts at {begin}, before {arrives}"
             arrival = tidy(op.end + operation.wait)
             cause = "the previous step and its wait" if operation.wait else "the previous step"
 

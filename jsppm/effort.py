@@ -74,19 +74,20 @@ class Effort:
         """Give CP-SAT a share of what is left, and take over the bound that it proves."""
         settings, budget = self.settings, self.budget
 
+        values: set[Number | None] = set()
+        has_one_part = not (self.problem.tardiness or self.problem.fewest_services)
+
         def relay(state: Progress) -> None:
             self.proven |= state.phase == "proven"
-            self._exact_best = state.best
+            values.add(state.best)
             if budget.elapsed >= self._reported + _REPORT_EVERY:
                 self.tell("proving", state.best, state.lower_bound or 0)
 
         def should_stop() -> bool:
-            return budget.interrupted or (only_value and self._exact_best == self.value(self.bound))
+            """Our own bound can prove a plan too, though not at a repeatable moment."""
+            is_proven = has_one_part and not budget.iterations and self.value(self.bound) in values
+            return budget.interrupted or is_proven
 
-        self._exact_best: Number | None = None
-        only_value = not (
-            self.problem.tardiness or self.problem.fewest_services or budget.iterations
-        )
         seconds = max(0.001, budget.seconds_left * (1 if budget.iterations else share))
         plan = exact(
             self.shop,

@@ -12,8 +12,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# In compiled code: a plain 64-bit integer, where a constant or an unsigned index would have its
+# own type, and so its own copy of every function that it is passed to.
+int64: Callable[[Any], int] = cast(Any, np.int64)
 
 _jit: Any = numba.njit
 _config: Any = numba.config

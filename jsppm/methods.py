@@ -73,7 +73,7 @@ def _paper(effort: Effort, start: Plan | None) -> Plan:
     settings, machines = effort.settings, effort.problem.machines.copy()
     machines.interval, machines.service = NEVER, 0
     blind = effort.problem._replace(machines=machines, fewest_services=False)
-    first = start and solution_of(effort.shop, blind, start)
+    first = solution_of(effort.shop, blind, start) if start else None
     solution = genetic_algorithm(
         blind, effort.budget, settings.threads, settings.seed, first, effort.report
     )
@@ -89,7 +89,7 @@ def _joint(effort: Effort, start: Plan | None, exact: ExactSolver | None) -> Pla
     search = Search(
         problem, effort.bound, effort.budget, settings.threads, settings.seed, effort.report
     )
-    search.begin(start and solution_of(effort.shop, problem, start))
+    search.begin(solution_of(effort.shop, problem, start) if start else None)
     if exact and (share := _share_for_proving(problem)):
         search.run(until=lambda: search.spent > 0.3 or search.has_stalled(10))
         if not search.is_done():

@@ -131,8 +131,8 @@ class Past:
         gone = {a.job for a in kept if isinstance(a, PlannedOperation) and not self._is_known(a)}
         if gone:
             warn(
-                f"Work on {listed(sorted(gone))} has begun but is no longer in the shop. It is left "
-                "out of the plan; the time that it takes and the wear that it causes still count."
+                f"Work on {listed(sorted(gone))} has begun but is no longer in the shop. "
+                "It is left out of the plan, but its time and wear still count."
             )
         done = {op.job: 0 for op in self.operations}
         for op in self.operations:
@@ -155,6 +155,6 @@ class Past:
         )
         if faults := check(shop, past):
             raise InputError(
-                f"what has begun does not fit the shop: {listed(faults, 3)}. Give the shop that this "
-                "plan was made for, and change only work that has not begun."
+                f"what has begun does not fit the shop: {listed(faults, 3)}. Give the shop "
+                "that this plan was made for, and change only work that has not begun."
             )

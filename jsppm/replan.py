@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from jsppm.budget import Budget
 from jsppm.check import is_related
@@ -109,7 +110,7 @@ def _joined(shop: Shop, past: Past, new: Plan, objective: Objective, now: Number
     ]
     services = list(past.services)
     for name, timeline in new.timelines().items():
-        for activity, following in zip(timeline, timeline[1:], strict=False):
+        for activity, following in pairwise(timeline):
             if isinstance(activity, Service):
                 # One of length 0 fits at time 0, before the downtime that stands for the past.
                 early = activity.start < max(now, past.states[name].free)

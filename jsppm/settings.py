@@ -38,7 +38,9 @@ class Settings:
         ranges = ("workers", 1, MAX_WORKERS), ("iterations", 1, 10**15), ("seed", 0, 2**63 - 1)
         for key, low, high in ranges:
             value = getattr(self, key)
-            if value is not None and not (isinstance(value, Integral) and low <= value <= high):
+            if value is not None and not (
+                isinstance(value, Integral) and low <= int(value) <= high
+            ):
                 raise InputError(f"{key} is {value}. Give a whole number from {low} to {high:,}.")
 
     @property

@@ -113,7 +113,7 @@ def solution_of(shop: Shop, problem: Problem, plan: Plan | None) -> Solution:
     option = problem.steps.first_option.copy()
     service = np.zeros(problem.none, bool)
     starts = np.full(problem.none, np.inf)
-    machine_prev = {}
+    machine_prev: dict[int, int | None] = {}
     for name, timeline in plan.timelines().items() if plan else ():
         served, previous = False, None
         for activity in timeline:
@@ -129,15 +129,13 @@ def solution_of(shop: Shop, problem: Problem, plan: Plan | None) -> Solution:
 
 
 def order_by_time(
-    problem: Problem, starts: np.ndarray, machine_prev: Mapping[int, int | None]
+    problem: Problem, times: np.ndarray, machine_prev: Mapping[int, int | None]
 ) -> np.ndarray:
-    """Operations by start, or by end. Those that share an instant keep their job and machine orders."""
+    """Operations by time. Those that share an instant keep their job and machine orders."""
     for first, last in zip(problem.jobs.first.tolist(), problem.jobs.last.tolist(), strict=True):
-        np.maximum.accumulate(starts[first : last + 1], out=starts[first : last + 1])
+        np.maximum.accumulate(times[first : last + 1], out=times[first : last + 1])
     job_prev, order = problem.steps.job_prev.tolist(), []
-    for _, group in groupby(
-        np.argsort(starts, kind="stable").tolist(), starts.tolist().__getitem__
-    ):
+    for _, group in groupby(np.argsort(times, kind="stable").tolist(), times.tolist().__getitem__):
         ops = list(group)
         if len(ops) > 1:
             tied = set(ops)

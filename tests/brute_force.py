@@ -23,7 +23,9 @@ def optimum(shop, setups="separable", objective="makespan", fewest_services=Fals
                 free, age, last = machines[number]
                 if serve:
                     free, age = up_for(machine, free, rule.duration) + rule.duration, 0
-                changes = [c.time for c in machine.changeovers if (c.before, c.after) == (last, family)]
+                changes = [
+                    c.time for c in machine.changeovers if (c.before, c.after) == (last, family)
+                ]
                 setup = option.setup + sum(changes)
                 wear = option.processing + setup * (setups == "merged")
                 if rule and age > 0 and age + wear > rule.interval:

@@ -67,10 +67,21 @@ def random_shop(seed, jobs=3, machines=2, steps=2, rules="all"):
     return Shop([*map(machine, names)], [*map(job, range(jobs))], name=f"random-{seed}")
 
 
-AWKWARD_NAMES = ("=SUM(A1)", "-2+3", "[red]x[/]", "</script><img src=x>", "$a$ :ok:", "铣床 &lt", "007")
+AWKWARD_NAMES = (
+    "=SUM(A1)",
+    "-2+3",
+    "[red]x[/]",
+    "</script><img src=x>",
+    "$a$ :ok:",
+    "铣床 &lt",
+    "007",
+)
 
 
 def awkward_shop():
     """Each awkward name as a machine and as a job."""
     rule = Maintenance(mtbf=9, threshold=0.5, duration=1)
-    return Shop([Machine(name, rule) for name in AWKWARD_NAMES], [Job(n, [Operation(n, 3)]) for n in AWKWARD_NAMES])
+    return Shop(
+        [Machine(name, rule) for name in AWKWARD_NAMES],
+        [Job(n, [Operation(n, 3)]) for n in AWKWARD_NAMES],
+    )

@@ -29,7 +29,17 @@ class Unreliable(ThreadPoolExecutor):
 
 
 def test_rows_have_gaps_to_the_best_known(run):
-    words = "bench", "la01..la02", "ft06-light", "--method", "search,paper", "--seeds", 2, "--iterations", 5
+    words = (
+        "bench",
+        "la01..la02",
+        "ft06-light",
+        "--method",
+        "search,paper",
+        "--seeds",
+        2,
+        "--iterations",
+        5,
+    )
     rows = run(*words, "--json").json
     assert len(rows) == 3 * 2 * 2
     for row in rows:

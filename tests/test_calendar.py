@@ -11,7 +11,9 @@ from jsppm import Calendar, InputError, Shift
 from jsppm.calendar import DAYS
 from jsppm.formats.dates import parse_shifts
 
-WEEK = Calendar(datetime(2027, 1, 4, 6), shifts=parse_shifts("mon-fri 6-14"), holidays=[date(2027, 1, 6)])
+WEEK = Calendar(
+    datetime(2027, 1, 4, 6), shifts=parse_shifts("mon-fri 6-14"), holidays=[date(2027, 1, 6)]
+)
 
 
 @pytest.mark.parametrize(
@@ -45,8 +47,13 @@ def test_working_time_equals_counting_the_hours(shifts, first_hour, offset):
         if DAYS[day.weekday()] in shift.days
         for hour in range((shift.end.hour - shift.start.hour) % 24 or 24)
     }
-    calendar, moment = Calendar(start, shifts=shifts, holidays=[holiday]), start + timedelta(hours=offset)
-    hours = sum(start <= hour < moment for hour in worked) - sum(moment <= hour < start for hour in worked)
+    calendar, moment = (
+        Calendar(start, shifts=shifts, holidays=[holiday]),
+        start + timedelta(hours=offset),
+    )
+    hours = sum(start <= hour < moment for hour in worked) - sum(
+        moment <= hour < start for hour in worked
+    )
     assert calendar.working_time(moment) == hours
     assert calendar.working_time(calendar.moment(hours)) == hours
 

@@ -36,7 +36,8 @@ def test_version(run):
 
 
 def test_help_imports_no_heavy_library():
-    code = "import sys, jsppm.cli; print(*{'numpy', 'numba', 'ortools', 'networkx', 'openpyxl'} & set(sys.modules))"
+    heavy = {"numpy", "numba", "ortools", "networkx", "openpyxl"}
+    code = f"import sys, jsppm.cli; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
 
 
@@ -75,13 +76,23 @@ def test_an_input_is_never_written_over(run, tmp_path):
 def test_json_output_equals_the_file(run, tmp_path):
     result = run("solve", "ft06-paper", "--json", "-o", "plan.json")
     assert result.json == json.loads((tmp_path / "plan.json").read_text())
-    assert (result.json["makespan"], result.json["status"], result.json["method"]) == (68, "optimal", "hybrid")
-    assert run("solve", "ft06-paper", *QUICK, "--start-from", "plan.json", "--json").json["makespan"] == 68
+    assert (result.json["makespan"], result.json["status"], result.json["method"]) == (
+        68,
+        "optimal",
+        "hybrid",
+    )
+    assert (
+        run("solve", "ft06-paper", *QUICK, "--start-from", "plan.json", "--json").json["makespan"]
+        == 68
+    )
 
 
 def test_the_report_fits_80_columns_and_needs_no_colour(run):
     out = run("solve", "ft06-paper", *QUICK).out
-    assert all(words in out for words in ("reconstruction", "Lower bound", "Bottleneck", "Critical path", "Peak risk"))
+    assert all(
+        words in out
+        for words in ("reconstruction", "Lower bound", "Bottleneck", "Critical path", "Peak risk")
+    )
     chart = "".join(line for line in out.splitlines() if "░" in line and line.startswith("M"))
     assert {"█", "░", "S"} <= set(chart)
     assert max(map(cell_len, out.splitlines())) <= 80

@@ -31,14 +31,30 @@ READERS = {
         b"machine,mtbf,threshold,duration,age,repair cost\nM1,33,60%,1:30,2,9\n*,9,0.1,1,,\n",
         lambda path: jsppm.load_shop("ft06", machines=path),
     ),
-    "log.csv": (b"machine,hours,failed\nA,12.5,1\n,30,no\n", lambda path: load_failures(path, Reading())),
+    "log.csv": (
+        b"machine,hours,failed\nA,12.5,1\n,30,no\n",
+        lambda path: load_failures(path, Reading()),
+    ),
 }
 AWKWARD = [
-    *'- -1 0 . , ; " [ ] { } null true 1e99 1e-99 NaN 99999999999999999999 ² ٣ % : h days'.split(),
-    *["\n", "\0", "\ufeff", " ", "9999-12-31", "0001-01-01", "31/02/2027", "24:00", "2027-01-05T06:00Z"],
+    *'-.,;"[]{}²٣%:h0',
+    *["-1", "null", "true", "1e99", "1e-99", "NaN", "9" * 20, "days"],
+    *[
+        "\n",
+        "\0",
+        "\ufeff",
+        " ",
+        "9999-12-31",
+        "0001-01-01",
+        "31/02/2027",
+        "24:00",
+        "2027-01-05T06:00Z",
+    ],
 ]
 pieces = st.one_of(st.sampled_from(AWKWARD).map(str.encode), st.binary(max_size=4))
-edits = st.lists(st.tuples(st.integers(0, 10**6), st.integers(0, 6), pieces), min_size=1, max_size=4)
+edits = st.lists(
+    st.tuples(st.integers(0, 10**6), st.integers(0, 6), pieces), min_size=1, max_size=4
+)
 
 
 def edited(data, changes):
@@ -64,7 +80,8 @@ def test_damaged_files(tmp_path, name, changes, noise):
 
 
 values = st.one_of(
-    st.sampled_from([None, True, -1, 0, 1e300, 1e-300, 0.5, [], {}, [[]], "", *AWKWARD]), st.text(max_size=5)
+    st.sampled_from([None, True, -1, 0, 1e300, 1e-300, 0.5, [], {}, [[]], "", *AWKWARD]),
+    st.text(max_size=5),
 )
 
 
@@ -98,7 +115,10 @@ def test_damaged_workbooks(tmp_path, parts, which, changes, word):
     texts = parts["xl/sharedStrings.xml"].split(b"<t>")
     texts[1 + which % 45] = word.encode() + b"</t>" + texts[1 + which % 45].partition(b"</t>")[2]
     name = sorted(parts)[which % len(parts)]
-    for change in ({name: edited(parts[name], changes)}, {"xl/sharedStrings.xml": b"<t>".join(texts)}):
+    for change in (
+        {name: edited(parts[name], changes)},
+        {"xl/sharedStrings.xml": b"<t>".join(texts)},
+    ):
         data = io.BytesIO()
         with zipfile.ZipFile(data, "w") as archive:
             for part in (parts | change).items():

@@ -32,14 +32,38 @@ CASES = {
     "merged setups are": (one_machine([4, 4], 2, interval=8, duration=9), "merged", 12 + 9),
     "age may equal the interval": (one_machine([5] * 4, interval=10, duration=3), "separable", 23),
     "a starting age counts": (one_machine([5, 5], interval=10, duration=3, age=1), "separable", 13),
-    "an overdue machine is served first": (one_machine([1], interval=5, duration=3, age=7), "separable", 4),
+    "an overdue machine is served first": (
+        one_machine([1], interval=5, duration=3, age=7),
+        "separable",
+        4,
+    ),
     "a long operation runs alone": (one_machine([1, 12], interval=5, duration=3), "separable", 16),
-    "the interval is rounded down": (one_machine([30, 1], mtbf=33, threshold=0.6, duration=2), "separable", 33),
-    "decimals are exact": (one_machine([0.7, 0.1], interval=0.8, duration=9), "separable", Decimal("0.8")),
-    "times may pass 32 bits": (one_machine([2**33] * 2, interval=2**33, duration=1), "separable", 2**34 + 1),
-    "services may outlast the work": (one_machine([1, 1], 40, interval=1, duration=500), "separable", 582),
+    "the interval is rounded down": (
+        one_machine([30, 1], mtbf=33, threshold=0.6, duration=2),
+        "separable",
+        33,
+    ),
+    "decimals are exact": (
+        one_machine([0.7, 0.1], interval=0.8, duration=9),
+        "separable",
+        Decimal("0.8"),
+    ),
+    "times may pass 32 bits": (
+        one_machine([2**33] * 2, interval=2**33, duration=1),
+        "separable",
+        2**34 + 1,
+    ),
+    "services may outlast the work": (
+        one_machine([1, 1], 40, interval=1, duration=500),
+        "separable",
+        582,
+    ),
     "work waits for the end of a stop": (one_machine([6], downtime=[(5, 9)]), "separable", 15),
-    "short work fits before stops": (one_machine([7, 3], downtime=[(5, 8), (3, 6)]), "separable", 15),
+    "short work fits before stops": (
+        one_machine([7, 3], downtime=[(5, 8), (3, 6)]),
+        "separable",
+        15,
+    ),
     "all times may be zero": (one_machine([0, 0], interval=1, duration=4), "separable", 0),
     "a zero time waits for its turn": (
         Shop([SAW, MILL], [job("A", ("Saw", 2), ("Mill", 0), ("Saw", 6)), job("B", ("Mill", 8))]),
@@ -47,19 +71,34 @@ CASES = {
         2 + 8,
     ),
     "a machine may be unused": (
-        Shop([SAW, Machine("Old", Maintenance(interval=1, duration=9, age=5))], [job("A", ("Saw", 3))]),
+        Shop(
+            [SAW, Machine("Old", Maintenance(interval=1, duration=9, age=5))],
+            [job("A", ("Saw", 3))],
+        ),
         "separable",
         3,
     ),
-    "a job may stay on its machine": (Shop([SAW], [job("A", ("Saw", 2, 1), ("Saw", 3, 2))]), "separable", 8),
+    "a job may stay on its machine": (
+        Shop([SAW], [job("A", ("Saw", 2, 1), ("Saw", 3, 2))]),
+        "separable",
+        8,
+    ),
     "only neighbours change over": (
-        painted([("a", "c", 30), ("c", "a", 30), ("b", "a", 30), ("c", "b", 30), ("a", "b", 1)], *"cba"),
+        painted(
+            [("a", "c", 30), ("c", "a", 30), ("b", "a", 30), ("c", "b", 30), ("a", "b", 1)], *"cba"
+        ),
         "separable",
         6 + 1,
     ),
-    "the first changeover counts": (painted([(None, "a", 9), (None, "b", 2)], *"ab"), "separable", 6),
+    "the first changeover counts": (
+        painted([(None, "a", 9), (None, "b", 2)], *"ab"),
+        "separable",
+        6,
+    ),
     "a wait frees the machine": (
-        Shop([SAW, MILL], [job("A", Operation("Saw", 1, wait=7), ("Mill", 1)), job("B", ("Saw", 6))]),
+        Shop(
+            [SAW, MILL], [job("A", Operation("Saw", 1, wait=7), ("Mill", 1)), job("B", ("Saw", 6))]
+        ),
         "separable",
         1 + 7 + 1,
     ),

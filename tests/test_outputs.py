@@ -25,7 +25,16 @@ def test_the_workbook_has_real_dates_and_is_ready_to_print(tmp_path):
     assert all(sheet.freeze_panes == "A2" and sheet.print_title_rows for sheet in book)
     dispatch = list(book["Dispatch"].values)
     assert len(dispatch) == 1 + 5 + 1
-    assert dispatch[1] == ("Saw", 1, "service", None, None, None, datetime(2027, 1, 4, 6), datetime(2027, 1, 4, 8))
+    assert dispatch[1] == (
+        "Saw",
+        1,
+        "service",
+        None,
+        None,
+        None,
+        datetime(2027, 1, 4, 6),
+        datetime(2027, 1, 4, 8),
+    )
     assert [row[0] for row in book["Jobs"].values] == ["Job", "Gehäuse", "0042"]
 
 
@@ -43,10 +52,19 @@ def test_names_stay_text_in_every_form(tmp_path):
     plan = solve(shop, "search")
     for suffix in (".xlsx", ".csv", ".svg", ".png", ".html"):
         jsppm.save_plan(shop, plan, tmp_path / f"plan{suffix}")
-    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx") for row in sheet for cell in row]
+    cells = [
+        cell
+        for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx")
+        for row in sheet
+        for cell in row
+    ]
     assert set(AWKWARD_NAMES) <= {cell.value for cell in cells}
     assert all(cell.data_type != "f" for cell in cells)
-    fields = {field for row in csv.reader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()) for field in row}
+    fields = {
+        field
+        for row in csv.reader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
+        for field in row
+    }
     assert not any(field.startswith(("=", "+", "-", "@")) for field in fields)
     assert set(AWKWARD_NAMES) <= {field.removeprefix("'") for field in fields}
     assert set(AWKWARD_NAMES) <= set(ElementTree.parse(tmp_path / "plan.svg").getroot().itertext())
@@ -68,7 +86,10 @@ def test_a_notebook_gets_a_bar_for_each_setup_operation_and_service():
 def test_a_machines_time_adds_up():
     shop = jsppm.load_shop("ft06-paper")
     for machine in Figures(shop, plan := solve(shop, "search")).machines:
-        assert machine.processing + machine.setups + 2 * machine.services + machine.idle == plan.makespan
+        assert (
+            machine.processing + machine.setups + 2 * machine.services + machine.idle
+            == plan.makespan
+        )
         assert 0 < machine.highest_risk <= 0.6
 
 

@@ -9,8 +9,12 @@ from shops import AWKWARD_NAMES, awkward_shop, solve
 import jsppm
 from jsppm import Job, Machine, Maintenance, Operation, Shop
 
-CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH, so the page was not tested")
+CHROMIUM = (
+    os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+)
+pytestmark = pytest.mark.skipif(
+    not CHROMIUM, reason="no Chromium on PATH, so the page was not tested"
+)
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +53,12 @@ def test_it_draws_hovers_zooms_and_turns(page, tmp_path):
     saw = Machine("Saw", Maintenance(mtbf=10, threshold=0.4, duration=2), downtime=[(7, 8)])
     jobs = [Job("Bolt", [Operation("Saw", 4, 1)]), Job("Nut", [Operation("Saw", 2)], release=8)]
     assert show(page, tmp_path, Shop([saw], jobs)).makespan == 10
-    for across, words in {0.3: "Bolt, step 1", 0.6: "Service of Saw", 0.75: "Downtime", 0.9: "critical"}.items():
+    for across, words in {
+        0.3: "Bolt, step 1",
+        0.6: "Service of Saw",
+        0.75: "Downtime",
+        0.9: "critical",
+    }.items():
         page.mouse.move(*point(page, across, 0.5))
         assert words in page.inner_text("#details")
     page.mouse.move(*point(page, 0.6, 0.5, "#risk"))
@@ -73,7 +82,9 @@ def test_names_are_text(page, tmp_path):
 
 def test_ten_thousand_operations_make_a_small_document(page, tmp_path):
     machines = [Machine(f"M{m}", Maintenance(interval=40, duration=3)) for m in range(20)]
-    jobs = [Job(f"J{j}", [Operation(f"M{(j + m) % 20}", 5, 1) for m in range(20)]) for j in range(500)]
+    jobs = [
+        Job(f"J{j}", [Operation(f"M{(j + m) % 20}", 5, 1) for m in range(20)]) for j in range(500)
+    ]
     show(page, tmp_path, Shop(machines, jobs))
     page.mouse.move(*point(page, 0.5, 0.025))
     assert "M0" in page.inner_text("#details")
@@ -84,4 +95,8 @@ def test_the_tradeoff_page_marks_each_choice(page, run, tmp_path):
     flags = "--thresholds", "0.3,0.6", "--runs", 50, "--iterations", 500, "--repair-cost", 900
     run("tradeoff", "ft06-paper", *flags, "--method", "search", "-o", "t.html")
     page.goto((tmp_path / "t.html").as_uri())
-    assert sorted(page.locator(".scatterlayer .textpoint").all_text_contents()) == ["0.3", "0.6", "no services"]
+    assert sorted(page.locator(".scatterlayer .textpoint").all_text_contents()) == [
+        "0.3",
+        "0.6",
+        "no services",
+    ]

@@ -22,7 +22,10 @@ from jsppm.timetable import timetable
 def test_decoder_equals_its_twin_and_the_graphs_times(seed):
     shop, setups = random_shop(seed, 6, 3, 4).without_maintenance(), SETUPS[seed % 3]
     problem = encode(shop, setups)
-    chromosome, schedule = np.random.default_rng(seed).permutation(problem.steps.job), new_schedule(problem)
+    chromosome, schedule = (
+        np.random.default_rng(seed).permutation(problem.steps.job),
+        new_schedule(problem),
+    )
     decode(problem, chromosome, schedule)
     number = shop.resolution.number
     decoded = {

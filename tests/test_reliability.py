@@ -23,12 +23,18 @@ def sample(seed, shape, count=40):
 
 
 def write_log(path, **machines):
-    rows = [f"{name},{hours:.3f},{int(failed)}" for name, runs in machines.items() for hours, failed in runs]
+    rows = [
+        f"{name},{hours:.3f},{int(failed)}"
+        for name, runs in machines.items()
+        for hours, failed in runs
+    ]
     path.write_text("\n".join(["machine,hours,failed", *rows]))
 
 
 def with_law(shop, **law):
-    return with_policies(shop, {m.name: ("", Policy(**law)) for m in shop.machines if m.maintenance})
+    return with_policies(
+        shop, {m.name: ("", Policy(**law)) for m in shop.machines if m.maintenance}
+    )
 
 
 @pytest.mark.parametrize(("seed", "shape"), [(0, 0.7), (1, 1.0), (2, 3.5)])
@@ -43,7 +49,9 @@ def test_the_fit_equals_scipys(seed, shape):
 def test_confidence_intervals_cover_the_truth_as_often_as_they_say():
     fits = [fit(sample(seed, 1.0, 80)) for seed in range(400)]
     for key, truth in (("shape_range", 1), ("scale_range", 100), ("mtbf_range", 100)):
-        assert 0.92 < np.mean([getattr(f, key)[0] < truth < getattr(f, key)[1] for f in fits]) < 0.98
+        assert (
+            0.92 < np.mean([getattr(f, key)[0] < truth < getattr(f, key)[1] for f in fits]) < 0.98
+        )
 
 
 def test_the_cheapest_interval_minimises_the_cost_per_hour():
@@ -56,7 +64,13 @@ def test_fit_speaks_plainly(run, tmp_path):
     few, alike = [(5, True), (9, True)], [(7, True)] * 6
     write_log(tmp_path / "log.csv", A=sample(0, 3), B=sample(0, 1), C=few, D=[(9, False)], E=alike)
     out = " ".join(run("fit", "log.csv").out.split())
-    for words in ("A: wears out", "B: the data show no wear-out", "C: too few", "D: no failure yet", "E: too few"):
+    for words in (
+        "A: wears out",
+        "B: the data show no wear-out",
+        "C: too few",
+        "D: no failure yet",
+        "E: too few",
+    ):
         assert words in out
 
 
@@ -72,7 +86,9 @@ def test_fits_go_straight_into_solve(run, tmp_path):
 def test_a_log_without_machines_is_for_all(run, tmp_path):
     (tmp_path / "log.csv").write_text("Betriebsstunden;Ausfall\n10,5;ja\n20;ja\n30;nein\n")
     run("fit", "log.csv", "--service-time", 1, "-o", "m.xlsx")
-    assert all(machine.maintenance.shape for machine in jsppm.load_shop("ft06", machines="m.xlsx").machines)
+    assert all(
+        machine.maintenance.shape for machine in jsppm.load_shop("ft06", machines="m.xlsx").machines
+    )
 
 
 @pytest.mark.parametrize(
@@ -92,7 +108,17 @@ def test_a_useless_log_is_refused(run, tmp_path, text, words):
 
 
 def test_failures_agree_with_the_cumulative_hazard():
-    shop = one_machine([10] * 4, 1, interval=20, duration=1, cost=7, shape=2, scale=25, age=10, repair=Repair(3, 100))
+    shop = one_machine(
+        [10] * 4,
+        1,
+        interval=20,
+        duration=1,
+        cost=7,
+        shape=2,
+        scale=25,
+        age=10,
+        repair=Repair(3, 100),
+    )
     plan = solve(shop, "paper")
     expected = (0.8**2 - 0.4**2) + 0.8**2 + 0.4**2  # ages 10 to 20, 0 to 20, 0 to 10
     outcome = simulate(shop, plan, 20_000, 0)
@@ -101,7 +127,9 @@ def test_failures_agree_with_the_cumulative_hazard():
     assert outcome.failures.mean == pytest.approx(expected, abs=4 * outcome.failures.error)
     assert outcome.makespan.mean == pytest.approx(plan.makespan + 3 * outcome.failures.mean)
     assert outcome.cost.mean == pytest.approx(2 * 7 + 100 * outcome.failures.mean)
-    assert min(chance for _, _, chance in outcome.on_time) == pytest.approx(math.exp(-expected), abs=0.015)
+    assert min(chance for _, _, chance in outcome.on_time) == pytest.approx(
+        math.exp(-expected), abs=0.015
+    )
 
 
 def test_at_shape_1_services_do_not_change_the_failures():
@@ -125,7 +153,9 @@ def test_the_kernel_equals_a_right_shift_on_the_graph():
     plan = solve(shop, "search")
     possible = {plan.makespan}
     for victim in (op for op in plan.operations if op.machine == "M2"):
-        longer = tuple(replace(op, end=op.end + 7) if op == victim else op for op in plan.operations)
+        longer = tuple(
+            replace(op, end=op.end + 7) if op == victim else op for op in plan.operations
+        )
         graph = DisjunctiveGraph(shop, replace(plan, operations=longer))
         possible.add(max(activity.end for activity in graph.right_shift()))
     runs = [simulate(shop, plan, 1, seed) for seed in range(150)]
@@ -151,11 +181,25 @@ def test_simulate_is_seeded_and_knows_its_shop(run):
 
 def test_tradeoff_marks_what_is_not_dominated(run, tmp_path):
     law = "--shape", 3, "--scale", 25, "--service-time", 2, "--service-cost", 50, "--repair-time", 6
-    words = "tradeoff", "ft06", *law, "--repair-cost", 400, "--method", "search", "--iterations", 3000, "--runs", 500
+    words = (
+        "tradeoff",
+        "ft06",
+        *law,
+        "--repair-cost",
+        400,
+        "--method",
+        "search",
+        "--iterations",
+        3000,
+        "--runs",
+        500,
+    )
     rows = run(*words, "--json", "-o", "t.svg", "-o", "t.csv").json
     assert (rows[-1]["threshold"], rows[-1]["services"], rows[-1]["dominated"]) == (None, 0, True)
     for row in rows:
         better = [r for r in rows if r["cost"] <= row["cost"] and r["makespan"] <= row["makespan"]]
-        assert row["dominated"] == any((r["cost"], r["makespan"]) != (row["cost"], row["makespan"]) for r in better)
+        assert row["dominated"] == any(
+            (r["cost"], r["makespan"]) != (row["cost"], row["makespan"]) for r in better
+        )
     assert "no services" in (tmp_path / "t.svg").read_text()
     assert max(map(len, run(*words).out.splitlines())) <= 80

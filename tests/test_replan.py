@@ -17,7 +17,9 @@ def again(shop, old, now, shift=False):
     def solver(rest, start, objective):
         if shift:
             return right_shift(rest, start, objective, old.setups)
-        return solve(rest, "search", setups=old.setups, objective=objective, start_from=start, iterations=300)
+        return solve(
+            rest, "search", setups=old.setups, objective=objective, start_from=start, iterations=300
+        )
 
     return replan(shop, old, now, old.objective, solver)
 
@@ -25,7 +27,13 @@ def again(shop, old, now, shift=False):
 def planned(seed):
     shop, rng = random_shop(seed, 5, 3, 4), random.Random(seed)
     objective = ("makespan", "tardiness")[seed % 2]
-    old = solve(shop, ("paper", "search")[seed % 4 > 1], setups=SETUPS[seed % 3], objective=objective, iterations=30)
+    old = solve(
+        shop,
+        ("paper", "search")[seed % 4 > 1],
+        setups=SETUPS[seed % 3],
+        objective=objective,
+        iterations=30,
+    )
     return shop, old, Decimal(rng.randint(0, int(old.makespan * 8) + 4)) / 8, rng
 
 
@@ -55,15 +63,24 @@ def test_a_breakdown_undoes_only_what_it_touches(seed):
 
 
 def test_interrupted_work_and_a_setup_made_ahead_are_done_again():
-    jobs = [Job("A", [Operation("Saw", 6), Operation("Mill", 1, 4)]), Job("B", [Operation("Drill", 9)])]
+    jobs = [
+        Job("A", [Operation("Saw", 6), Operation("Mill", 1, 4)]),
+        Job("B", [Operation("Drill", 9)]),
+    ]
     shop = Shop([Machine("Saw"), Machine("Mill"), Machine("Drill")], jobs)
     new = again(with_breakdowns(shop, [("Saw", 4, 10)]), solve(shop), 4)
-    assert [(op.machine, *span(op)) for op in new.operations] == [("Drill", 0, 9), ("Saw", 10, 16), ("Mill", 12, 17)]
+    assert [(op.machine, *span(op)) for op in new.operations] == [
+        ("Drill", 0, 9),
+        ("Saw", 10, 16),
+        ("Mill", 12, 17),
+    ]
     assert new.status == "optimal"
 
 
 def test_a_new_job_meets_the_age_and_family_that_the_past_left():
-    booth = Machine("Booth", Maintenance(interval=6, duration=2), changeovers=[Changeover("red", "white", 3)])
+    booth = Machine(
+        "Booth", Maintenance(interval=6, duration=2), changeovers=[Changeover("red", "white", 3)]
+    )
     shop = Shop([booth], [Job("A", [Operation("Booth", 5)], family="red")])
     grown = replace(shop, jobs=[*shop.jobs, Job("B", [Operation("Booth", 4)], family="white")])
     for shift in (False, True):
@@ -71,7 +88,9 @@ def test_a_new_job_meets_the_age_and_family_that_the_past_left():
 
 
 def test_a_job_that_is_gone_frees_its_time_unless_it_has_begun():
-    shop = Shop([Machine("Saw")], [Job(n, [Operation("Saw", 4)], release=r) for r, n in enumerate("ABC")])
+    shop = Shop(
+        [Machine("Saw")], [Job(n, [Operation("Saw", 4)], release=r) for r, n in enumerate("ABC")]
+    )
     old = solve(shop)
     assert again(replace(shop, jobs=shop.jobs[::2]), old, 1).makespan == 8
     with pytest.warns(jsppm.InputWarning, match="A has begun"):
@@ -84,10 +103,17 @@ def test_right_shift_keeps_the_orders_and_starts_nothing_earlier(run):
     assert "moved" in run(*words, "--right-shift", "-o", "new.json").out
     old, new = (jsppm.load_plan(name).timelines() for name in ("old.json", "new.json"))
     for machine in old:
-        before, after = ([work for work in lines[machine] if hasattr(work, "job")] for lines in (old, new))
-        assert all(a.job == b.job and a.start >= b.start for a, b in zip(after, before, strict=True))
+        before, after = (
+            [work for work in lines[machine] if hasattr(work, "job")] for lines in (old, new)
+        )
+        assert all(
+            a.job == b.job and a.start >= b.start for a, b in zip(after, before, strict=True)
+        )
     assert run("check", "la16-heavy", "new.json").code == 0
-    assert run(*words, "--iterations", 5000, "--json").json["makespan"] < jsppm.load_plan("new.json").makespan
+    assert (
+        run(*words, "--iterations", 5000, "--json").json["makespan"]
+        < jsppm.load_plan("new.json").makespan
+    )
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,11 @@ def test_the_arrays_equal_the_networkx_graph_after_every_move(seed):
             assert nodes.tail.tolist() == twins.plain_tails(graph, none)
         activities = timetable(shop, problem, Solution(graph.order, details.option, details.served))
         plan = assemble(shop, *activities, method="", setups=setups, objective="makespan")
-        ends = {(a.job, a.step): a.end for a in DisjunctiveGraph(shop, plan).earliest_times() if hasattr(a, "job")}
+        ends = {
+            (a.job, a.step): a.end
+            for a in DisjunctiveGraph(shop, plan).earliest_times()
+            if hasattr(a, "job")
+        }
         expected = [shop.resolution.ticks(ends[job.name, step]) for job, step, _ in shop.steps()]
         if details.served.sum() == len(plan.maintenance):
             assert nodes.end.tolist() == expected
@@ -74,7 +78,11 @@ def test_listed_moves_close_no_cycle_and_estimates_equal_their_twin(seed):
     for graph, scratch in states(problem, seed, count=8):
         start = trace(problem, graph, scratch)
         path = scratch.path[start : problem.none]
-        assert all(graph.nodes[op].end - graph.nodes[op].processing + graph.nodes[op].tail == graph.run[0].makespan for op in path)
+        assert all(
+            graph.nodes[op].end - graph.nodes[op].processing + graph.nodes[op].tail
+            == graph.run[0].makespan
+            for op in path
+        )
         for move in scratch.moves[: list_moves(problem, graph, scratch, start)]:
             machine, estimate = graph.nodes[move.op].machine, plain_estimate(graph.nodes, move)
             old = twins.machine_line(graph, machine, problem.none)
@@ -121,7 +129,9 @@ def test_services_are_placed_as_well_as_by_trying_all_places(seed):
     graph, scratch = next(states(problem, seed))
     for number, machine in enumerate(problem.machines):
         line = twins.machine_line(graph, number, problem.none)
-        subsets = (set(chosen) for size in range(len(line) + 1) for chosen in combinations(line, size))
+        subsets = (
+            set(chosen) for size in range(len(line) + 1) for chosen in combinations(line, size)
+        )
         best = min(
             twins.longest_through(graph, line, 0, served, machine.service)
             for served in subsets

@@ -14,7 +14,10 @@ from jsppm import InputError, Job, Machine, Operation, Option, Shop
 FIXTURES = Path(__file__).parent / "fixtures"
 TWO_JOBS = Shop(
     [Machine("M1"), Machine("M2")],
-    [Job("J1", [Operation("M1", 3), Operation("M2", 4)]), Job("J2", [Operation("M2", 5), Operation("M1", 6)])],
+    [
+        Job("J1", [Operation("M1", 3), Operation("M2", 4)]),
+        Job("J2", [Operation("M2", 5), Operation("M1", 6)]),
+    ],
 )
 
 
@@ -25,9 +28,16 @@ def load(tmp_path, text, name="shop.txt"):
 
 def test_files_of_format_1_open_whole():
     """These two fixtures must never change: every later version has to open them."""
-    shop, plan = jsppm.load_shop(FIXTURES / "shop-1.json"), jsppm.load_plan(FIXTURES / "plan-1.json")
+    shop, plan = (
+        jsppm.load_shop(FIXTURES / "shop-1.json"),
+        jsppm.load_plan(FIXTURES / "plan-1.json"),
+    )
     saw, mill, booth = shop.machines
-    assert (saw.maintenance.age, shop.interval(mill), mill.downtime) == (12, Decimal("30.2"), ((2, 5), (8, 16)))
+    assert (saw.maintenance.age, shop.interval(mill), mill.downtime) == (
+        12,
+        Decimal("30.2"),
+        ((2, 5), (8, 16)),
+    )
     assert (booth.maintenance.repair.cost, booth.changeover("red", "white")) == (900, 4)
     assert [(job.release, job.due, job.weight) for job in shop.jobs] == [(0, 24, 2), (1, -3, 1)]
     assert shop.jobs[0].operations[1].options == (Option("Mill", 6, 2), Option("Saw", 11))
@@ -37,7 +47,10 @@ def test_files_of_format_1_open_whole():
 
 @pytest.mark.parametrize("kind", ["shop", "plan"])
 def test_the_schemas_accept_the_fixtures_and_refuse_unknown_keys(run, kind):
-    schema, document = run("schema", kind).json, json.loads((FIXTURES / f"{kind}-1.json").read_text())
+    schema, document = (
+        run("schema", kind).json,
+        json.loads((FIXTURES / f"{kind}-1.json").read_text()),
+    )
     jsonschema.validate(document, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(document | {"colour": "red"}, schema)
@@ -97,7 +110,8 @@ def test_bad_numbers_name_their_line(tmp_path, text, words):
 
 
 VALID = """{"format": "jsppm-shop/1",
- "machines": [{"name": "Saw", "maintenance": {"mtbf": 9, "threshold": 0.5, "duration": 1}, "downtime": [[2, 4]]}],
+ "machines": [{"name": "Saw", "maintenance": {"mtbf": 9, "threshold": 0.5, "duration": 1},
+               "downtime": [[2, 4]]}],
  "jobs": [{"name": "A", "operations": [{"machine": "Saw", "processing": 3}]}]}"""
 
 
@@ -107,11 +121,19 @@ VALID = """{"format": "jsppm-shop/1",
         ('"processing": 3', '"processing": -3', "job 'A': step 1: processing is -3"),
         ('"processing": 3', '"processing": NaN', "step 1: processing"),
         ('"processing": 3', '"processing": 1e400', "past the limit"),
-        ('"processing": 3', '"processing": "long"', r"operations\[0\].processing \(in 'A'\).*a number"),
+        (
+            '"processing": 3',
+            '"processing": "long"',
+            r"operations\[0\].processing \(in 'A'\).*a number",
+        ),
         ('"processing": 3', '"procesing": 3', "unknown key 'procesing'. Did you mean 'processing'"),
         ('"processing": 3', '"processing": 3, "processing": 4', "'processing' stands twice"),
-        ('"processing": 3', '"processing": 3,', "line 3, column"),
-        ('"machine": "Saw"', '"machine": "Saws"', "step 1: there is no machine 'Saws'. Did you mean 'Saw'"),
+        ('"processing": 3', '"processing": 3,', "line 4, column"),
+        (
+            '"machine": "Saw"',
+            '"machine": "Saws"',
+            "step 1: there is no machine 'Saws'. Did you mean 'Saw'",
+        ),
         ('{"machine": "Saw", "processing": 3}', "", "job 'A' has no operations"),
         ("0.5", "1.5", "machine 'Saw': maintenance: threshold is 1.5"),
         ('"mtbf": 9', '"mtbf": 9, "interval": 4', "both give the interval"),

@@ -11,7 +11,9 @@ import pytest
 import jsppm
 from jsppm import InputError, InputWarning, Job, Machine, Operation, Shop
 
-CLEAN = "job,step,machine,setup,processing\n0042,10,Säge,0.5,2\n0042,20,Mill,0.25,1.5\n77,10,Mill,0,3\n"
+CLEAN = (
+    "job,step,machine,setup,processing\n0042,10,Säge,0.5,2\n0042,20,Mill,0.25,1.5\n77,10,Mill,0,3\n"
+)
 JOBS = (
     Job("0042", [Operation("Säge", 2, 0.5), Operation("Mill", 1.5, 0.25)]),
     Job("77", [Operation("Mill", 3)]),
@@ -47,19 +49,25 @@ SAME = {
     "UTF-16 without a mark": CLEAN.encode("utf-16-le"),
     "accent as its own character": CLEAN.replace("ä", "a\u0308"),
     "decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
-    "title, blank rows, total": "Week 12\n\n" + CLEAN + ",,,,\nTotal,,,0.75,6.5\nPrinted by the ERP\n",
+    "title, blank rows, total": "Week 12\n\n"
+    + CLEAN
+    + ",,,,\nTotal,,,0.75,6.5\nPrinted by the ERP\n",
     "spaces and case": " JOB , Step , Machine , SETUP , Processing \n" + BODY.replace(",", " , "),
     "a machine in another case": CLEAN.replace("77,10,Mill", "77,10,MILL"),
     "blank job cells": CLEAN.replace("0042,20", ",20"),
     "a job as a heading": CLEAN.replace("77,10", "77,,,,\n,10"),
-    "unsorted": "job,step,machine,setup,processing\n0042,OP100,Mill,0.25,1.5\n77,OP5,Mill,,3\n0042,OP20,Säge,.5,2\n",
+    "unsorted": "job,step,machine,setup,processing\n"
+    "0042,OP100,Mill,0.25,1.5\n77,OP5,Mill,,3\n0042,OP20,Säge,.5,2\n",
     "no steps": CLEAN.replace("step,", "").replace(",10,", ",").replace(",20,", ","),
-    "named operations": CLEAN.replace("step", "Operation").replace(",10,", ",Cut,").replace(",20,", ",Bore,"),
+    "named operations": CLEAN.replace("step", "Operation")
+    .replace(",10,", ",Cut,")
+    .replace(",20,", ",Bore,"),
     "clock times": CLEAN.replace("0.5", "0:30").replace("1.5", "1h30").replace("0.25", "0:15:00"),
     "units in headers": "job,step,machine,Setup (h),Run Hours\n" + BODY,
     "a row of units": CLEAN.replace("processing\n", "processing\n,,,h,h\n"),
     "a repeated header": CLEAN.replace("77,", "job,step,machine,setup,processing\n77,"),
-    "quantities": "Job_No,Seq,WorkCenter,Setup_Time,Time_Per_Unit,Qty\n0042,1,Säge,0.5,0.2,10\n0042,2,Mill,0.25,0.15,\n77,1,Mill,0,1,3\n",
+    "quantities": "Job_No,Seq,WorkCenter,Setup_Time,Time_Per_Unit,Qty\n"
+    "0042,1,Säge,0.5,0.2,10\n0042,2,Mill,0.25,0.15,\n77,1,Mill,0,1,3\n",
     "German": "Auftrag,Vorgang,Arbeitsplatz,Rüstzeit,Bearbeitungszeit\n" + BODY,
     "French": "N° de commande,Opération,Poste de travail,Réglage,Durée\n" + BODY,
     "Spanish": "Orden,Operación,Máquina,Tiempo de preparación,Duración\n" + BODY,
@@ -73,7 +81,8 @@ def test_variant_gives_the_same_jobs(load, variant):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("车床", "gbk"), ("Токарный станок", "cp1251"), ("Tokarka duża", "cp1250")]
+    ("name", "encoding"),
+    [("车床", "gbk"), ("Токарный станок", "cp1251"), ("Tokarka duża", "cp1250")],
 )
 def test_other_code_pages_are_guessed_aloud(load, name, encoding):
     with pytest.warns(InputWarning, match="--encoding"):
@@ -88,7 +97,8 @@ def test_one_line_says_which_columns_were_used(load, caplog):
     with caplog.at_level(logging.INFO, "jsppm"):
         load("Order,Customer,Machine,Duration\nA,Acme,Saw,2\n")
     assert caplog.messages == [
-        "Columns: job = 'Order', machine = 'Machine', processing = 'Duration'; not used: 'Customer'."
+        "Columns: job = 'Order', machine = 'Machine', processing = 'Duration'; "
+        "not used: 'Customer'."
     ]
 
 
@@ -103,8 +113,18 @@ def test_a_comma_in_a_lone_name_does_not_split_it(load):
 
 
 DOUBTS = [
-    ("job,machine,Run time,Duration\nA,Saw,1,2\n", "--column", {"columns": {"processing": "duration"}}, 2),
-    ("job,machine,Länge\nA,Saw,7\n", "--column processing=", {"columns": {"processing": "Länge"}}, 7),
+    (
+        "job,machine,Run time,Duration\nA,Saw,1,2\n",
+        "--column",
+        {"columns": {"processing": "duration"}},
+        2,
+    ),
+    (
+        "job,machine,Länge\nA,Saw,7\n",
+        "--column processing=",
+        {"columns": {"processing": "Länge"}},
+        7,
+    ),
     ("job,machine,Setup (h),Run (min)\nA,Saw,1,90\n", "--unit", {"unit": "hours"}, Decimal("1.5")),
     ("job,machine,processing\nA,Saw,2\nB,Saw,30 min\n", "--unit", {"unit": "minutes"}, 2),
     ("job;machine;processing\nA;Saw;1.250\n", "--decimal", {"decimal": "comma"}, 1250),
@@ -174,17 +194,26 @@ def test_a_workbook_as_planners_lay_it_out(tmp_path):
 
 def test_two_matrices(tmp_path):
     routes = [["order", "O1", "O2"], ["A", "Saw", "Mill"], ["B", "Mill"]]
-    workbook(tmp_path / "m.xlsx", Machines=routes, Times=[["", "O1", "O2"], ["B", 3], ["A", 1, "2"]])
+    workbook(
+        tmp_path / "m.xlsx", Machines=routes, Times=[["", "O1", "O2"], ["B", 3], ["A", 1, "2"]]
+    )
     jobs = [Job("A", [Operation("Saw", 1), Operation("Mill", 2)]), Job("B", [Operation("Mill", 3)])]
-    assert jsppm.load_shop(tmp_path / "m.xlsx") == Shop([Machine("Saw"), Machine("Mill")], jobs, name="m")
+    assert jsppm.load_shop(tmp_path / "m.xlsx") == Shop(
+        [Machine("Saw"), Machine("Mill")], jobs, name="m"
+    )
 
 
 @pytest.mark.parametrize(
-    ("cell", "words"), [("=1+1", "no saved value"), ("#DIV/0!", "shows the error"), (date(2027, 5, 1), "is a date")]
+    ("cell", "words"),
+    [("=1+1", "no saved value"), ("#DIV/0!", "shows the error"), (date(2027, 5, 1), "is a date")],
 )
 def test_a_cell_without_a_number_names_its_sheet(tmp_path, cell, words):
-    workbook(tmp_path / "a.xlsx", Plan=[["job", "machine", "setup", "processing"], ["A", "Saw", cell, 1]])
-    with pytest.raises(InputError, match=rf"a.xlsx: sheet 'Plan', row 2, column C \(setup\): .*{words}"):
+    workbook(
+        tmp_path / "a.xlsx", Plan=[["job", "machine", "setup", "processing"], ["A", "Saw", cell, 1]]
+    )
+    with pytest.raises(
+        InputError, match=rf"a.xlsx: sheet 'Plan', row 2, column C \(setup\): .*{words}"
+    ):
         jsppm.load_shop(tmp_path / "a.xlsx")
 
 
@@ -222,7 +251,18 @@ def test_maintenance_comes_from_the_table_then_the_flags(run, tmp_path):
     (tmp_path / "a.csv").write_text(CLEAN, encoding="utf-8")
     (tmp_path / "m.csv").write_text("Machine;MTBF;Threshold;Age\nmill;33;60%;4,5\n")
     assert "--service-time" in run("convert", "a.csv", "--machines", "m.csv", "-o", "a.json").err
-    run("convert", "a.csv", "--machines", "m.csv", "--interval", 9, "--service-time", 2, "-o", "a.json")
+    run(
+        "convert",
+        "a.csv",
+        "--machines",
+        "m.csv",
+        "--interval",
+        9,
+        "--service-time",
+        2,
+        "-o",
+        "a.json",
+    )
     saw, mill = (machine.maintenance for machine in jsppm.load_shop("a.json").machines)
     assert saw == jsppm.Maintenance(interval=9, duration=2)
     assert mill == jsppm.Maintenance(interval=9, duration=2, mtbf=33, age=4.5)
@@ -233,7 +273,10 @@ def test_the_template_holds_every_rule_and_solves(run):
     shop = jsppm.load_shop("t.xlsx")
     assert shop.calendar.start == datetime(2027, 1, 4, 6)
     assert shop.jobs[0].operations[0] == Operation("Saw", 4, 0.5)
-    assert all(any(getattr(m, rule) for m in shop.machines) for rule in ("maintenance", "changeovers", "downtime"))
+    assert all(
+        any(getattr(m, rule) for m in shop.machines)
+        for rule in ("maintenance", "changeovers", "downtime")
+    )
     result = run("solve", "t.xlsx", "--json")
     assert (result.json["status"], "Warning" in result.err) == ("optimal", False)
 

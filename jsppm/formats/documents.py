@@ -73,7 +73,11 @@ def schema_of(kind: type[msgspec.Struct]) -> dict[str, Any]:
     def with_numbers(node: dict[str, Any]) -> dict[str, Any]:
         """msgspec describes a Decimal as a string, but files hold it as a number."""
         is_number = node.get("description") == _EXACT
-        return {k: v for k, v in node.items() if k != "format"} | {"type": "number"} if is_number else node
+        return (
+            {k: v for k, v in node.items() if k != "format"} | {"type": "number"}
+            if is_number
+            else node
+        )
 
     schema = json.loads(json.dumps(msgspec.json.schema(kind)), object_hook=with_numbers)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

@@ -29,8 +29,9 @@ def load_failures(path: Path, reading: Reading) -> dict[str, list[tuple[float, b
         table.describe()
         if "failed" not in table.columns and reading.columns.get("failed") != "":
             raise InputError(
-                f"{sheet.place(table.header.number)}: no column says which runs failed. Add 'failed' "
-                "with 1 or 0, or pass --column failed=HEADER, or --column failed= if all did."
+                f"{sheet.place(table.header.number)}: no column says which runs failed. "
+                "Add 'failed' with 1 or 0, or pass --column failed=HEADER, "
+                "or --column failed= if all did."
             )
         values = Values(table, ["hours"], reading, reading.unit or table.units.get("hours"))
         log: defaultdict[str, list[tuple[float, bool]]] = defaultdict(list)

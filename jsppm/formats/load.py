@@ -110,9 +110,8 @@ def _draft(path: Path, reading: Reading) -> Draft:
         return read_shop(sheets, name, reading)
     text = decode(data, reading.encoding)
     if text.lstrip().startswith("{") or suffix == ".json":
-        return Draft(
-            shop := parse_shop(text, name, reading), {}, shop.calendar and shop.calendar.unit
-        )
+        shop = parse_shop(text, name, reading)
+        return Draft(shop, {}, shop.calendar.unit if shop.calendar else reading.unit)
     if suffix == ".fjs" or looks_numeric(text) or not _may_be_table(text, suffix, reading):
         return _without_calendar(parse_numeric(text, name, suffix == ".fjs"), reading)
     return read_shop([csv_sheet(text)], name, reading)

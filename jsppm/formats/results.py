@@ -74,7 +74,7 @@ def _rows(text: str) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(text)))
 
 
-def _value(key: str, text: str) -> object:
+def _value(key: str, text: str) -> Any:
     if key in _TEXTS or not text:
         return unescaped(text) or None
     return int(text) if re.fullmatch(r"-?\d+", text) else Decimal(text)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from importlib.util import find_spec
 from pathlib import Path
 
-from jsppm.check import check
+from jsppm.check import check_but_for_services
 from jsppm.errors import InputError, at, listed
 from jsppm.figures import Figures
 from jsppm.formats.files import PathLike, write_atomically
@@ -46,11 +46,10 @@ def save_shop(shop: Shop, path: PathLike) -> None:
 
 def save_plan(shop: Shop, plan: Plan, path: PathLike) -> None:
     """Write a plan of this shop as .json, .xlsx, .csv, .html, .svg or .png."""
-    if faults := check(shop, plan):
-        if plan.maintenance or check(shop := shop.without_maintenance(), plan):
-            raise InputError(
-                f"{path}: not written, as the plan does not fit the shop: {listed(faults, 3)}."
-            )
+    if faults := check_but_for_services(shop, plan):
+        raise InputError(
+            f"{path}: not written, as the plan does not fit the shop: {listed(faults, 3)}."
+        )
     write_plan(Figures(shop, plan), Path(path))
 
 

@@ -176,20 +176,20 @@ def _job(entry: JobEntry, calendar: Calendar | None) -> Job:
 
 
 def shop_json(shop: Shop) -> bytes:
-    calendar = shop.calendar and CalendarEntry(
-        dates.stamp(shop.calendar.start),
-        shop.calendar.unit,
-        [
-            ShiftEntry([*s.days], dates.stamp(s.start), dates.stamp(s.end))
-            for s in shop.calendar.shifts
-        ],
-        [day.isoformat() for day in shop.calendar.holidays],
-    )
+    calendar = _calendar_entry(shop.calendar) if shop.calendar else None
     machines = [_machine_entry(machine) for machine in shop.machines]
     jobs = [_job_entry(job) for job in shop.jobs]
     return dump(
         ShopFile(format=FORMAT, name=shop.name, calendar=calendar, machines=machines, jobs=jobs)
     )
+
+
+def _calendar_entry(calendar: Calendar) -> CalendarEntry:
+    shifts = [
+        ShiftEntry([*s.days], dates.stamp(s.start), dates.stamp(s.end)) for s in calendar.shifts
+    ]
+    holidays = [day.isoformat() for day in calendar.holidays]
+    return CalendarEntry(dates.stamp(calendar.start), calendar.unit, shifts, holidays)
 
 
 def _machine_entry(machine: Machine) -> MachineEntry:
@@ -198,7 +198,7 @@ def _machine_entry(machine: Machine) -> MachineEntry:
         entry = MaintenanceEntry(
             **{k: getattr(rule, k) for k in MaintenanceEntry.__struct_fields__}
         )
-        entry.repair = rule.repair and RepairEntry(rule.repair.duration, rule.repair.cost)
+        entry.repair = RepairEntry(rule.repair.duration, rule.repair.cost) if rule.repair else None
     changeovers = [ChangeoverEntry(c.before, c.after, c.time) for c in machine.changeovers]
     return MachineEntry(machine.name, entry, changeovers, [*machine.downtime])
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsppm.arrays import INDEX, NEVER, NO_FAMILY, TIME, Integers, Problem, Records, records
-from jsppm.kernels import inline, kernel
+from jsppm.kernels import inline, int64, kernel
 from jsppm.rules import changeover, earliest_fit
 
 MOST_GAPS = 128  # tried for one operation, so that decoding stays near linear in huge shops
@@ -51,7 +51,7 @@ def decode(problem: Problem, chromosome: Integers, schedule: Schedule) -> tuple[
         schedule.next_op[gene] += 1
         step, mine, turn = problem.steps[op], placed[op], 0
         arrival, mine.end = placed[step.job_prev].end + step.lag, NEVER
-        for option in range(np.int64(step.first_option), np.int64(step.end_option)):
+        for option in range(int64(step.first_option), int64(step.end_option)):
             gap, setup_start, end = _earliest_gap(problem, schedule, option, arrival)
             if end < mine.end:
                 turn, mine.setup_start, mine.end, mine.option = gap, setup_start, end, option

@@ -21,7 +21,7 @@ class Generation(NamedTuple):
 
 @inner
 def roulette_selection(wheel: NDArray[np.float64], stream: Record) -> int:
-    """Pick a chromosome with a chance in proportion to its fitness; `wheel` is their running sum."""
+    """Pick a chromosome in proportion to its fitness, of which `wheel` is the running sum."""
     ball, low, high = below(stream, 2**30) / 2**30 * wheel[-1], 0, len(wheel) - 1
     while low < high:
         middle = (low + high) >> 1

@@ -31,10 +31,8 @@ def choose_by_estimate(problem: Problem, graph: Graph, scratch: Scratch, count: 
                 )
         if value > lowest or (move.must_gain and value >= run.makespan):
             continue
-        if (
-            (value <= run.best_makespan - 1
-            and run.knob[6])
-            or not is_tabu(problem, graph, scratch.tabu, move)
+        if (value <= run.best_makespan - 1 and run.knob[6]) or not is_tabu(
+            problem, graph, scratch.tabu, move
         ):
             ties = ties + 1 if value == lowest else 1
             if ties == 1 or below(run.stream, ties) == 0:

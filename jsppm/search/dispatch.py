@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jsppm.arrays import INDEX, NEVER, TIME, Integers, Problem, Record, Records, Solution, records
-from jsppm.kernels import inline, inner, kernel
+from jsppm.kernels import inline, inner, int64, kernel
 from jsppm.rules import changeover, earliest_fit, needs_service
 from jsppm.search.heap import ENTRY, push, remove
 
@@ -43,12 +43,12 @@ def simulate_floor(
 ) -> None:
     """Event keys are twice the time, plus 1 for machines so that they see all arrivals first."""
     events, none = floor.events, problem.none
-    pending = done = np.int64(0)
+    pending = done = int64(0)
     for job in problem.jobs:
-        pending = _announce(problem, floor, pending, np.int64(job.first), np.int64(0))
+        pending = _announce(problem, floor, pending, int64(job.first), int64(0))
     while pending > 0:
         now, item = events[0].key >> 1, events[0].value
-        remove(events, pending, np.int64(0))
+        remove(events, pending, int64(0))
         pending -= 1
         if item < none:
             number = _enqueue(problem, floor, solution, item, now, priority[item])
@@ -93,7 +93,7 @@ def _enqueue(
     push(floor.queues[station.offset :], station.queued, priority, op)
     station.queued += 1
     station.backlog += choice.setup + choice.processing
-    return np.int64(choice.machine)
+    return int64(choice.machine)
 
 
 @inner

@@ -13,7 +13,7 @@ from jsppm.budget import Budget
 from jsppm.chance import new_seed
 from jsppm.search.population import Member, Population
 from jsppm.search.runner import Runner, Task
-from jsppm.search.starts import random_start, rule_starts, shuffled_start
+from jsppm.search.starts import paced_start, random_start, rule_starts, shuffled_start
 from jsppm.search.tuning import K
 
 _RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
@@ -52,6 +52,11 @@ class Search:
             others.append(self._runner.value(solution))
             self._consider(others[-1])
         self._starts = sorted([first, *others], key=lambda member: member.score)[:2]
+        if not (self._problem.tardiness or self.is_done()):
+            paced = self._runner.value(paced_start(self._problem, self.best.solution.option))
+            self._consider(paced)
+            if paced.score.makespan < 2 * self.best.score.makespan:
+                self._starts.insert(1, paced)
 
     def adopt(self, solution: Solution) -> None:
         """Take in a solution that was found elsewhere."""
@@ -76,7 +81,9 @@ class Search:
             try:
                 while not (self.is_done() or until()):
                     # A few runs wait in line, so no thread idles while an older run finishes.
-                    while len(running) < self._workers * (1 + K["lag"]):
+                    while len(running) < self._workers * (
+                        1 + K["lag"] * (self._problem.none <= K["huge"])
+                    ):
                         running.append(pool.submit(self._runner.improve, self._task(), self._go_on))
                     if wait([running[0]], 0.05).done:
                         self._merge(*running.popleft().result())
@@ -104,13 +111,15 @@ class Search:
             start = shuffled_start(problem, rng)
         elif population.is_founded:
             start = population.child(rng)
+        elif self.spent > K["founding"] or problem.none > K["huge"]:
+            start = self.best.solution
         else:
             start = random_start(problem, rng)
         by_trial = problem.tardiness or problem.fewest_services
         by_trial |= rng.random() < (0.5 if problem.none <= _TINY else K["trial"])
         patience = min(K["patience"], 40 * problem.none) // (K["trial_div"] if by_trial else 1)
         left = (self._budget.iterations or 2**62) - self.iterations
-        most = min(-(-left // self._workers), 2**30)
+        most = min(-(-left // self._workers), K["cap"] // problem.none)
         packing = problem.fewest_services and self.spent < 0.4 and rng.random() < 0.5
         return Task(start, self.goal, new_seed(rng), patience, most, by_trial, packing)
 

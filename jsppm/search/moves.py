@@ -3,7 +3,7 @@
 import numpy as np
 
 from jsppm.arrays import NEVER, Integers, Problem, Record
-from jsppm.kernels import inline, inner
+from jsppm.kernels import inline, inner, int64
 from jsppm.rules import changeover
 from jsppm.search.state import REPIN, Graph, Scratch
 from jsppm.search.timing import mark_stale
@@ -104,7 +104,7 @@ def _carry(graph: Graph, marks: Integers, held: Integers, op: int, past: int, st
     The loop has no branch on the marks, which the processor could not predict.
     """
     nodes, order, run = graph.nodes, graph.order, graph.run[0]
-    start, stop = np.int64(nodes[op].position), np.int64(nodes[past].position)
+    start, stop = int64(nodes[op].position), int64(nodes[past].position)
     half = len(marks)
     marks[op], held[half] = 1, op
     staying, carried = 0, half + 1

@@ -82,20 +82,30 @@ def _list_block(
     if front:
         for index in range(first + 1, min(last, first + _REACH) + 1):
             count = _earlier(graph, moves, count, path[index], path[first], False)
-            if index > first + 1:
+            if index > first + 1 and not run.knob[9]:
                 count = _later(graph, moves, count, path[first], path[index], False)
         if far:
             count = _earlier(
-                graph, moves, count, path[last - below(run.stream, last - first)], path[first], False
+                graph,
+                moves,
+                count,
+                path[last - below(run.stream, last - first)],
+                path[first],
+                False,
             )
     if back:
         for index in range(max(first + front, last - _REACH), last):
             count = _later(graph, moves, count, path[index], path[last], False)
-            if index < last - 1:
+            if index < last - 1 and not run.knob[9]:
                 count = _earlier(graph, moves, count, path[last], path[index], False)
         if far:
             count = _later(
-                graph, moves, count, path[first + below(run.stream, last - first)], path[last], False
+                graph,
+                moves,
+                count,
+                path[first + below(run.stream, last - first)],
+                path[last],
+                False,
             )
     return count
 
@@ -117,10 +127,10 @@ def _list_order_dependent(
                 count = _earlier(graph, moves, count, path[other], path[one], True)
     op = path[first]
     node = graph.nodes[op]
-    if problem.attached and problem.machines[node.machine].families:
-        # An attached changeover lies on the job's arc, and depends on an operation off the path.
-        if node.machine_prev != problem.none:
-            count = _earlier(graph, moves, count, op, node.machine_prev, True)
+    # An attached changeover lies on the job's arc, and depends on an operation off the path.
+    off_path = problem.attached and problem.machines[node.machine].families > 0
+    if off_path and node.machine_prev != problem.none:
+        count = _earlier(graph, moves, count, op, node.machine_prev, True)
     return count
 
 

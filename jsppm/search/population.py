@@ -56,9 +56,9 @@ class Population:
     def _keep_survivors(self, spacing: float) -> None:
         """The best members that lie `spacing` apart, then the most distant. Newer ones win ties."""
         members = self._members
-        ranked = sorted(reversed(range(len(members))), key=lambda index: members[index].score)
+        ranked = sorted(range(len(members)), key=lambda index: (members[index].score, -index))
         distances = self._distances[np.ix_(ranked, ranked)]
-        nearest, chosen = np.full(len(ranked), np.inf), []
+        nearest, chosen = np.full(len(ranked), np.inf), list[int]()
         while len(chosen) < self._size:
             apart = nearest > spacing
             chosen.append(int(apart.argmax() if apart.any() else nearest.argmax()))

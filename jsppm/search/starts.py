@@ -21,6 +21,17 @@ def rule_starts(problem: Problem) -> Iterator[Solution]:
             yield dispatch(problem, _ranks(urgency), lookahead)
 
 
+def paced_start(problem: Problem, option: Integers) -> Solution:
+    """All jobs advance in step, each by the same share of its work.
+
+    It is often longer than a rule's plan, yet where jobs are long the search gains more from it.
+    """
+    length = _lengths(problem) + 1e-3
+    remaining = _from_here(problem, length)
+    share_left = (remaining - length / 2) / remaining[problem.jobs.first][problem.steps.job]
+    return _in_order(problem, problem.steps.job[np.argsort(-share_left, kind="stable")], option)
+
+
 def random_start(problem: Problem, rng: np.random.Generator) -> Solution:
     """A plan by random priorities that lean towards the first rule."""
     ranks = _ranks(next(_rules(problem)))
@@ -31,9 +42,21 @@ def random_start(problem: Problem, rng: np.random.Generator) -> Solution:
 def shuffled_start(problem: Problem, rng: np.random.Generator) -> Solution:
     """Any order, machines and services at all, which no dispatch rule would give."""
     steps = problem.steps
-    order = np.argsort(np.argsort(rng.permutation(steps.job), kind="stable")).astype(INDEX)
     option = rng.integers(steps.first_option, steps.end_option).astype(INDEX)
-    return Solution(order, option, rng.random(problem.none) < rng.random() / 2)
+    solution = _in_order(problem, rng.permutation(steps.job), option)
+    return solution._replace(service=rng.random(problem.none) < rng.random() / 2)
+
+
+def _in_order(problem: Problem, jobs: Integers, option: Integers) -> Solution:
+    """The k-th appearance of a job stands for its k-th operation."""
+    order = np.argsort(np.argsort(jobs, kind="stable")).astype(INDEX)
+    return Solution(order, option, np.zeros(problem.none, bool))
+
+
+def _lengths(problem: Problem) -> Floats:
+    """By operation, its setup and processing on its quickest machine."""
+    lengths = (problem.options.processing + problem.options.setup).astype(float)
+    return np.asarray(np.minimum.reduceat(lengths, problem.steps.first_option.astype(np.intp)))
 
 
 def _ranks(values: Floats) -> Integers:
@@ -44,9 +67,7 @@ def _ranks(values: Floats) -> Integers:
 
 def _rules(problem: Problem) -> Iterator[Floats]:
     """By operation, a value that is lowest for the most urgent."""
-    steps, options, jobs = problem.steps, problem.options, problem.jobs
-    lengths = (options.processing + options.setup).astype(float)
-    length = np.minimum.reduceat(lengths, steps.first_option.astype(np.intp))
+    steps, jobs, length = problem.steps, problem.jobs, _lengths(problem)
     remaining = _from_here(problem, length + steps.lag) - steps.lag
     if problem.tardiness:
         due = np.minimum(jobs.due, length.sum() + steps.lag.sum())[steps.job]

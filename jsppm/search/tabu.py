@@ -71,9 +71,15 @@ def _step(problem: Problem, graph: Graph, scratch: Scratch, start: int, count: i
     make_move(problem, graph, scratch, move)
     if run.wears and not run.by_trial:
         target, floor = graph.nodes[move.op].machine + 0, run.best_makespan - 1
+        if run.knob[8] == 1:
+            floor = 0
+        elif run.knob[8] == 2:
+            floor = run.makespan - 1
+        elif run.knob[8] == 3:
+            floor -= problem.machines[target].service // 2
         place_services(problem, graph, scratch, target, floor)
         other = source if source != target else _critical_service(graph, scratch, start, target)
-        if other != target:
+        if other != target and (source != target or not run.knob[10]):
             place_services(problem, graph, scratch, other, floor)
     _settle(problem, graph, scratch)
 

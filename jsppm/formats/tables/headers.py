@@ -12,7 +12,7 @@ _UNITS = {
     "days": "d day days tag tage jour jours dia dias 天",
 }
 UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
-_FILLERS = frozenset(["de", "du", "des", "d", "la", "le", "l", "del", "el", "of", "the", "in", "en", "no", "nr", "num", "number", "numero", "n", "id"])
+_FILLERS = frozenset("de du des d la le l del el of the in en no nr num number numero n id".split())
 _CHINESE_SUFFIX = re.compile("(编号|编码|代码|名称|号)$")
 
 

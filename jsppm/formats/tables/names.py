@@ -37,10 +37,10 @@ class MachineNames:
         ]
         if not parts:
             raise InputError(f"{quoted(text)} names no machine. Name one.")
-        if len(parts) > 1 and not (inner or self._lists or re.search("[;|、；]", text)):
-            if not any(folded(part) in self._alone for part in parts):
-                warn(f"{quoted(text)} is taken as one machine. Put ; between alternatives.")
-                parts = [text]
+        is_list = inner or self._lists or re.search("[;|、；]", text)
+        if len(parts) > 1 and not is_list and self._alone.isdisjoint(map(folded, parts)):
+            warn(f"{quoted(text)} is taken as one machine. Put ; between alternatives.")
+            parts = [text]
         return list(dict.fromkeys(map(self.add, parts)))
 
     def add(self, name: str) -> str:

@@ -89,7 +89,7 @@ class OperationsReader:
         return [Job(name, operations, release=release or 0, due=due, weight=weight, family=family)]
 
     def _steps(self, name: str, rows: list[Row]) -> list[list[Row]]:
-        """The rows of each step, in order. Without step numbers, rows are in order as they stand."""
+        """The rows of each step, in order. Without step numbers, rows count as they stand."""
         numbers = [self._read(row, "step", self._step_number) for row in rows]
         if given := [number for number in numbers if number is not None]:
             if len(given) == len(rows):
@@ -177,7 +177,8 @@ class OperationsReader:
         when = self.values.when(cell, role)
         if self.calendar and not isinstance(when, date) and int(when) in _DATE_SERIALS:
             warn(
-                f"A {role} near {round(when, -4):,.0f} counts as working time. If it is a date, format it as one."
+                f"A {role} near {round(when, -4):,.0f} counts as working time. "
+                "If it is a date, format it as one."
             )
         if role == "release":
             return exact(dates.release_time(when, self.calendar), role)

@@ -67,11 +67,11 @@ def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
 
 def _sort_sheets(sheets: list[Sheet], reading: Reading) -> tuple[Sheet, dict[str, Sheet]]:
     """The sheet of operations, and the other known ones by kind."""
-    if not any(has_table(sheet, OPERATIONS, reading.columns) for sheet in sheets):
-        if (joined := matrices_as_rows(sheets)) is not None:
-            if len(sheets) > 2:
-                note("Beside two matrices, no other sheet is used.")
-            return joined, {}
+    has_rows = any(has_table(sheet, OPERATIONS, reading.columns) for sheet in sheets)
+    if not has_rows and (joined := matrices_as_rows(sheets)):
+        if len(sheets) > 2:
+            note("Beside two matrices, no other sheet is used.")
+        return joined, {}
     main = choose_sheet(sheets, OPERATIONS, reading.columns, reading.sheet)
     others, unused = {}, []
     for sheet in sheets:
@@ -114,7 +114,7 @@ def _sole_unit(table: Table, units: dict[str, str]) -> str | None:
         found += [f"{table.title('processing')} has no unit"] * bare
         raise InputError(
             f"{table.sheet.place(table.header.number)}: the units are mixed: {listed(found)}. "
-            "Pass --unit hours or --unit minutes: the plan, and numbers without a unit, are then in it."
+            "Pass --unit hours or --unit minutes, as the unit of the plan and of bare numbers."
         )
     return next(iter(units.values()))
 

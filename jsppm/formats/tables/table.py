@@ -155,7 +155,8 @@ def _assign(
             )
         elif roles[name].required:
             problems.add(
-                f"{place}: no column for {name} among {listed([*map(quoted, titles)], 8) or 'numbers'}. "
+                f"{place}: no column for {name} among "
+                f"{listed([*map(quoted, titles)], 8) or 'numbers'}. "
                 f"Add a header {name!r}, or pass --column {name}=HEADER."
             )
     problems.finish()

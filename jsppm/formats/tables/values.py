@@ -55,9 +55,9 @@ class Values:
             return Decimal(re.sub("[.,]", "." if self._decimal_mark(text) == mark else "", text))
         if _PLAIN.fullmatch(text):
             return Decimal(text.replace(",", "."))
-        if match := _GROUPED.fullmatch(text):
-            if not (match[3] or "").startswith(match["group"]):
-                return Decimal(text.replace(match["group"], "").replace(",", "."))
+        match = _GROUPED.fullmatch(text)
+        if match and not (match[3] or "").startswith(match["group"]):
+            return Decimal(text.replace(match["group"], "").replace(",", "."))
         if isinstance(cell, date):
             raise InputError(
                 f"{cell} is a date, not a number. Format the cell as a number and retype it."
@@ -116,7 +116,7 @@ class Values:
         if "." in text and not self._evident_marks and self._table.sheet.separator != ";":
             return "point"
         raise InputError(
-            f"{quoted(text)} may have decimals or thousands. Pass --decimal point or --decimal comma."
+            f"{quoted(text)} may have decimals or thousands. Pass --decimal point or comma."
         )
 
 
