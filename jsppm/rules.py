@@ -1,7 +1,7 @@
 """The rules of a machine as compiled one-liners, shared by the kernels of all heuristics."""
 
 from jsppm.arrays import Integers, Record, Records
-from jsppm.kernels import inline, inner
+from jsppm.kernels import inline, inner, int64
 
 
 @inline
@@ -42,7 +42,7 @@ def latest_fit(stops: Records, machine: Record, start: int, length: int) -> int:
 
 @inner
 def _first_stop_ending_after(stops: Records, machine: Record, time: int) -> int:
-    low, high = machine.first_stop + 0, machine.end_stop + 0
+    low, high = int64(machine.first_stop), int64(machine.end_stop)
     while low < high:
         middle = (low + high) >> 1
         if stops[middle].end <= time:

@@ -137,7 +137,7 @@ class _Model:
         for machine in shop.machines:
             ranges[machine.name] = len(stops), len(stops) + len(machine.stops)
             stops += [(ticks(start), ticks(end)) for start, end in machine.stops]
-        table: list[tuple[int, ...]] = [np.zeros((), ACTIVITY).item()]
+        table = [(0,) * len(ACTIVITY.descr)]
         for node in rows:
             activity, lag, job_prev, machine_prev = graph.activities[node], 0, 0, 0
             for source, arc in graph.arcs.pred[node].items():

@@ -9,7 +9,10 @@ from jsppm.search.moves import make_move
 from jsppm.search.state import ELSEWHERE, Graph, Scratch
 from jsppm.search.timing import update_heads
 
-_MOST_TRIALS = 24
+_TRIAL_VISITS = 200_000  # of nodes, for the trials of one iteration
+_FEWEST_TRIALS = 8
+_STRIDE = 1031  # a prime above MOST_MOVES: stepping by it scatters the moves and repeats none
+_WORKLOAD_WEIGHT = 0.01  # breaks ties between machines in favour of the quicker
 
 
 @inner
@@ -22,18 +25,11 @@ def choose_by_estimate(problem: Problem, graph: Graph, scratch: Scratch, count: 
         if move.kind != ELSEWHERE and graph.lines[nodes[move.op].machine].plain:
             value = float(plain_estimate(nodes, move))
         else:
-            value = full_estimate(problem, graph, move, lowest)
-            if move.kind == ELSEWHERE:
-                value += (
-                    (problem.options[move.option].processing - nodes[move.op].processing)
-                    * run.knob[5]
-                    / 100
-                )
+            slower = problem.options[move.option].processing - nodes[move.op].processing
+            value = full_estimate(problem, graph, move, lowest) + _WORKLOAD_WEIGHT * slower
         if value > lowest or (move.must_gain and value >= run.makespan):
             continue
-        if (value <= run.best_makespan - 1 and run.knob[6]) or not is_tabu(
-            problem, graph, scratch.tabu, move
-        ):
+        if value <= run.best_makespan - 1 or not is_tabu(problem, graph, scratch.tabu, move):
             ties = ties + 1 if value == lowest else 1
             if ties == 1 or below(run.stream, ties) == 0:
                 chosen, lowest = index, value
@@ -42,15 +38,17 @@ def choose_by_estimate(problem: Problem, graph: Graph, scratch: Scratch, count: 
 
 @inner
 def choose_by_trial(problem: Problem, graph: Graph, scratch: Scratch, count: int) -> int:
-    """The first move that gains, or else the best of a sample, by their true scores."""
+    """The first move that gains, or else the best of a sample, by their true scores.
+
+    Returns -1 where every move would undo some packing.
+    """
     run, moves = graph.run[0], scratch.moves
     now = run.services, run.tardiness, run.makespan
     best = run.best_services, run.best_tardiness, run.best_makespan
-    chosen, lowest = below(run.stream, count), (NEVER, NEVER, NEVER)
+    chosen, lowest = -1 if run.packing else below(run.stream, count), (NEVER, NEVER, NEVER)
     index = below(run.stream, count)
-    stride = 1031  # a prime above any count, so that no move comes twice
-    for _ in range(min(count, run.knob[7])):
-        index = (index + stride) % count
+    for _ in range(min(count, max(_FEWEST_TRIALS, _TRIAL_VISITS // problem.none))):
+        index = (index + _STRIDE) % count
         move = moves[index]
         tabu = is_tabu(problem, graph, scratch.tabu, move)
         if not make_move(problem, graph, scratch, move):
@@ -58,6 +56,8 @@ def choose_by_trial(problem: Problem, graph: Graph, scratch: Scratch, count: int
         update_heads(problem, graph)
         score = run.services, run.tardiness, run.makespan
         make_move(problem, graph, scratch, move)
+        if run.packing and score[0] <= now[0]:
+            return index  # cycles fill up by many moves that each gain nothing
         if score < best or (score < lowest and not tabu and (score < now or not move.must_gain)):
             chosen, lowest = index, score
             if score < now:

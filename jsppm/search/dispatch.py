@@ -81,7 +81,7 @@ def _enqueue(
 ) -> int:
     """Queue an operation at the machine that should be done with it soonest."""
     step, soonest = problem.steps[op], 2 * NEVER
-    for option in range(step.first_option + 0, step.end_option + 0):
+    for option in range(int64(step.first_option), int64(step.end_option)):
         choice = problem.options[option]
         station = floor.stations[choice.machine]
         # Length counts twice, since a slow machine also holds up all that comes later.

@@ -10,6 +10,10 @@ from jsppm.rules import changeover, earliest_fit, needs_service
 from jsppm.search.state import EARLIER, ELSEWHERE, LATER, Graph
 from jsppm.search.timing import job_head, job_tail, machine_tail
 
+# Wear left for later cycles counts as this share of the services that it is worth, which leads
+# towards full cycles before a whole service is saved.
+_AGE_WEIGHT = 0.25
+
 
 @inline
 def plain_estimate(nodes: Records, move: Record) -> int:
@@ -102,9 +106,9 @@ def _next_after_move(nodes: Records, move: Record, op: int) -> int:
 def _close(graph: Graph, machine: Record, op: int, time: int, age: int, worst: int) -> float:
     """A label's value once the rest of the machine is joined on."""
     path = float(time + machine_tail(graph.nodes, graph.nodes[op]))
-    detail, run = graph.details[op], graph.run[0]
+    detail = graph.details[op]
     if machine.interval < NEVER:
         if age + detail.rest > machine.interval and detail.rest > 0:
-            path += machine.service * run.knob[2] / 100
-        path += (age - detail.age) / (machine.interval + 1) * machine.service * run.knob[3] / 100
+            path += machine.service
+        path += _AGE_WEIGHT * machine.service * (age - detail.age) / (machine.interval + 1)
     return max(float(worst), path)

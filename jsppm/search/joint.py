@@ -11,13 +11,15 @@ from jsppm.arrays import Problem, Solution
 from jsppm.bounds import Score
 from jsppm.budget import Budget
 from jsppm.chance import new_seed
-from jsppm.search.population import Member, Population
+from jsppm.search.population import FOUNDING_SHARE, Member, Population
 from jsppm.search.runner import Runner, Task
 from jsppm.search.starts import paced_start, random_start, rule_starts, shuffled_start
-from jsppm.search.tuning import K
 
 _RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
 _TINY = 40  # operations, up to which many runs start anywhere and try moves out, to miss no plan
+_HUGE = 5000  # operations, past which a random start cannot catch up with a good one
+_PATIENCE = 6000  # iterations without gain that end a run
+_VISITS_PER_RUN = 500_000_000  # of nodes: a second or two, after which huge shops' runs are crossed
 
 
 class Search:
@@ -38,6 +40,8 @@ class Search:
         self._population = Population()
         self._starts: list[Member] = []
         self._last_gain = 0
+        # Short runs wait in line, so that no thread idles while an older run finishes.
+        self._in_line = workers * (2 if problem.none <= _HUGE else 1)
         self._halt = threading.Event()
 
     def begin(self, given: Solution | None) -> None:
@@ -80,10 +84,7 @@ class Search:
         with ThreadPoolExecutor(self._workers) as pool:
             try:
                 while not (self.is_done() or until()):
-                    # A few runs wait in line, so no thread idles while an older run finishes.
-                    while len(running) < self._workers * (
-                        1 + K["lag"] * (self._problem.none <= K["huge"])
-                    ):
+                    while len(running) < self._in_line:
                         running.append(pool.submit(self._runner.improve, self._task(), self._go_on))
                     if wait([running[0]], 0.05).done:
                         self._merge(*running.popleft().result())
@@ -98,9 +99,10 @@ class Search:
                     self._merge(*future.result())
 
     def _go_on(self, score: Score) -> bool:
-        self._live_score = min(self._live_score, score)
-        if score <= self.goal and self._budget.iterations is None:
-            self._halt.set()
+        if self._budget.iterations is None:  # else this run may yet be left out
+            self._live_score = min(self._live_score, score)
+            if score <= self.goal:
+                self._halt.set()
         return not self._halt.is_set()
 
     def _task(self) -> Task:
@@ -111,16 +113,19 @@ class Search:
             start = shuffled_start(problem, rng)
         elif population.is_founded:
             start = population.child(rng)
-        elif self.spent > K["founding"] or problem.none > K["huge"]:
+        elif self.spent > FOUNDING_SHARE or problem.none > _HUGE:
             start = self.best.solution
         else:
             start = random_start(problem, rng)
         by_trial = problem.tardiness or problem.fewest_services
-        by_trial |= rng.random() < (0.5 if problem.none <= _TINY else K["trial"])
-        patience = min(K["patience"], 40 * problem.none) // (K["trial_div"] if by_trial else 1)
+        by_trial |= problem.none <= _TINY and rng.random() < 0.5
+        patience = min(_PATIENCE, 40 * problem.none) // (5 if by_trial else 1)
         left = (self._budget.iterations or 2**62) - self.iterations
-        most = min(-(-left // self._workers), K["cap"] // problem.none)
-        packing = problem.fewest_services and self.spent < 0.4 and rng.random() < 0.5
+        most = min(-(-left // self._workers), _VISITS_PER_RUN // problem.none)
+        packing = self.best.score.services > self.goal.services and rng.random() > 2 * self.spent
+        if problem.fewest_services and (packing or problem.none > _TINY):
+            # Left to fall where they are forced, services are fewest for any order.
+            start = start._replace(service=np.zeros_like(start.service))
         return Task(start, self.goal, new_seed(rng), patience, most, by_trial, packing)
 
     def _merge(self, member: Member, iterations: int) -> None:

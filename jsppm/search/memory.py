@@ -2,8 +2,10 @@
 
 from jsppm.arrays import Integers, Problem, Record
 from jsppm.chance import below
-from jsppm.kernels import inline
-from jsppm.search.state import EARLIER, ELSEWHERE, LATER, TABU_BITS, Graph
+from jsppm.kernels import inline, int64
+from jsppm.search.state import EARLIER, LATER, TABU_BITS, Graph
+
+_TENURE, _TENURE_SPREAD = 4, 6  # 4 to 9 iterations; shorter ones invite cycles
 
 
 @inline
@@ -14,15 +16,15 @@ def _slot(first: int, second: int) -> int:
 @inline
 def is_tabu(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> bool:
     """Whether a move restores an order, a machine or a pin that was given up lately."""
-    nodes, op, now = graph.nodes, move.op + 0, graph.run[0].iteration
+    nodes, op, now = graph.nodes, int64(move.op), graph.run[0].iteration
     if move.kind == LATER:
         other = nodes[op].machine_next
-        while other != move.before and tabu[_slot(other + 0, op)] <= now:
+        while other != move.before and tabu[_slot(int64(other), op)] <= now:
             other = nodes[other].machine_next
         return other != move.before
     if move.kind == EARLIER:
         other = nodes[op].machine_prev
-        while other != move.after and tabu[_slot(op, other + 0)] <= now:
+        while other != move.after and tabu[_slot(op, int64(other))] <= now:
             other = nodes[other].machine_prev
         return other != move.after
     return tabu[_slot(op, problem.none + move.option)] > now
@@ -31,19 +33,17 @@ def is_tabu(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> boo
 @inline
 def forbid_undoing(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> None:
     """Make tabu what a move, not yet made, gives up."""
-    nodes, op, run = graph.nodes, move.op + 0, graph.run[0]
-    until = run.iteration + run.tenure + below(run.stream, run.tenure_spread)
+    nodes, op, run = graph.nodes, int64(move.op), graph.run[0]
+    until = run.iteration + _TENURE + below(run.stream, _TENURE_SPREAD)
     if move.kind == LATER:
         other = nodes[op].machine_next
         while other != move.before:
-            tabu[_slot(op, other + 0)] = until
+            tabu[_slot(op, int64(other))] = until
             other = nodes[other].machine_next
     elif move.kind == EARLIER:
         other = nodes[op].machine_prev
         while other != move.after:
-            tabu[_slot(other + 0, op)] = until
+            tabu[_slot(int64(other), op)] = until
             other = nodes[other].machine_prev
     else:
-        tabu[_slot(op, problem.none + graph.details[op].option)] = until + run.knob[4] * (
-            move.kind == ELSEWHERE
-        )
+        tabu[_slot(op, problem.none + graph.details[op].option)] = until

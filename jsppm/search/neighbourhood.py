@@ -2,11 +2,12 @@
 
 from jsppm.arrays import NEVER, Problem, Record, Records
 from jsppm.chance import below
-from jsppm.kernels import inline, inner
-from jsppm.search.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, REPIN, Graph, Scratch
+from jsppm.kernels import inline, inner, int64
+from jsppm.search.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, Graph, Scratch
 from jsppm.search.timing import job_head, job_tail, machine_head
 
 _REACH = 48  # the most operations that a move passes; keeps long blocks from costing k squared
+_INNER_REACH = 8
 _MOST_REASSIGNED = 64
 
 
@@ -82,7 +83,7 @@ def _list_block(
     if front:
         for index in range(first + 1, min(last, first + _REACH) + 1):
             count = _earlier(graph, moves, count, path[index], path[first], False)
-            if index > first + 1 and not run.knob[9]:
+            if index > first + 1:
                 count = _later(graph, moves, count, path[first], path[index], False)
         if far:
             count = _earlier(
@@ -96,7 +97,7 @@ def _list_block(
     if back:
         for index in range(max(first + front, last - _REACH), last):
             count = _later(graph, moves, count, path[index], path[last], False)
-            if index < last - 1 and not run.knob[9]:
+            if index < last - 1:
                 count = _earlier(graph, moves, count, path[last], path[index], False)
         if far:
             count = _later(
@@ -118,9 +119,9 @@ def _list_order_dependent(
     path, moves, run = scratch.path, scratch.moves, graph.run[0]
     inside = last - first - 1
     if inside > 1:
-        for _ in range(min(inside * run.knob[0] // 4, _REACH)):
+        for _ in range(min(inside, _REACH)):
             one = first + 1 + below(run.stream, inside - 1)
-            other = one + 1 + below(run.stream, min(last - 1 - one, run.knob[1]))
+            other = one + 1 + below(run.stream, min(last - 1 - one, _INNER_REACH))
             if below(run.stream, 2):
                 count = _later(graph, moves, count, path[one], path[other], True)
             else:
@@ -144,7 +145,9 @@ def _later(graph: Graph, moves: Records, count: int, op: int, past: int, must_ga
         | (following.end > target.end - target.processing)
         | (following.position > target.position)
     )
-    _write(moves[count], op, graph.details[op].option, past, target.machine_next, LATER, must_gain)
+    write_move(
+        moves[count], op, graph.details[op].option, past, target.machine_next, LATER, must_gain
+    )
     return count + (safe & (count < MOST_MOVES))
 
 
@@ -159,12 +162,12 @@ def _earlier(graph: Graph, moves: Records, count: int, op: int, past: int, must_
         | (previous.position <= target.position)
     )
     option = graph.details[op].option
-    _write(moves[count], op, option, target.machine_prev, past, EARLIER, must_gain)
+    write_move(moves[count], op, option, target.machine_prev, past, EARLIER, must_gain)
     return count + (safe & (count < MOST_MOVES))
 
 
 @inline
-def _write(
+def write_move(
     move: Record, op: int, option: int, after: int, before: int, kind: int, must_gain: bool
 ) -> None:
     move.op, move.option, move.after, move.before = op, option, after, before
@@ -179,7 +182,7 @@ def _list_reassignments(problem: Problem, graph: Graph, scratch: Scratch, start:
     for index in range(min(length, _MOST_REASSIGNED)):
         op = scratch.path[start + (offset + index) % length]
         step = problem.steps[op]
-        for option in range(step.first_option + 0, step.end_option + 0):
+        for option in range(int64(step.first_option), int64(step.end_option)):
             if option != graph.details[op].option and count < MOST_MOVES // 2:
                 count += _best_place(problem, graph, scratch.moves[count], op, option)
     return count
@@ -192,7 +195,7 @@ def _best_place(problem: Problem, graph: Graph, move: Record, op: int, option: i
     node, machine = nodes[op], problem.machines[choice.machine]
     previous, following = nodes[node.job_prev], nodes[node.job_next]
     ready, tail = job_head(nodes, node), job_tail(nodes, node)
-    after, before, shortest = problem.none, graph.lines[choice.machine].first + 0, NEVER
+    after, before, shortest = problem.none, int64(graph.lines[choice.machine].first), NEVER
     while True:
         left, right = nodes[after], nodes[before]
         leads_to_job = before != problem.none and (
@@ -215,7 +218,7 @@ def _best_place(problem: Problem, graph: Graph, move: Record, op: int, option: i
                     )
             if path < shortest:
                 shortest = path
-                _write(move, op, option, after, before, ELSEWHERE, False)
+                write_move(move, op, option, after, before, ELSEWHERE, False)
             if right.machine_arc + right.tail <= tail:
                 break
         follows_job = before == node.job_next or (
@@ -226,42 +229,5 @@ def _best_place(problem: Problem, graph: Graph, move: Record, op: int, option: i
         )
         if before == problem.none or follows_job:
             break
-        after, before = before, right.machine_next + 0
+        after, before = before, int64(right.machine_next)
     return shortest < NEVER
-
-
-@inner
-def list_random_moves(
-    problem: Problem, graph: Graph, scratch: Scratch, count: int, wanted: int
-) -> int:
-    """Add moves of any operation to any place, and changes of pins, so that all is in reach."""
-    nodes, run, none = graph.nodes, graph.run[0], problem.none
-    for _ in range(min(wanted, MOST_MOVES - count)):
-        op, move = below(run.stream, none), scratch.moves[count]
-        step, node = problem.steps[op], nodes[op]
-        option = step.first_option + below(run.stream, step.end_option - step.first_option)
-        if problem.machines[node.machine].interval < NEVER and below(run.stream, 3) == 0:
-            _write(
-                move,
-                op,
-                graph.details[op].option,
-                node.machine_prev,
-                node.machine_next,
-                REPIN,
-                True,
-            )
-            count += 1
-            continue
-        # Any place between the job's neighbours in `order` closes no cycle.
-        low = 0 if node.job_prev == none else nodes[node.job_prev].position + 1
-        high = none if node.job_next == none else nodes[node.job_next].position + 0
-        position, machine = low + below(run.stream, high - low + 1), problem.options[option].machine
-        after, before = none, graph.lines[machine].first + 0
-        while before != none and (before == op or nodes[before].position < position):
-            after, before = after if before == op else before, nodes[before].machine_next + 0
-        kind = (
-            ELSEWHERE if machine != node.machine else LATER if position > node.position else EARLIER
-        )
-        _write(move, op, option, after, before, kind, True)
-        count += kind == ELSEWHERE or after != node.machine_prev
-    return count

@@ -6,8 +6,10 @@ import numpy as np
 
 from jsppm.arrays import INDEX, Integers, Solution
 from jsppm.bounds import Score
-from jsppm.search.tuning import K
 
+FOUNDING_SHARE = 0.1  # of the budget
+_LARGEST = 30
+_SPACING = 0.35  # at first, as a share of the mean distance between the founders
 _ANOTHER_MACHINE = 4  # counts as so many turns apart
 
 
@@ -41,11 +43,11 @@ class Population:
         self._members.append(member)
         self._distances = distances
         if not self.is_founded:
-            if count + 1 >= (K["pop"] if spent < K["founding"] else 2):
+            if count + 1 >= (_LARGEST if spent < FOUNDING_SHARE else 2):
                 self.is_founded, self._size = True, count + 1
-                self._spacing = K["spacing"] * distances.sum() / (count * (count + 1))
-        elif count + 1 >= self._size + max(1, int(self._size * K["batch"])):
-            self._keep_survivors(self._spacing * (1 - spent) ** K["power"])
+                self._spacing = _SPACING * distances.sum() / (count * (count + 1))
+        elif count + 1 >= self._size + self._size // 2:
+            self._keep_survivors(self._spacing * (1 - spent))
 
     def child(self, rng: np.random.Generator) -> Solution:
         count = self._size
@@ -82,7 +84,7 @@ def cross(one: Member, other: Member, rng: np.random.Generator) -> Solution:
 
     Every order of two operations on which the parents agree is kept, so jobs stay in order.
     """
-    share = rng.uniform(0.5 - K["mix"], 0.5 + K["mix"])
+    share = rng.uniform(0.25, 0.75)
     order = np.argsort(share * one.ends + (1 - share) * other.ends, kind="stable").astype(INDEX)
     from_one = rng.random(len(order)) < share
     option = np.where(from_one, one.solution.option, other.solution.option)

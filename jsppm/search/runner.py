@@ -1,6 +1,7 @@
 """One tabu run from start to end, in slices short enough for Python to stop it."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,10 +14,8 @@ from jsppm.search.starts import rule_starts
 from jsppm.search.state import Graph, Scratch, new_graph, new_scratch
 from jsppm.search.tabu import advance, begin
 from jsppm.search.timing import SERVICE_UNIT
-from jsppm.search.tuning import K
 
-_VISITS_PER_SLICE = 4_000_000  # of nodes; some 20 milliseconds
-_TRIALS_PER_ITERATION = 20
+_SLICE_SECONDS = 0.02
 _UNREACHABLE = Score(-1, 0, 0)
 
 
@@ -48,8 +47,6 @@ class Runner:
         run = graph.run[0]
         run["stream"]["seed"], run["patience"] = task.seed, task.patience
         run["by_trial"], run["packing"] = task.by_trial, task.packing
-        run["tenure"], run["tenure_spread"] = K["tenure"], K["spread"]
-        run["knob"][:] = [K[f"k{i}"] for i in range(12)]
         run["goal_services"] = task.goal.services * SERVICE_UNIT
         run["goal_tardiness"], run["goal_makespan"] = task.goal.tardiness, task.goal.makespan
         scratch.tabu.fill(0)
@@ -59,11 +56,12 @@ class Runner:
             return Score(services, int(run["best_tardiness"]), int(run["best_makespan"]))
 
         begin(problem, graph, scratch, task.start)
-        visits = (problem.none + 100) * (_TRIALS_PER_ITERATION if task.by_trial else 1)
-        done, worth_it = 0, True
+        done, stride, worth_it = 0, 2, True
         while go_on(best()) and worth_it and done < task.most_iterations:
-            until = min(done + _VISITS_PER_SLICE // visits + 1, task.most_iterations)
-            worth_it, done = advance(problem, graph, scratch, until), int(run["iteration"])
+            started = time.perf_counter()
+            worth_it = advance(problem, graph, scratch, min(done + stride, task.most_iterations))
+            done, seconds = int(run["iteration"]), time.perf_counter() - started
+            stride = int(stride * _SLICE_SECONDS / max(seconds, _SLICE_SECONDS / 16)) + 1
         return self._member(best(), scratch), done
 
     def _workspace(self) -> tuple[Graph, Scratch]:

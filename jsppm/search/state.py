@@ -71,8 +71,6 @@ RUN = np.dtype(
         ("iteration", TIME),
         ("last_gain", TIME),
         ("patience", TIME),  # iterations without gain that end the run
-        ("tenure", TIME),
-        ("tenure_spread", TIME),
         ("stale_from", TIME),  # heads are out of date from this position on
         ("stale_to", TIME),  # tails are, from this position back
         ("deadline", TIME),  # that tails count back from, where there is downtime
@@ -85,7 +83,6 @@ RUN = np.dtype(
         ("goal_services", TIME),  # the lower bound
         ("goal_tardiness", TIME),
         ("goal_makespan", TIME),
-        ("knob", TIME, 12),
         ("by_trial", np.bool_),  # moves are valued by making them, not by estimates
         ("packing", np.bool_),  # the score also counts the wear in surplus service cycles
         ("wears", np.bool_),  # some machine needs services

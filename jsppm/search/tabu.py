@@ -2,11 +2,12 @@
 
 from jsppm.arrays import NEVER, Problem, Solution
 from jsppm.chance import below
-from jsppm.kernels import inline, inner, kernel
+from jsppm.kernels import inline, inner, int64, kernel
 from jsppm.search.choice import choose_by_estimate, choose_by_trial
 from jsppm.search.memory import forbid_undoing
 from jsppm.search.moves import assign, link, make_move, weigh_arcs
-from jsppm.search.neighbourhood import list_moves, list_random_moves, trace_critical_path
+from jsppm.search.neighbourhood import list_moves, trace_critical_path
+from jsppm.search.random_moves import list_random_moves
 from jsppm.search.services import place_services
 from jsppm.search.state import Graph, Scratch
 from jsppm.search.timing import update_heads, update_tails
@@ -50,10 +51,9 @@ def advance(problem: Problem, graph: Graph, scratch: Scratch, until: int) -> boo
             return False
         run.iteration += 1
         start = trace_critical_path(problem, graph, scratch)
-        count = list_moves(problem, graph, scratch, start)
+        count = 0 if run.packing else list_moves(problem, graph, scratch, start)
         if run.by_trial or count == 0:
-            wanted = 4 + count // 4 + 2 * count * (run.services > run.goal_services)
-            count = list_random_moves(problem, graph, scratch, count, wanted)
+            count = list_random_moves(problem, graph, scratch, count, 6 + count // 4)
         if count > 0:
             _step(problem, graph, scratch, start, count)
     return True
@@ -63,23 +63,21 @@ def advance(problem: Problem, graph: Graph, scratch: Scratch, until: int) -> boo
 def _step(problem: Problem, graph: Graph, scratch: Scratch, start: int, count: int) -> None:
     run = graph.run[0]
     if run.by_trial:
-        move = scratch.moves[choose_by_trial(problem, graph, scratch, count)]
+        chosen = choose_by_trial(problem, graph, scratch, count)
     else:
-        move = scratch.moves[choose_by_estimate(problem, graph, scratch, count)]
-    source = graph.nodes[move.op].machine + 0
+        chosen = choose_by_estimate(problem, graph, scratch, count)
+    if chosen < 0:
+        _settle(problem, graph, scratch)
+        return
+    move = scratch.moves[chosen]
+    source = int64(graph.nodes[move.op].machine)
     forbid_undoing(problem, graph, scratch.tabu, move)
     make_move(problem, graph, scratch, move)
     if run.wears and not run.by_trial:
-        target, floor = graph.nodes[move.op].machine + 0, run.best_makespan - 1
-        if run.knob[8] == 1:
-            floor = 0
-        elif run.knob[8] == 2:
-            floor = run.makespan - 1
-        elif run.knob[8] == 3:
-            floor -= problem.machines[target].service // 2
+        target, floor = int64(graph.nodes[move.op].machine), run.makespan - 1
         place_services(problem, graph, scratch, target, floor)
         other = source if source != target else _critical_service(graph, scratch, start, target)
-        if other != target and (source != target or not run.knob[10]):
+        if other != target:
             place_services(problem, graph, scratch, other, floor)
     _settle(problem, graph, scratch)
 
@@ -93,7 +91,7 @@ def _critical_service(graph: Graph, scratch: Scratch, start: int, default: int) 
         head = graph.nodes[node.machine_prev].end + node.machine_arc
         if graph.details[op].served and head + node.processing >= node.end:
             seen += 1
-            chosen = node.machine + 0 if below(graph.run[0].stream, seen) == 0 else chosen
+            chosen = int64(node.machine) if below(graph.run[0].stream, seen) == 0 else chosen
     return chosen
 
 
