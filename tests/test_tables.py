@@ -89,6 +89,23 @@ def test_other_code_pages_are_guessed_aloud(load, name, encoding):
         assert load(CLEAN.replace("Säge", name).encode(encoding)).machines[0].name == name
 
 
+def test_a_stray_byte_in_utf8_names_its_line(load):
+    with pytest.raises(InputError, match="line 4 is not valid utf-8"):
+        load(CLEAN.replace("Mill", "Fräse").encode().replace(b"77", b"7\xe9"))
+
+
+def test_a_family_in_another_spelling_is_the_same(load):
+    with pytest.warns(InputWarning, match=r"family 'RED\.' is taken to be 'red'"):
+        shop = load("job,machine,processing,family\nA,Saw,1,red\nB,Saw,1,RED.\n")
+    assert [job.family for job in shop.jobs] == ["red", "red"]
+
+
+def test_a_date_that_lost_its_format_is_still_a_date(run, tmp_path):
+    (tmp_path / "a.csv").write_text("job,machine,processing,due\nA,Saw,4,46392\n")  # 2027-01-05
+    assert "taken as dates" in run("convert", "a.csv", "--start", "2027-01-04", "-o", "a.json").err
+    assert jsppm.load_shop("a.json").jobs[0].due == 48
+
+
 def test_a_table_is_recognised_without_its_suffix(load):
     assert load(CLEAN, "export.txt").jobs == JOBS
 

@@ -10,7 +10,7 @@ from jsppm.formats.load import EVERY_MACHINE, load_sheets
 from jsppm.formats.reading import Reading
 from jsppm.formats.tables.grid import Cell, text_of
 from jsppm.formats.tables.headers import FAILURES, words_of
-from jsppm.formats.tables.names import MachineNames
+from jsppm.formats.tables.names import Names
 from jsppm.formats.tables.table import choose_sheet, find_table
 from jsppm.formats.tables.values import Values
 from jsppm.limits import MAX_NUMBER
@@ -35,7 +35,7 @@ def load_failures(path: Path, reading: Reading) -> dict[str, list[tuple[float, b
             )
         values = Values(table, ["hours"], reading, reading.unit or table.units.get("hours"))
         log: defaultdict[str, list[tuple[float, bool]]] = defaultdict(list)
-        names, machine = MachineNames(), "" if "machine" in table.columns else EVERY_MACHINE
+        names, machine = Names("machine"), "" if "machine" in table.columns else EVERY_MACHINE
         for row in table.rows:
             failed = True
             with table.at(row, "machine"):

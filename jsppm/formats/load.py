@@ -16,7 +16,7 @@ from jsppm.formats.shop_json import parse_shop
 from jsppm.formats.tables.grid import Sheet, csv_sheet
 from jsppm.formats.tables.headers import MACHINES, OPERATIONS
 from jsppm.formats.tables.machines import read_policies
-from jsppm.formats.tables.names import MachineNames
+from jsppm.formats.tables.names import Names
 from jsppm.formats.tables.shop import Draft, kind_of, read_shop
 from jsppm.formats.tables.table import choose_sheet, header_fit
 from jsppm.formats.text import decode
@@ -147,7 +147,7 @@ def _machines_file(path: Path, draft: Draft, reading: Reading) -> dict[str, tupl
     if not any(policy.given for _, policy in rows.values()):
         raise InputError("no row gives any maintenance. Add columns such as interval and duration.")
     rows = {name: (f"{path}, {place}", policy) for name, (place, policy) in rows.items()}
-    names = MachineNames(machine.name for machine in draft.shop.machines)
+    names = Names("machine", (machine.name for machine in draft.shop.machines))
     layer = dict.fromkeys(names.names, rows.pop(EVERY_MACHINE)) if EVERY_MACHINE in rows else {}
     strangers = []
     for name, row in rows.items():

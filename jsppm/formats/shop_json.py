@@ -7,6 +7,7 @@ from msgspec import Meta, field, structs
 from jsppm.calendar import Calendar, Shift, Unit
 from jsppm.errors import InputError, at
 from jsppm.formats import dates
+from jsppm.formats.dates import DateOrder
 from jsppm.formats.documents import Exact, Strict, dump, parse
 from jsppm.formats.reading import Reading
 from jsppm.maintenance import Maintenance, Repair
@@ -94,20 +95,22 @@ class ShopFile(Strict, kw_only=True):
 
 
 def parse_shop(text: str, name: str, reading: Reading) -> Shop:
-    document = parse(text, ShopFile, FORMAT)
+    document, order = parse(text, ShopFile, FORMAT), reading.date_order
     with at("calendar"):
-        calendar = reading.calendar(_calendar(document.calendar) if document.calendar else None)
+        calendar = reading.calendar(
+            _calendar(document.calendar, order) if document.calendar else None
+        )
     machines, jobs = [], []
     for machine in document.machines:
         with at(f"machine {machine.name!r}"):
-            machines.append(_machine(machine, calendar))
+            machines.append(_machine(machine, calendar, order))
     for job in document.jobs:
         with at(f"job {job.name!r}"):
-            jobs.append(_job(job, calendar))
+            jobs.append(_job(job, calendar, order))
     return Shop(machines, jobs, name=document.name or name, calendar=calendar)
 
 
-def _calendar(entry: CalendarEntry) -> Calendar:
+def _calendar(entry: CalendarEntry, order: DateOrder | None) -> Calendar:
     shifts = [
         Shift(
             [day for text in shift.days for day in dates.parse_days(text)],
@@ -116,18 +119,20 @@ def _calendar(entry: CalendarEntry) -> Calendar:
         )
         for shift in entry.shifts
     ]
-    start, *holidays = (dates.start_of(dates.parse_date(t)) for t in (entry.start, *entry.holidays))
+    start, *holidays = (
+        dates.start_of(dates.parse_date(t, order)) for t in (entry.start, *entry.holidays)
+    )
     return Calendar(start, unit=entry.unit, shifts=shifts, holidays=[h.date() for h in holidays])
 
 
-def _when(value: object, key: str) -> dates.When:
+def _when(value: object, key: str, order: DateOrder | None) -> dates.When:
     if isinstance(value, str):
         with at(key):
-            return dates.parse_date(value.strip())
+            return dates.parse_date(value.strip(), order)
     return exact(value, key, signed=key == "due")
 
 
-def _machine(entry: MachineEntry, calendar: Calendar | None) -> Machine:
+def _machine(entry: MachineEntry, calendar: Calendar | None, order: DateOrder | None) -> Machine:
     rule = None
     if entry.maintenance:
         with at("maintenance"):
@@ -142,12 +147,14 @@ def _machine(entry: MachineEntry, calendar: Calendar | None) -> Machine:
         downtime=[
             window
             for start, end in entry.downtime
-            for window in dates.windows(_when(start, "downtime"), _when(end, "downtime"), calendar)
+            for window in dates.windows(
+                _when(start, "downtime", order), _when(end, "downtime", order), calendar
+            )
         ],
     )
 
 
-def _job(entry: JobEntry, calendar: Calendar | None) -> Job:
+def _job(entry: JobEntry, calendar: Calendar | None, order: DateOrder | None) -> Job:
     operations = []
     try:
         for op in entry.operations:
@@ -164,11 +171,11 @@ def _job(entry: JobEntry, calendar: Calendar | None) -> Job:
             )
     except InputError as error:
         raise InputError(f"step {len(operations) + 1}: {error}") from None
-    due = None if entry.due is None else _when(entry.due, "due")
+    due = None if entry.due is None else _when(entry.due, "due", order)
     return Job(
         entry.name,
         operations,
-        release=dates.release_time(_when(entry.release or 0, "release"), calendar),
+        release=dates.release_time(_when(entry.release or 0, "release", order), calendar),
         due=None if due is None else dates.working_time(due, calendar, end_of_day=True),
         weight=entry.weight,
         family=entry.family,

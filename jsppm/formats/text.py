@@ -40,7 +40,12 @@ def _evident_encoding(data: bytes) -> str | None:
     for encoding, half in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if half.count(0) > len(half) / 2:
             return encoding
-    return "utf-8" if _reading(data, "utf-8") is not None else None
+    text = data.decode("utf-8", "replace")
+    if "\ufffd" not in text or _reading(data, "utf-8") is not None:
+        return "utf-8"
+    # A stray byte in UTF-8 is an error to point at; any code page would garble all the rest.
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if text.count("\ufffd") * 3 <= foreign else None
 
 
 def _guessed_encoding(data: bytes) -> str:

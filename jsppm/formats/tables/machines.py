@@ -1,7 +1,7 @@
 """The tables about machines: their maintenance, changeovers and downtime."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from jsppm.calendar import Calendar
 from jsppm.errors import InputError, quoted
@@ -9,7 +9,7 @@ from jsppm.formats import dates
 from jsppm.formats.reading import Reading
 from jsppm.formats.tables.grid import Row, Sheet, text_of
 from jsppm.formats.tables.headers import CHANGEOVERS, DOWNTIME, MACHINES, Role
-from jsppm.formats.tables.names import MachineNames
+from jsppm.formats.tables.names import Names
 from jsppm.formats.tables.table import Table, find_table
 from jsppm.formats.tables.values import Values, is_blank
 from jsppm.policy import Policy
@@ -43,14 +43,15 @@ def read_policies(
 
 
 def read_changeovers(
-    sheet: Sheet, names: MachineNames, reading: Reading, unit: str | None
+    sheet: Sheet, names: Names, family: Callable[[str], str], reading: Reading, unit: str | None
 ) -> dict[str, list[Changeover]]:
     table = _table(sheet, CHANGEOVERS)
     values = Values(table, ["time"], reading, unit)
     found: defaultdict[str, dict[object, Changeover]] = defaultdict(dict)
     for row in table.rows:
         with table.at(row):
-            before, after = text_of(table.cell(row, "from")) or None, _name(table, row, "to")
+            before = family(text) if (text := text_of(table.cell(row, "from"))) else None
+            after = family(_name(table, row, "to"))
             changeover = Changeover(before, after, values.duration(table.cell(row, "time"), "time"))
             machine = names.known(_name(table, row, "machine"))
             if found[machine].setdefault((before, after), changeover) is not changeover:
@@ -60,7 +61,7 @@ def read_changeovers(
 
 
 def read_downtime(
-    sheet: Sheet, names: MachineNames, reading: Reading, unit: str | None, calendar: Calendar | None
+    sheet: Sheet, names: Names, reading: Reading, unit: str | None, calendar: Calendar | None
 ) -> dict[str, list[tuple[Number, Number]]]:
     table = _table(sheet, DOWNTIME)
     values = Values(table, ["from", "to"], reading, unit)
@@ -78,7 +79,7 @@ def read_downtime(
 
 def _table(sheet: Sheet, roles: Mapping[str, Role]) -> Table:
     table = find_table(sheet, roles, {})
-    table.describe()
+    table.describe(always=False)
     return table
 
 

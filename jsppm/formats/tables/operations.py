@@ -4,13 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import TypeVar
 
 from jsppm.calendar import Calendar
 from jsppm.errors import InputError, note, quoted, warn
 from jsppm.formats import dates
-from jsppm.formats.reading import Reading
 from jsppm.formats.tables.grid import Cell, Numeral, Row, text_of
 from jsppm.formats.tables.names import MachineNames, folded
 from jsppm.formats.tables.table import Table
@@ -19,19 +18,26 @@ from jsppm.shop import Job, Operation, Option
 from jsppm.ticks import Number, exact
 
 Value = TypeVar("Value")
-_NUMBERS = ("setup", "processing", "quantity", "release", "due", "weight", "wait")
-_DATE_SERIALS = range(40_000, 60_000)  # how spreadsheets store the years 2009 to 2064
+NUMBERS = ("setup", "processing", "quantity", "release", "due", "weight", "wait")
+_SERIAL_DAY_0 = datetime(1899, 12, 30)  # spreadsheets store a date as the days since
 
 
 @dataclass
 class OperationsReader:
     table: Table
     machines: MachineNames
+    family: Callable[[str], str]  # gives the spelling to use
     calendar: Calendar | None
     values: Values
 
     def jobs(self) -> list[Job]:
         table = self.table
+        steps = [str(table.cell(row, "step")) for row in table.rows]
+        if sum(bool(re.search(r"\d", step)) for step in steps) * 2 < sum(map(bool, steps)):
+            del table.columns["step"]  # it names the operations, and does not number them
+        table.describe()
+        if not table.rows:
+            table.complain(table.header, None, "no rows follow the header. Add one per operation.")
         if "quantity" in table.columns:
             note(f"{table.title('processing')} is multiplied by {table.title('quantity')}.")
         jobs = []
@@ -71,7 +77,7 @@ class OperationsReader:
         return jobs
 
     def _job(self, name: str, rows: list[Row]) -> list[Job]:
-        families = [self._read(row, "family", text_of) for row in rows]
+        families = [self._read(row, "family", self._family) for row in rows]
         is_jobs = len(set(families)) == 1 or not any(families[1:])
         quantities = {self._read(row, "quantity", self._number) for row in rows} - {None}
         operations = [
@@ -127,9 +133,9 @@ class OperationsReader:
                         "Remove one, or give it another step.",
                     )
         wait = self._agreed(rows, "wait", lambda c: exact(self.values.duration(c, "wait"), "wait"))
-        family = self._agreed(rows, "step_family", text_of)
+        family = self._agreed(rows, "step_family", self._family)
         if family is None and own_family:
-            family = self._agreed(rows, "family", text_of)
+            family = self._agreed(rows, "family", self._family)
         return (
             [Operation(options=options.values(), wait=wait or 0, family=family)] if options else []
         )
@@ -160,6 +166,9 @@ class OperationsReader:
         names = self._read(row, "machine", lambda cell: self.machines.listed_in(text_of(cell)))
         return [Option(name, processing or 0, setup or 0) for name in names or ()]
 
+    def _family(self, cell: Cell) -> str:
+        return self.family(text_of(cell))
+
     def _has(self, role: str) -> bool:
         return role in self.table.columns
 
@@ -175,11 +184,8 @@ class OperationsReader:
                 "first date, and --date-order dmy or mdy if day and month could be swapped."
             )
         when = self.values.when(cell, role)
-        if self.calendar and not isinstance(when, date) and int(when) in _DATE_SERIALS:
-            warn(
-                f"A {role} near {round(when, -4):,.0f} counts as working time. "
-                "If it is a date, format it as one."
-            )
+        if self.calendar and not isinstance(when, date):
+            when = _unless_a_date(when, role, self.calendar)
         if role == "release":
             return exact(dates.release_time(when, self.calendar), role)
         return exact(dates.working_time(when, self.calendar, end_of_day=True), role, signed=True)
@@ -216,20 +222,13 @@ class OperationsReader:
         return next(iter(found), None)
 
 
-def read_jobs(
-    table: Table,
-    machines: MachineNames,
-    calendar: Calendar | None,
-    reading: Reading,
-    unit: str | None,
-) -> list[Job]:
-    if "step" in table.columns and "step" not in reading.columns:
-        cells = [str(table.cell(row, "step")) for row in table.rows]
-        if sum(bool(re.search(r"\d", cell)) for cell in cells) * 2 < sum(map(bool, cells)):
-            del table.columns["step"]  # it names the operations, and does not number them
-    table.describe()
-    if not table.rows:
-        table.complain(table.header, None, "no rows follow the header. Add a row per operation.")
-    return OperationsReader(
-        table, machines, calendar, Values(table, _NUMBERS, reading, unit)
-    ).jobs()
+def _unless_a_date(number: Number, role: str, calendar: Calendar) -> dates.When:
+    """A date that lost its format is a number near 46,000: years of hours, but weeks of minutes."""
+    if abs(float(number) - (calendar.start - _SERIAL_DAY_0).days) > 730:
+        return number
+    if calendar.unit == "minutes":
+        warn(f"Some {role} values look like unformatted dates, but are taken as minutes.")
+        return number
+    warn(f"Some {role} values look like unformatted dates, and are taken as dates.")
+    moment = _SERIAL_DAY_0 + timedelta(seconds=round(number * 86_400))
+    return moment.date() if number == int(number) else moment

@@ -1,5 +1,6 @@
 """From the sheets of a file to a shop."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from jsppm.calendar import Unit
@@ -9,11 +10,11 @@ from jsppm.formats.tables.grid import Sheet
 from jsppm.formats.tables.headers import OPERATIONS, words_of
 from jsppm.formats.tables.machines import read_changeovers, read_downtime, read_policies
 from jsppm.formats.tables.matrices import matrices_as_rows
-from jsppm.formats.tables.names import MachineNames
-from jsppm.formats.tables.operations import read_jobs
+from jsppm.formats.tables.names import MachineNames, Names
+from jsppm.formats.tables.operations import NUMBERS, OperationsReader
 from jsppm.formats.tables.settings import read_calendar, read_name
 from jsppm.formats.tables.table import Table, choose_sheet, find_table, has_table
-from jsppm.formats.tables.values import unit_in
+from jsppm.formats.tables.values import Values, unit_in
 from jsppm.policy import Policy
 from jsppm.shop import Machine, Shop
 
@@ -49,10 +50,13 @@ def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
     policies = read_policies(others["machines"], reading, unit) if "machines" in others else {}
     cells = (cell for row in table.rows if isinstance(cell := table.cell(row, "machine"), str))
     names = MachineNames(policies, cells, table.title("machine").lower().endswith(("s'", "en'")))
-    jobs = read_jobs(table, names, calendar, reading, unit)
+    # A workbook with the sheet Shop was written by a program, and has no slips to mend.
+    family: Callable[[str], str] = str if "shop" in others else Names("family").add
+    values = Values(table, NUMBERS, reading, unit)
+    jobs = OperationsReader(table, names, family, calendar, values).jobs()
     changeovers, downtime = {}, {}
     if "changeovers" in others:
-        changeovers = read_changeovers(others["changeovers"], names, reading, unit)
+        changeovers = read_changeovers(others["changeovers"], names, family, reading, unit)
     if "downtime" in others:
         downtime = read_downtime(others["downtime"], names, reading, unit, calendar)
     machines = [

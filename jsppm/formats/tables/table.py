@@ -63,14 +63,18 @@ class Table:
         except InputError as error:
             self.complain(row, role, error)
 
-    def describe(self) -> None:
-        taken = [f"{role} = {self.title(role)}" for role in self.columns]
+    def describe(self, always: bool = True) -> None:
+        """Say which column is what; unless `always`, only where that is not plain to see."""
+        plain = [r for r, c in self.columns.items() if self.header.get(c) == r.replace("_", " ")]
+        taken = [role if role in plain else f"{role} = {self.title(role)}" for role in self.columns]
         unused = [
             quoted(title) if title != "" else f"column {letters(column)}"
             for column, title in enumerate(self.header.cells)
             if column not in self.columns.values()
             and (title != "" or any(row.get(column) != "" for row in self.rows))
         ]
+        if not always and not unused and len(plain) == len(taken):
+            return
         where = "Columns" if self.sheet.name is None else f"Columns of sheet {self.sheet.name!r}"
         note(
             f"{where}: {', '.join(taken)}"
@@ -104,7 +108,8 @@ def find_table(sheet: Sheet, roles: Mapping[str, Role], chosen: Mapping[str, str
     header, body = sheet.rows[index], sheet.rows[index + 1 :]
     columns = _assign(sheet, header, roles, chosen)
     units = {r: unit for r, c in columns.items() if (unit := split_header(str(header.get(c)))[1])}
-    if body and (below := _units_row(body[0], columns)):
+    if body and (below := _units_row(body[0], columns)) is not None:
+        warn(f"Took {sheet.place(body[0].number)} for a row of units.")
         units, body = units | below, body[1:]
     if index:
         note(f"The table starts in {sheet.place(header.number)}; what is above it is not used.")
@@ -163,14 +168,13 @@ def _assign(
     return {name: columns[name] for name in roles if name in columns}
 
 
-def _units_row(row: Row, columns: dict[str, int]) -> dict[str, str]:
-    """The units, if a row holds some of them and no figures."""
+def _units_row(row: Row, columns: dict[str, int]) -> dict[str, str] | None:
+    """The units of time in a row, if it has no figures and no machine but some unit."""
     if any(not isinstance(cell, str) or re.search(r"\d", cell) for cell in row.cells):
-        return {}
+        return None
     words = {role: "".join(words_of(str(row.get(column)))) for role, column in columns.items()}
-    if words.get("machine", "") not in ("", "text", "name"):
-        return {}
-    return {role: UNIT_OF[word] for role, word in words.items() if word in UNIT_OF}
+    units = {role: UNIT_OF[word] for role, word in words.items() if word in UNIT_OF}
+    return units if not words.get("machine") and (units or _filled(row) > 1) else None
 
 
 def _add_rows(table: Table, body: list[Row], required: list[str]) -> None:
