@@ -9,7 +9,7 @@ import typer
 
 from jsppm import __version__
 from jsppm.cli import comparing, converting, planning, reliability, studies, terminal
-from jsppm.cli.options import with_groups
+from jsppm.cli.options import SWITCH, with_groups
 from jsppm.errors import InputError
 
 app = typer.Typer(
@@ -46,7 +46,13 @@ def _show_version(wanted: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            metavar=SWITCH,
+            help="Show the version.",
+        ),
     ] = False,
 ) -> None:
     """Plan jobs, setups and usage-based preventive maintenance together."""

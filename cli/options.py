@@ -19,8 +19,10 @@ from jsppm.policy import Policy
 from jsppm.settings import Settings
 from jsppm.shop import Shop
 
+SWITCH = " "  # the metavar of a flag that takes no value
 
-def flag(panel: str | None, text: str, metavar: str | None = None, *names: str) -> Any:
+
+def flag(panel: str | None, text: str, metavar: str = SWITCH, *names: str) -> Any:
     return typer.Option(
         *names, help=text, metavar=metavar, rich_help_panel=panel, show_default=False
     )
@@ -30,7 +32,7 @@ ShopName = Annotated[
     str, typer.Argument(metavar="SHOP", help="A file (.xlsx, .csv, .json, ...) or a built-in name.")
 ]
 PlanPath = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan's .json file.")]
-AsJson = Annotated[bool, flag(None, "Print only JSON.", None, "--json")]
+AsJson = Annotated[bool, flag(None, "Print only JSON.", SWITCH, "--json")]
 Outputs = Annotated[
     list[Path] | None,
     flag(None, "Write a file; the suffix picks the form. Repeatable.", "FILE", "-o", "--output"),
@@ -98,7 +100,7 @@ class ShopFlags(TableFlags):
     repair_time: RepairTime = None
     repair_cost: RepairCost = None
     no_maintenance: Annotated[
-        bool, flag(_WEAR, "Leave out all services.", None, "--no-maintenance")
+        bool, flag(_WEAR, "Leave out all services.", SWITCH, "--no-maintenance")
     ] = False
     start: Annotated[str | None, flag(_CALENDAR, "Time 0, such as 2027-01-04T06:00.", "DATE")] = (
         None
@@ -141,7 +143,7 @@ class SolverFlags:
     )
     fewest_services: Annotated[
         bool,
-        flag(_SOLVING, "Fewest services first, then the objective.", None, "--fewest-services"),
+        flag(_SOLVING, "Fewest services first, then the objective.", SWITCH, "--fewest-services"),
     ] = False
     time_limit: Annotated[float | None, flag(_SOLVING, "Seconds of solving. Default: 10.", "S")] = (
         None

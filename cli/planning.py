@@ -15,6 +15,7 @@ from jsppm.check import needless_services
 from jsppm.cli import report, terminal
 from jsppm.cli.live import live_line
 from jsppm.cli.options import (
+    SWITCH,
     AsJson,
     Cluster,
     MethodName,
@@ -92,7 +93,9 @@ def replan(
     down: Annotated[
         list[str] | None, flag(None, "A breakdown. Repeatable.", "MACHINE=FROM..TO")
     ] = None,
-    right_shift: Annotated[bool, flag(None, "Keep the old order.", None, "--right-shift")] = False,
+    right_shift: Annotated[
+        bool, flag(None, "Keep the old order.", SWITCH, "--right-shift")
+    ] = False,
     output: Outputs = None,
     as_json: AsJson = False,
     method: MethodName = "hybrid",

@@ -33,13 +33,15 @@ from jsppm.cli.options import (
 )
 from jsppm.cli.planning import solve_live
 from jsppm.errors import InputError, at, listed, warn
-from jsppm.formats.failures import load_failures
 from jsppm.formats.files import write_atomically
 from jsppm.formats.sheets import csv_bytes, workbook_bytes
 from jsppm.formats.shop_table import machines_page
+from jsppm.maintenance import law_parameter
 from jsppm.plan import Plan
+from jsppm.policy import Policy
 from jsppm.settings import Settings
 from jsppm.shop import Shop
+from jsppm.ticks import exact
 
 _THRESHOLDS = "0.02,0.05,0.1,0.2,0.3,0.45,0.6,0.8"
 
@@ -66,12 +68,18 @@ def fit(
 
     Example: jsppm fit failures.csv --threshold 0.1 --service-time 2 -o machines.csv
     """
-    from jsppm.reliability.advice import Terms, advise
+    from jsppm.formats.failures import load_failures
+    from jsppm.reliability.advice import advise
 
     paths = checked_outputs(output, (".csv", ".xlsx"), [log])
-    terms = Terms.of(threshold, service_time, service_cost, repair_time, repair_cost)
+    amounts = {"duration": service_time, "cost": service_cost}
+    amounts |= {"repair_duration": repair_time, "repair_cost": repair_cost}
+    given = Policy(
+        threshold=None if threshold is None else law_parameter(threshold, "threshold"),
+        **{key: exact(amount, key) for key, amount in amounts.items() if amount is not None},
+    )
     advice = [
-        advise(name, runs, terms) for name, runs in load_failures(log, flags.reading()).items()
+        advise(name, runs, given) for name, runs in load_failures(log, flags.reading()).items()
     ]
     page = machines_page([(a.name, a.policy) for a in advice if a.policy])
     for path in paths:
@@ -84,7 +92,7 @@ def fit(
             "The file has no service time. Unless the shop has one, "
             "pass --service-time here or to solve."
         )
-    reports.show_fits(advice, terms, as_json)
+    reports.show_fits(advice, bool(service_cost and repair_cost), as_json)
 
 
 def simulate(

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from jsppm.cli import report, terminal
 from jsppm.figures import Figures, shown
-from jsppm.formats.load import EVERY_MACHINE
 from jsppm.plan import Plan
+from jsppm.policy import EVERY_MACHINE
 from jsppm.shop import Shop
 
 if TYPE_CHECKING:
-    from jsppm.reliability.advice import Advice, Terms
+    from jsppm.reliability.advice import Advice
     from jsppm.reliability.simulation import Estimate, Outcome
     from jsppm.reliability.tradeoff import Choice
 
@@ -34,14 +34,14 @@ def _estimate(estimate: "Estimate") -> str:
     return f"{estimate.mean:,.2f} +/- {estimate.error:,.2f}"
 
 
-def show_fits(advice: "list[Advice]", terms: "Terms", as_json: bool) -> None:
+def show_fits(advice: "list[Advice]", has_costs: bool, as_json: bool) -> None:
     if as_json:
         machines = [
             {
                 "name": a.name,
                 **asdict(a.fit),
                 "verdict": a.fit.verdict,
-                "threshold": terms.threshold,
+                "threshold": a.threshold,
             }
             | {"interval": a.interval, "cheapest_interval": a.cheapest}
             for a in advice
@@ -59,9 +59,9 @@ def show_fits(advice: "list[Advice]", terms: "Terms", as_json: bool) -> None:
             ("Weibull shape", _within(a.fit.shape, a.fit.shape_range)),
             ("Weibull scale", _within(a.fit.scale, a.fit.scale_range)),
             ("Exponential MTBF", _within(a.fit.mtbf, a.fit.mtbf_range)),
-            ("Interval", f"{_figure(a.interval) or '-'} at threshold {terms.threshold}"),
+            ("Interval", f"{_figure(a.interval) or '-'} at threshold {a.threshold}"),
         ]
-        if terms.given.cost and terms.given.repair_cost:
+        if has_costs:
             rows.append(("Cheapest interval", _figure(a.cheapest) or "none: services do not pay"))
         terminal.facts(rows)
         terminal.line()

@@ -95,8 +95,10 @@ def _describe_path(path: list[Activity]) -> str:
         )
         return " > ".join(blocks)
     time_on: defaultdict[str, Number] = defaultdict(int)
+    reached = span(path[0])[0]
     for work in path:
-        time_on[work.machine] += work.end - span(work)[0]
+        time_on[work.machine] += work.end - reached
+        reached = work.end
     most = sorted(time_on, key=lambda name: -time_on[name])[:3]
     services = sum(isinstance(work, Service) for work in path)
     return (

@@ -149,7 +149,7 @@ class _Run:
         what = f"about {size:,} variables" if size > _LARGEST_MODEL else "numbers past 52 bits"
         warn(
             f"This shop is too big for the exact model, which would need {what}. "
-            "The plan is not improved by it; use the method hybrid or search."
+            "It adds nothing to the plan. The methods hybrid and search take any size."
         )
         return False
 

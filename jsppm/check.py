@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import pairwise
 
 from jsppm.errors import InputError
 from jsppm.plan import Activity, Plan, PlannedOperation, Service, span
@@ -123,15 +122,19 @@ def _jobs(
 
 
 def _occupation(machine: Machine, timeline: list[Activity]) -> Iterator[str]:
-    for first, second in pairwise(timeline):
-        if span(second)[0] < span(first)[1]:
-            yield f"{_name(first)} and {_name(second)} overlap at {span(second)[0]}"
-    ends = [end for _, end in machine.stops]
+    ends, previous = [end for _, end in machine.stops], None
     for activity in timeline:
         start, end = span(activity)
+        if previous is not None and start < previous.end:
+            yield f"{_name(previous)} and {_name(activity)} overlap at {start}"
+        previous = activity
         if start < 0:
             yield f"{_name(activity)} starts before time 0"
-        if (index := bisect_right(ends, start)) < len(ends) and machine.stops[index][0] < end:
+        if (
+            ends
+            and (index := bisect_right(ends, start)) < len(ends)
+            and machine.stops[index][0] < end
+        ):
             since, until = machine.stops[index]
             yield f"{_name(activity)} falls in the downtime from {since} to {until}"
 
@@ -139,11 +142,11 @@ def _occupation(machine: Machine, timeline: list[Activity]) -> Iterator[str]:
 def _setups(machine: Machine, timeline: list[Activity], steps: _Steps) -> Iterator[str]:
     family = None
     for op in timeline:
-        if isinstance(op, Service) or (op.job, op.step) not in steps:
+        if isinstance(op, Service) or (step := steps.get((op.job, op.step))) is None:
             continue
-        job, operation = steps[op.job, op.step]
-        change = machine.changeover(family, job.family_of(operation))
-        family, option = job.family_of(operation), operation.option_on(machine.name)
+        job, operation = step
+        before, family = family, job.family_of(operation)
+        change, option = machine.changeover(before, family), operation.option_on(machine.name)
         if option and op.start - op.setup_start != option.setup + change:
             yield (
                 f"{_name(op)} has a setup of {tidy(op.start - op.setup_start)}, but needs "

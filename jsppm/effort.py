@@ -35,17 +35,17 @@ class Effort:
     def value(self, score: Score) -> Number:
         return self._scale.number(getattr(score, self.settings.objective))
 
-    def report(self, score: Score) -> None:
+    def report(self, score: Score, bound: Score | None = None) -> None:
         if self.budget.elapsed >= self._reported + _REPORT_EVERY:
-            self.tell("searching", self.value(score))
+            self.tell("searching", self.value(score), self.value(bound or self.bound))
 
-    def tell(self, phase: Phase, best: Number | None, bound: Number = 0) -> None:
+    def tell(self, phase: Phase, best: Number | None, bound: Number) -> None:
         self._reported = elapsed = self.budget.elapsed
         if self._progress:
             left = (
                 None if self.settings.seconds is None else max(0.0, self.budget.seconds - elapsed)
             )
-            self._progress(Progress(phase, best, max(bound, self.value(self.bound)), elapsed, left))
+            self._progress(Progress(phase, best, bound, elapsed, left))
 
     def plan_of(self, solution: Solution) -> Plan:
         return self.plan(*timetable(self.shop, self.problem, solution))
@@ -81,7 +81,9 @@ class Effort:
             self.proven |= state.phase == "proven"
             values.add(state.best)
             if budget.elapsed >= self._reported + _REPORT_EVERY:
-                self.tell("proving", state.best, state.lower_bound or 0)
+                self.tell(
+                    "proving", state.best, max(state.lower_bound or 0, self.value(self.bound))
+                )
 
         def should_stop() -> bool:
             """Our own bound can prove a plan too, though not at a repeatable moment."""

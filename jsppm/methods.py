@@ -1,8 +1,12 @@
 """The four methods, each as the few steps that it consists of."""
 
 from collections.abc import Callable
+from functools import partial
+
+import numpy as np
 
 from jsppm.arrays import NEVER, Problem, encode
+from jsppm.bounds import lower_bound
 from jsppm.budget import Budget
 from jsppm.effort import Effort
 from jsppm.errors import warn
@@ -11,11 +15,13 @@ from jsppm.settings import ExactSolver, Settings
 from jsppm.shop import Job, Machine, Operation, Shop
 from jsppm.timetable import solution_of, timetable
 
-# Seconds per operation for timing, checking and, in the paper's method, the graph.
-_FINISHING = {"paper": 35e-6, "search": 10e-6, "hybrid": 10e-6, "exact": 12e-6}
+# Timing and checking a plan take about so many times as long as encoding and bounding its shop.
+_FINISHING = {"paper": 10.0, "search": 3.0, "hybrid": 3.0, "exact": 3.5}
+_ENCODING = 10e-6  # seconds per operation, at most; more than that was a hiccup
+_LEAST_FOR_PROVING = 0.3  # seconds; in less, CP-SAT has hardly loaded
 
 
-def prepare(shop: Shop, settings: Settings, progress: Callable[[Progress], None] | None) -> Budget:
+def prepare(settings: Settings, progress: Callable[[Progress], None] | None) -> Budget:
     """Compile or load the method's kernels, by solving a toy shop; then start the clock."""
     if settings.method != "exact":
         from jsppm.kernels import is_cached
@@ -25,9 +31,7 @@ def prepare(shop: Shop, settings: Settings, progress: Callable[[Progress], None]
         if progress and not is_cached(breed if settings.method == "paper" else advance):
             progress(Progress("compiling", None, None, 0.0, None))
         _warm_up(settings.method == "paper")
-    budget = Budget(settings.seconds, settings.iterations)
-    budget.reserve(_FINISHING[settings.method] * shop.size)
-    return budget
+    return Budget(settings.seconds, settings.iterations)
 
 
 def _warm_up(paper: bool) -> None:
@@ -48,6 +52,7 @@ def run(
     exact: ExactSolver | None,
 ) -> Plan:
     effort = Effort(shop, settings, budget, progress)
+    budget.reserve(_FINISHING[settings.method] * min(budget.elapsed, _ENCODING * shop.size))
     if settings.method == "paper":
         plan = _paper(effort, start)
     elif settings.method == "exact" and exact:
@@ -62,7 +67,11 @@ def run(
             f"The plan has {score.services} services. That is not proven to be the fewest; "
             f"no plan has fewer than {effort.bound.services}."
         )
-    effort.tell("proven" if effort.proven or score == effort.bound else "searching", plan.value)
+    effort.tell(
+        "proven" if effort.proven or score == effort.bound else "searching",
+        plan.value,
+        plan.lower_bound,
+    )
     return plan
 
 
@@ -74,8 +83,10 @@ def _paper(effort: Effort, start: Plan | None) -> Plan:
     machines.interval, machines.service = NEVER, 0
     blind = effort.problem._replace(machines=machines, fewest_services=False)
     first = solution_of(effort.shop, blind, start) if start else None
+    goal = lower_bound(blind)
+    report = partial(effort.report, bound=goal)  # stage 1 may well be below the bound with services
     solution = genetic_algorithm(
-        blind, effort.budget, settings.threads, settings.seed, first, effort.report
+        blind, goal, effort.budget, settings.threads, settings.seed, first, report
     )
     plan = effort.plan(*timetable(effort.shop, blind, solution))
     return effort.plan(*insert_services(effort.shop, plan))
@@ -90,9 +101,10 @@ def _joint(effort: Effort, start: Plan | None, exact: ExactSolver | None) -> Pla
         problem, effort.bound, effort.budget, settings.threads, settings.seed, effort.report
     )
     search.begin(solution_of(effort.shop, problem, start) if start else None)
-    if exact and (share := _share_for_proving(problem)):
+    if exact:
         search.run(until=lambda: search.spent > 0.3 or search.has_stalled(10))
-        if not search.is_done():
+        share = 0 if search.is_done() else _share_for_proving(problem, search.gained_late)
+        if share and share * effort.budget.seconds_left > _LEAST_FOR_PROVING:
             plan = effort.call_exact(exact, effort.plan_of(search.best.solution), share)
             search.goal = effort.score(plan) if effort.proven else effort.bound
             search.adopt(solution_of(effort.shop, problem, plan))
@@ -100,9 +112,15 @@ def _joint(effort: Effort, start: Plan | None, exact: ExactSolver | None) -> Pla
     return effort.plan_of(search.best.solution)
 
 
-def _share_for_proving(problem: Problem) -> float:
-    """How much of the budget CP-SAT is worth. Each rule makes a shop harder than its size says."""
+def _share_for_proving(problem: Problem, search_gains: bool) -> float:
+    """How much of the budget CP-SAT is worth. Each rule makes a shop harder than its size says.
+
+    A larger shop is worth a try if the search had its plan at once and has gained nothing since.
+    """
     machines = problem.machines
     rules = (machines.interval < NEVER).any(), machines.families.any(), problem.tardiness
     difficulty = problem.none * 1.7 ** sum(map(bool, rules))
-    return 0.7 if difficulty <= 120 else 0.3 if difficulty <= 240 else 0.0
+    pairs = (np.bincount(problem.options.machine) ** 2).sum()
+    if pairs > 100_000 or len(problem.options) > 5000:
+        return 0.0
+    return 0.7 if difficulty <= 120 else 0.3 if difficulty <= 240 or not search_gains else 0.0

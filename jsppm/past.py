@@ -36,11 +36,6 @@ class Past:
         kept = self._with_what_they_need(standing)
         self.operations = [op for op in plan.operations if op in kept and self._is_known(op)]
         self.services = [service for service in plan.maintenance if service in kept]
-        self.redone = [
-            op
-            for op in plan.operations
-            if op.setup_start < now and op not in kept and self._is_known(op)
-        ]
         self.reaches_ahead = any(span(activity)[0] >= now for activity in kept)
         self.states = {name: self._state(machine, kept) for name, machine in self._machines.items()}
         self._require_fit(kept)
@@ -58,7 +53,7 @@ class Past:
         broken: dict[str, int] = {}  # by job, its first step that cannot
         states = {name: self._fresh(machine) for name, machine in self._machines.items()}
         disturbed: set[str] = set()  # machines that have lost an activity
-        activities = (activity for timeline in self._timelines.values() for activity in timeline)
+        activities: tuple[Activity, ...] = (*self._plan.maintenance, *self._plan.operations)
         for activity in sorted(activities, key=lambda a: (a.start, a.end)):
             if (machine := self._machines.get(activity.machine)) is None:
                 standing.add(activity)  # refused later, if it has begun

@@ -8,6 +8,8 @@ from jsppm.maintenance import Maintenance, Repair
 from jsppm.shop import Shop
 from jsppm.ticks import Number
 
+EVERY_MACHINE = "*"  # as a name in a file of machines
+
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
@@ -58,6 +60,15 @@ class Policy:
         if self.repair_duration is not None or self.repair_cost is not None:
             given["repair"] = Repair(given.pop("repair_duration", 0), given.pop("repair_cost", 0))
         return Maintenance(**given)
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A shop whose maintenance is still in parts, which other sources may complete."""
+
+    shop: Shop
+    policies: dict[str, tuple[str, Policy]]  # by machine, with the place that gives it
+    unit: str | None = None
 
 
 def with_policies(shop: Shop, *layers: dict[str, tuple[str, Policy]]) -> Shop:

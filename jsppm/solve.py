@@ -51,7 +51,7 @@ def solve(
 
     from jsppm import methods  # numpy and numba take most of a second to import
 
-    budget = methods.prepare(shop, settings, progress)
+    budget = methods.prepare(settings, progress)
     with budget.ending_on_ctrl_c():
         plan = methods.run(shop, settings, budget, start_from, progress, exact)
         require_valid(shop, plan)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from numbers import Integral, Real
 
 from jsppm.errors import InputError, warn
@@ -42,6 +43,8 @@ def exact(value: object, what: str, *, signed: bool = False) -> Number:
     """A user's number within the limits, rounded with a warning if it is too fine."""
     if type(value) is int and 0 <= value <= MAX_NUMBER:
         return value
+    if type(value) is Decimal and value.is_finite() and (known := _as_it_is(value)) is not None:
+        return known
     number = as_decimal(value, what)
     if number.copy_abs() > MAX_NUMBER:
         raise InputError(f"{what} is past the limit of {MAX_NUMBER:,}. Use a larger unit.")
@@ -52,6 +55,12 @@ def exact(value: object, what: str, *, signed: bool = False) -> Number:
     if abs(kept - number) > Decimal("1e-11"):
         warn(f"Some {what} values have more than {MAX_DECIMALS} decimals, and are rounded.")
     return kept
+
+
+@lru_cache(maxsize=2**16)
+def _as_it_is(value: Decimal) -> Number | None:
+    """The number, if it needs no rounding and no remark. Large shops repeat the same few."""
+    return tidy(value) if 0 <= value <= MAX_NUMBER and rounded(value) == value else None
 
 
 @dataclass(frozen=True)
@@ -67,8 +76,10 @@ class Scale:
         return cls(max((len(f"{value:f}".partition(".")[2]) for value in fractions), default=0))
 
     def ticks(self, value: Number) -> int:
-        return int(value * 10**self.decimals)
+        return int(value * 10**self.decimals if self.decimals else value)
 
     def number(self, ticks: int) -> Number:
+        if self.decimals == 0:
+            return int(ticks)
         whole, rest = divmod(ticks, 10**self.decimals)
         return Decimal(ticks).scaleb(-self.decimals).normalize() if rest else int(whole)

@@ -14,7 +14,7 @@ const plain = (text) => text.replace(/[&<>]/g, (char) => `&#${char.charCodeAt(0)
 const short = (text) => plain(text.length > 30 ? text.slice(0, 29) + "…" : text);
 const longest = [...data.machines, ...data.jobs.map((job) => job.name)]
   .reduce((most, name) => Math.max(most, name.length), 6);
-const MARGIN = { l: 24 + 7 * Math.min(longest, 30), r: 110, t: 28, b: 44 };
+const MARGIN = { l: 24 + 7 * Math.min(longest, 30), r: 110, t: 28, b: 44, pad: 4 };
 
 function add(tag, text = "") {
   const element = document.querySelector("main").appendChild(document.createElement(tag));
@@ -119,7 +119,7 @@ const reset = add("button", "Whole plan");
 add("small", "Drag to zoom, double-click to zoom out, point at a bar for details.");
 const gantt = add("div");
 gantt.id = "gantt";
-let view, traces, risk;
+let view, risk;
 
 function barLabels([low, high], [bottom, top], pixels) {
   const perTime = (gantt.clientWidth - MARGIN.l - MARGIN.r) / (high - low);
@@ -136,6 +136,8 @@ function barLabels([low, high], [bottom, top], pixels) {
 
 function drawGantt(times, rows = [view.names.length - 0.5, -0.5]) {
   const pixels = Math.min(MOST_PIXELS, Math.max(90, ROW_PIXELS * view.names.length));
+  const visible = view.bars.filter((bar) => bar.end >= times[0] && bar.from <= times[1]);
+  const traces = ganttTraces(visible, view.rowOf, view.colourOf);
   return Plotly.react(gantt, [...traces, barLabels(times, rows, pixels)], {
     height: pixels + MARGIN.t + MARGIN.b, margin: MARGIN, hovermode: false, showlegend: true,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
@@ -183,7 +185,6 @@ function zoom(times, rows) {
 
 function show(button) {
   view = VIEWS[button.textContent];
-  traces = ganttTraces(view.bars, view.rowOf, view.colourOf);
   buttons.forEach((other) => other.setAttribute("aria-pressed", other === button));
   return drawGantt(gantt.layout ? gantt.layout.xaxis.range : WHOLE);
 }

@@ -27,6 +27,12 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def is_workbook(data: bytes) -> bool:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old .xls or a locked workbook. Save it as .xlsx, unlocked.")
+    return data.startswith(b"PK\x03\x04")
+
+
 def require_writable(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse now what `write_atomically` would refuse after the work is done."""
     try:

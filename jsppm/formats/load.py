@@ -1,4 +1,7 @@
-"""Opening shops and plans: which reader a file needs is seen from its content and its suffix."""
+"""Opening shops and plans: which reader a file needs is seen from its content and its suffix.
+
+The readers of tables are imported on demand, to keep `import jsppm` quick.
+"""
 
 import os
 from collections.abc import Mapping
@@ -6,26 +9,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from jsppm.calendar import Unit
-from jsppm.errors import InputError, at, suggest, warn
+from jsppm.errors import InputError, at, suggest
 from jsppm.formats.dates import DateOrder
-from jsppm.formats.files import PathLike, read_bytes
+from jsppm.formats.files import PathLike, is_workbook, read_bytes
 from jsppm.formats.numeric import looks_numeric, parse_numeric
 from jsppm.formats.plan_json import parse_plan
 from jsppm.formats.reading import DecimalMark, Reading
 from jsppm.formats.shop_json import parse_shop
-from jsppm.formats.tables.grid import Sheet, csv_sheet
-from jsppm.formats.tables.headers import MACHINES, OPERATIONS
-from jsppm.formats.tables.machines import read_policies
-from jsppm.formats.tables.names import Names
-from jsppm.formats.tables.shop import Draft, kind_of, read_shop
-from jsppm.formats.tables.table import choose_sheet, header_fit
 from jsppm.formats.text import decode
 from jsppm.plan import Plan
-from jsppm.policy import Policy, with_policies
+from jsppm.policy import Draft, Policy, with_policies
 from jsppm.shop import Shop
-
-EVERY_MACHINE = "*"
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def load_shop(
@@ -66,8 +60,10 @@ def open_shop(
         draft = _draft(Path(source), reading)
     layers = [{name: (f"{source}, {place}", p) for name, (place, p) in draft.policies.items()}]
     if machines is not None:
+        from jsppm.formats.tables.load import load_policies
+
         with at(machines):
-            layers.append(_machines_file(Path(machines), draft, reading))
+            layers.append(load_policies(Path(machines), draft, reading))
     if flags and flags.given:
         layers.append({machine.name: ("the flags", flags) for machine in draft.shop.machines})
     return with_policies(draft.shop, *layers)
@@ -77,51 +73,29 @@ def load_plan(path: PathLike) -> Plan:
     """A plan from its JSON file."""
     with at(path):
         data = read_bytes(Path(path))
-        if data.startswith(_ZIP) or Path(path).suffix.lower() in (".csv", ".html"):
+        if is_workbook(data) or Path(path).suffix.lower() in (".csv", ".html"):
             raise InputError(
                 "only a plan's .json file can be read back. Save one with -o plan.json."
             )
         return parse_plan(decode(data))
 
 
-def load_sheets(path: Path, encoding: str | None) -> list[Sheet]:
-    data = read_bytes(path)
-    return _workbook(data) or [csv_sheet(decode(data, encoding))]
-
-
-def _workbook(data: bytes) -> list[Sheet]:
-    """The sheets, or none if the file is no workbook."""
-    if data.startswith(_OLD_OFFICE):
-        raise InputError(
-            "this is an old .xls or a locked workbook. Save it as .xlsx without a password."
-        )
-    if not data.startswith(_ZIP):
-        return []
-    from jsppm.formats.tables.workbook import workbook_sheets
-
-    return workbook_sheets(data)
-
-
 def _draft(path: Path, reading: Reading) -> Draft:
     if not path.suffix and len(path.parts) == 1 and not os.path.isfile(path):  # noqa: PTH113
         return _without_calendar(_built_in(path.name), reading)
+    from jsppm.formats.tables.load import has_headers, sheets_of
+    from jsppm.formats.tables.shop import read_shop
+
     data, name, suffix = read_bytes(path), path.stem, path.suffix.lower()
-    if sheets := _workbook(data):
-        return read_shop(sheets, name, reading)
-    text = decode(data, reading.encoding)
-    if text.lstrip().startswith("{") or suffix == ".json":
-        shop = parse_shop(text, name, reading)
-        return Draft(shop, {}, shop.calendar.unit if shop.calendar else reading.unit)
-    if suffix == ".fjs" or looks_numeric(text) or not _may_be_table(text, suffix, reading):
-        return _without_calendar(parse_numeric(text, name, suffix == ".fjs"), reading)
-    return read_shop([csv_sheet(text)], name, reading)
-
-
-def _may_be_table(text: str, suffix: str, reading: Reading) -> bool:
-    if suffix in (".csv", ".tsv", ".xlsx") or reading.columns:
-        return True
-    head = "\n".join(text[:20_000].replace('"', "").split("\n")[:50])
-    return header_fit(csv_sheet(head), OPERATIONS, {})[1] > 1
+    content = data if is_workbook(data) else decode(data, reading.encoding)
+    if isinstance(content, str):
+        if content.lstrip().startswith("{") or suffix == ".json":
+            shop = parse_shop(content, name, reading)
+            return Draft(shop, {}, shop.calendar.unit if shop.calendar else reading.unit)
+        is_table = suffix in (".csv", ".tsv", ".xlsx") or reading.columns or has_headers(content)
+        if suffix == ".fjs" or looks_numeric(content) or not is_table:
+            return _without_calendar(parse_numeric(content, name, suffix == ".fjs"), reading)
+    return read_shop(sheets_of(content), name, reading)
 
 
 def _without_calendar(shop: Shop, reading: Reading) -> Draft:
@@ -138,25 +112,3 @@ def _built_in(name: str) -> Shop:
             "`jsppm instances` lists them."
         )
     return instances.load(name.lower())
-
-
-def _machines_file(path: Path, draft: Draft, reading: Reading) -> dict[str, tuple[str, Policy]]:
-    sheets = load_sheets(path, reading.encoding)
-    named = [sheet for sheet in sheets if kind_of(sheet) == "machines"]
-    rows = read_policies(choose_sheet(named or sheets, MACHINES, {}, None), reading, draft.unit)
-    if not any(policy.given for _, policy in rows.values()):
-        raise InputError("no row gives any maintenance. Add columns such as interval and duration.")
-    rows = {name: (f"{path}, {place}", policy) for name, (place, policy) in rows.items()}
-    names = Names("machine", (machine.name for machine in draft.shop.machines))
-    layer = dict.fromkeys(names.names, rows.pop(EVERY_MACHINE)) if EVERY_MACHINE in rows else {}
-    strangers = []
-    for name, row in rows.items():
-        try:
-            layer[names.known(name)] = row
-        except InputError as error:
-            strangers.append(f"{row[0]}: {error}")
-    if not layer:
-        raise InputError("\n".join(line.removeprefix(f"{path}, ") for line in strangers[:12]))
-    for line in strangers:
-        warn(f"{line} The row is not used.")
-    return layer

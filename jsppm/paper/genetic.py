@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsppm.arrays import INDEX, Integers, Problem, Solution
-from jsppm.bounds import Score, lower_bound
+from jsppm.bounds import Score
 from jsppm.budget import Budget
 from jsppm.chance import new_streams
 from jsppm.paper.decoder import Schedule, decode, new_schedule
@@ -27,6 +27,7 @@ _CONFIRMATIONS = 30  # fresh starts that only find the best again, before the se
 
 def genetic_algorithm(
     problem: Problem,
+    goal: Score,
     budget: Budget,
     workers: int,
     seed: int,
@@ -34,7 +35,7 @@ def genetic_algorithm(
     report: Callable[[Score], None],
 ) -> Solution:
     """The best schedule found for a problem without maintenance. An iteration is a generation."""
-    rng, goal = np.random.default_rng(seed), lower_bound(problem)
+    rng = np.random.default_rng(seed)
     size = int(np.clip(_GENES_PER_GENERATION // problem.none, 4, _POPULATION))
     threads = int(np.clip(size * problem.none // _GENES_PER_THREAD, 1, min(workers, size - 1)))
     schedules = [new_schedule(problem) for _ in range(threads)]

@@ -18,11 +18,11 @@ def insert_services(shop: Shop, plan: Plan) -> tuple[list[PlannedOperation], lis
             for gap in threshold_gaps(timeline, interval, rule.age, plan.setups == "merged"):
                 graph.insert_service(*gap, rule.duration)
     # Shifts only ever add up, so one pass does for all services what the paper does for each.
-    shifted = sorted(graph.right_shift(), key=lambda activity: activity.start)
-    return (
-        [activity for activity in shifted if isinstance(activity, PlannedOperation)],
-        [activity for activity in shifted if isinstance(activity, Service)],
-    )
+    shifted = graph.right_shift()
+    timed = {(op.job, op.step): op for op in shifted if isinstance(op, PlannedOperation)}
+    operations = (timed[op.job, op.step] for op in plan.operations)  # ties stay in their order
+    services = (activity for activity in shifted if isinstance(activity, Service))
+    return sorted(operations, key=lambda op: op.start), sorted(services, key=lambda s: s.start)
 
 
 def threshold_gaps(

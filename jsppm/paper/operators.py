@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from jsppm.arrays import Integers, Problem, Record, Records
 from jsppm.chance import below
-from jsppm.kernels import inner, kernel
+from jsppm.kernels import inner, int64, kernel
 from jsppm.paper.decoder import Schedule, decode
 
 # The paper gives no rates.
@@ -22,14 +22,7 @@ class Generation(NamedTuple):
 @inner
 def roulette_selection(wheel: NDArray[np.float64], stream: Record) -> int:
     """Pick a chromosome in proportion to its fitness, of which `wheel` is the running sum."""
-    ball, low, high = below(stream, 2**30) / 2**30 * wheel[-1], 0, len(wheel) - 1
-    while low < high:
-        middle = (low + high) >> 1
-        if wheel[middle] <= ball:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    return int64(np.searchsorted(wheel, below(stream, 2**30) / 2**30 * wheel[-1], side="right"))
 
 
 @inner

@@ -5,47 +5,18 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from jsppm.limits import MAX_NUMBER
-from jsppm.maintenance import law_parameter
 from jsppm.policy import Policy
 from jsppm.reliability.fitting import ENOUGH_FAILURES, Fit, cheapest_interval, fit
-from jsppm.ticks import Number, exact, rounded
+from jsppm.ticks import Number, rounded
 
 _USUAL_THRESHOLD = Decimal("0.1")
-
-
-@dataclass(frozen=True)
-class Terms:
-    """What the user says of services and repairs."""
-
-    given: Policy
-
-    @classmethod
-    def of(cls, threshold: float | None, *amounts: float | None) -> "Terms":
-        flags = ("--service-time", "--service-cost", "--repair-time", "--repair-cost")
-        duration, cost, repair_duration, repair_cost = (
-            None if amount is None else exact(amount, flag)
-            for flag, amount in zip(flags, amounts, strict=True)
-        )
-        level = None if threshold is None else law_parameter(threshold, "threshold")
-        return cls(
-            Policy(
-                threshold=level,
-                duration=duration,
-                cost=cost,
-                repair_duration=repair_duration,
-                repair_cost=repair_cost,
-            )
-        )
-
-    @property
-    def threshold(self) -> Number:
-        return self.given.threshold or _USUAL_THRESHOLD
 
 
 @dataclass(frozen=True)
 class Advice:
     name: str
     fit: Fit
+    threshold: Number
     interval: float | None  # at the threshold
     cheapest: float | None
     policy: Policy | None  # None where nothing has failed
@@ -70,8 +41,9 @@ class Advice:
         return "wears out, so services reduce failures."
 
 
-def advise(name: str, runs: Sequence[tuple[float, bool]], terms: Terms) -> Advice:
-    found, given, cheapest = fit(runs), terms.given, None
+def advise(name: str, runs: Sequence[tuple[float, bool]], given: Policy) -> Advice:
+    """`given` is what the user says of the threshold, and of services and repairs."""
+    found, threshold, cheapest = fit(runs), given.threshold or _USUAL_THRESHOLD, None
     if found.shape and found.scale:
         policy = replace(given, shape=_digits(found.shape), scale=_digits(found.scale))
         if given.cost and given.repair_cost:
@@ -81,12 +53,12 @@ def advise(name: str, runs: Sequence[tuple[float, bool]], terms: Terms) -> Advic
     elif found.mtbf:
         policy = replace(given, mtbf=_digits(found.mtbf))
     else:
-        return Advice(name, found, None, None, None)
+        return Advice(name, found, threshold, None, None, None)
     if cheapest and given.threshold is None:
         policy = replace(policy, interval=_digits(cheapest, 5))
     else:
-        policy = replace(policy, threshold=terms.threshold)
-    return Advice(name, found, found.interval(float(terms.threshold)), cheapest, policy)
+        policy = replace(policy, threshold=threshold)
+    return Advice(name, found, threshold, found.interval(float(threshold)), cheapest, policy)
 
 
 def _digits(value: float, count: int = 6) -> Number:

@@ -71,6 +71,11 @@ class Search:
     def spent(self) -> float:
         return self._budget.spent(self.iterations)
 
+    @property
+    def gained_late(self) -> bool:
+        """Whether the best plan came after the first twentieth of the search so far."""
+        return self._last_gain * 20 > self.iterations
+
     def is_done(self) -> bool:
         return self.best.score <= self.goal or self._budget.is_over() or self.spent >= 1
 

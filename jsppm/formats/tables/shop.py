@@ -1,7 +1,6 @@
 """From the sheets of a file to a shop."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from jsppm.calendar import Unit
 from jsppm.errors import InputError, listed, note, quoted, suggest, warn
@@ -15,7 +14,7 @@ from jsppm.formats.tables.operations import NUMBERS, OperationsReader
 from jsppm.formats.tables.settings import read_calendar, read_name
 from jsppm.formats.tables.table import Table, choose_sheet, find_table, has_table
 from jsppm.formats.tables.values import Values, unit_in
-from jsppm.policy import Policy
+from jsppm.policy import Draft
 from jsppm.shop import Machine, Shop
 
 _SHEET_NAMES = {
@@ -25,15 +24,6 @@ _SHEET_NAMES = {
     "calendar": "calendar kalender calendrier calendario 日历",
     "shop": "shop",
 }
-
-
-@dataclass(frozen=True)
-class Draft:
-    """A shop whose maintenance is still in parts, which other sources may complete."""
-
-    shop: Shop
-    policies: dict[str, tuple[str, Policy]]  # by machine, with the place that gives it
-    unit: str | None = None
 
 
 def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
