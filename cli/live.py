@@ -19,7 +19,10 @@ def live_line(label: str = "") -> Iterator[Callable[[Progress], None]]:
     if not err.is_terminal or err.is_dumb_terminal:
         yield _logger(label)
         return
-    spinner = Spinner("dots" if err.encoding.startswith("utf") else "line", Text(plain(label)))
+    spinner = Spinner(
+        "dots" if err.encoding.startswith("utf") else "line",
+        Text(f"{plain(label)}  Loading".strip()),
+    )
     with Live(spinner, console=err, transient=True, refresh_per_second=8):
         yield lambda state: spinner.update(text=Text(_describe(label, state)))
 

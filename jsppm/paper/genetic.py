@@ -19,7 +19,7 @@ from jsppm.paper.operators import Generation, breed
 from jsppm.timetable import order_by_time
 
 _POPULATION = 200
-_GENES_PER_GENERATION = 1_000_000  # huge shops get fewer chromosomes, to keep generations short
+_GENES_PER_GENERATION = 200_000  # huge shops get fewer chromosomes, to keep generations short
 _GENES_PER_THREAD = 5_000  # below this, waking a thread costs more than it saves
 _PATIENCE = 60  # generations without gain before a fresh start
 _CONFIRMATIONS = 30  # fresh starts that only find the best again, before the search ends
@@ -43,7 +43,7 @@ def genetic_algorithm(
     score = Score(0, *decode(problem, best, schedules[0]))
     generations, confirmations = count(1), 0
     with ThreadPoolExecutor(threads) as pool:
-        while confirmations < _CONFIRMATIONS:
+        while confirmations < _CONFIRMATIONS and not budget.is_over():
             first = _first_generation(problem, size, best if start else None, schedules[0], rng)
             start = None
             for chromosome, found in _evolve(problem, first, schedules, pool, rng):
