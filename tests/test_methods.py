@@ -157,6 +157,13 @@ def test_the_same_seed_and_iterations_repeat_the_plan(method):
     assert (first.operations, first.maintenance) == (second.operations, second.maintenance)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_search_repeats_under_every_rule(seed):
+    shop, objective = random_shop(seed, 8, 4, 5), ("makespan", "tardiness")[seed % 2]
+    plans = [solve(shop, "search", objective=objective, workers=3) for _ in range(3)]
+    assert len({(plan.operations, plan.maintenance) for plan in plans}) == 1
+
+
 @pytest.mark.parametrize("method", METHODS[1:])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_warm_start_is_never_lost(method, seed):

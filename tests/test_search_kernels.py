@@ -99,6 +99,22 @@ def test_listed_moves_close_no_cycle_and_estimates_equal_their_twin(seed):
     assert checked
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_estimates_with_changeovers_and_machines_equal_their_twin(seed):
+    estimate = twins.callable_from_python(estimates.full_estimate)
+    problem = encode(random_shop(seed, 7, 3, 4, rules={"changeovers", "options"}))
+    kinds = set()
+    for graph, scratch in states(problem, seed, count=8):
+        for move in scratch.moves[
+            : list_moves(problem, graph, scratch, trace(problem, graph, scratch))
+        ]:
+            assert estimate(problem, graph, move, np.inf) == twins.plain_full_estimate(
+                problem, graph, move
+            )
+            kinds.add(int(move.kind))
+    assert len(kinds) > 1
+
+
 def test_a_move_that_closes_a_cycle_is_refused():
     steps = [jsppm.Operation("M", 0), jsppm.Operation("N", 0), jsppm.Operation("M", 0)]
     problem = encode(jsppm.Shop([jsppm.Machine("M"), jsppm.Machine("N")], [jsppm.Job("J", steps)]))

@@ -81,6 +81,34 @@ def longest_through(graph, line, start=0, served=None, duration=0):
     return worst
 
 
+def plain_full_estimate(problem, graph, move):
+    """For separable setups, without services or downtime."""
+    nodes, none, op = graph.nodes, problem.none, int(move.op)
+    options = {o: problem.options[graph.details[o].option] for o in range(none)}
+    options[op] = problem.options[move.option]
+    machine = problem.machines[options[op].machine]
+    old = machine_line(graph, options[op].machine, none)
+    new = [other for other in old if other != op]
+    new.insert(len(new) if move.before == none else new.index(move.before), op)
+    first = next(turn for turn, other in enumerate(new) if old[turn : turn + 1] != [other])
+    last = max(t for t in range(len(new)) if op not in old or old[t] != new[t])
+    last = last if op in old else first
+
+    def after(node):
+        return nodes[node.machine_next].machine_arc + nodes[node.machine_next].tail
+
+    time, family = (nodes[new[first - 1]].end, options[new[first - 1]].family) if first else (0, 0)
+    worst = 0 if op in old else nodes[nodes[op].machine_prev].end + after(nodes[op])
+    for other in new[first : last + 2]:
+        node, choice = nodes[other], options[other]
+        cell = machine.matrix + family * machine.families + choice.family
+        time += choice.setup + (problem.changeovers[cell] if machine.families else 0)
+        time = max(time, nodes[node.job_prev].end + node.job_arc) + choice.processing
+        family, following = choice.family, nodes[node.job_next]
+        worst = max(worst, time + following.job_arc + following.tail)
+    return max(worst, time + after(node)) if last + 1 < len(new) else worst
+
+
 def keeps_interval(graph, machine, line, served):
     age = machine.age
     for op in line:

@@ -79,35 +79,22 @@ def _list_block(
 ) -> int:
     """N7 of Zhang, Li, Guan and Rao (2007): inner operations to the ends, and the ends inward."""
     path, moves, run = scratch.path, scratch.moves, graph.run[0]
-    far = last - first > _REACH
+    far = last - first > _REACH  # then one operation from anywhere in the block is tried too
+    by_lot = below(run.stream, last - first) if far else 0
     if front:
         for index in range(first + 1, min(last, first + _REACH) + 1):
             count = _earlier(graph, moves, count, path[index], path[first], False)
             if index > first + 1:
                 count = _later(graph, moves, count, path[first], path[index], False)
         if far:
-            count = _earlier(
-                graph,
-                moves,
-                count,
-                path[last - below(run.stream, last - first)],
-                path[first],
-                False,
-            )
+            count = _earlier(graph, moves, count, path[last - by_lot], path[first], False)
     if back:
         for index in range(max(first + front, last - _REACH), last):
             count = _later(graph, moves, count, path[index], path[last], False)
             if index < last - 1:
                 count = _earlier(graph, moves, count, path[last], path[index], False)
         if far:
-            count = _later(
-                graph,
-                moves,
-                count,
-                path[first + below(run.stream, last - first)],
-                path[last],
-                False,
-            )
+            count = _later(graph, moves, count, path[first + by_lot], path[last], False)
     return count
 
 

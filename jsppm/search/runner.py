@@ -49,7 +49,9 @@ class Runner:
         run["by_trial"], run["packing"] = task.by_trial, task.packing
         run["goal_services"] = task.goal.services * SERVICE_UNIT
         run["goal_tardiness"], run["goal_makespan"] = task.goal.tardiness, task.goal.makespan
+        # Nothing may be left of the last run, which could have been any other.
         scratch.tabu.fill(0)
+        graph.details.view(np.uint8, np.ndarray).fill(0)
 
         def best() -> Score:
             services = int(run["best_services"]) // SERVICE_UNIT
