@@ -31,7 +31,7 @@ def with_changeovers(shop: Shop, rng: random.Random) -> Shop:
 
 
 def with_due_dates(shop: Shop, rng: random.Random) -> Shop:
-    """Due at 1.3 times a job's own work, as Singer and Pinedo (1998) set them."""
+    """Due at 1.3 times a job's own work."""
     works = (sum(op.options[0].processing for op in job.operations) for job in shop.jobs)
     jobs = [
         replace(job, due=int(1.3 * work), weight=rng.choice([1, 2, 2, 2, 4]))

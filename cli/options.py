@@ -40,12 +40,8 @@ Outputs = Annotated[
 Output = Annotated[
     Path, flag(None, "The file to write; the suffix picks the form.", "FILE", "-o", "--output")
 ]
-_SOLVING, _WEAR, _READING, _CALENDAR = (
-    "Solving",
-    "Maintenance, for every machine",
-    "Tables",
-    "Calendar",
-)
+_SOLVING, _READING, _CALENDAR = "Solving", "Tables", "Calendar"
+_WEAR = "Maintenance, for every machine"
 Seed = Annotated[int, flag(_SOLVING, "Of the random choices. Default: 0.", "N", "--seed")]
 MethodName = Annotated[
     str, flag(_SOLVING, "hybrid (default), search, exact or paper.", "NAME", "--method")
@@ -70,9 +66,7 @@ class TableFlags:
         list[str] | None, flag(_READING, "Name a column. Repeatable.", "ROLE=HEADER")
     ] = None
     sheet: Annotated[str | None, flag(_READING, "The sheet to read.", "NAME")] = None
-    unit: Annotated[str | None, flag(_READING, "Of times: hours or minutes.", "UNIT", "--unit")] = (
-        None
-    )
+    unit: Annotated[str | None, flag(_READING, "hours or minutes.", "UNIT", "--unit")] = None
     decimal: Annotated[str | None, flag(_READING, "point or comma.", "MARK")] = None
     encoding: Annotated[str | None, flag(_READING, "Such as cp1252.", "NAME")] = None
 

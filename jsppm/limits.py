@@ -3,6 +3,7 @@
 MAX_FILE_BYTES = 256 * 2**20  # also what a workbook may unpack to
 MAX_OPERATIONS = 1_000_000
 MAX_OPTIONS = 5_000_000  # operations, each counted once per machine that can do it
+MAX_ROWS = 2**20  # of a table, as in Excel
 MAX_CELLS = 30_000_000  # of one sheet
 MAX_MACHINES = 100_000
 MAX_NUMBER = 10**12  # any one time, cost or weight

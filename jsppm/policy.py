@@ -62,17 +62,20 @@ class Policy:
         return Maintenance(**given)
 
 
+Layer = dict[str, tuple[str, Policy]]  # by machine: the place that gives a policy, and the policy
+
+
 @dataclass(frozen=True)
 class Draft:
     """A shop whose maintenance is still in parts, which other sources may complete."""
 
     shop: Shop
-    policies: dict[str, tuple[str, Policy]]  # by machine, with the place that gives it
+    policies: Layer
     unit: str | None = None
 
 
-def with_policies(shop: Shop, *layers: dict[str, tuple[str, Policy]]) -> Shop:
-    """The shop with each layer's policies, by machine and with their place, laid on in turn."""
+def with_policies(shop: Shop, *layers: Layer) -> Shop:
+    """The shop with the layers laid over its maintenance, one after the other."""
     if not any(layers):
         return shop
     machines, errors = [], dict[str, str]()

@@ -156,6 +156,19 @@ def test_finer_decimals_are_rounded_with_a_warning():
         assert Option("M", Decimal("0.123456")).processing == Decimal("0.1235")
 
 
+@pytest.mark.parametrize(
+    ("name", "head", "part"),
+    [
+        ("a.txt", "1 1\n", "0 1 "),
+        ("a.csv", "job,machine,processing\n", "A,M,1\n"),
+        ("a.json", "{", '"processing"'),
+    ],
+)
+def test_too_many_operations_are_refused_before_they_are_built(tmp_path, name, head, part):
+    with pytest.raises(InputError, match="past the limit"):
+        load(tmp_path, head + part * 1_100_000, name)
+
+
 def test_a_huge_file_is_refused_unread(tmp_path):
     with (tmp_path / "big.txt").open("wb") as file:
         file.truncate(2**30)

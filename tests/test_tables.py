@@ -285,6 +285,12 @@ def test_maintenance_comes_from_the_table_then_the_flags(run, tmp_path):
     assert mill == jsppm.Maintenance(interval=9, duration=2, mtbf=33, age=4.5)
 
 
+def test_a_service_time_alone_is_for_the_machines_that_have_a_rule(run, tmp_path):
+    (tmp_path / "m.csv").write_text("machine,interval\nM2,20\n")
+    run("convert", "ft06", "--machines", "m.csv", "--service-time", 2, "-o", "a.json")
+    assert [m.name for m in jsppm.load_shop("a.json").machines if m.maintenance] == ["M2"]
+
+
 def test_the_template_holds_every_rule_and_solves(run):
     run("template", "-o", "t.xlsx")
     shop = jsppm.load_shop("t.xlsx")

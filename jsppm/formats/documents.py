@@ -44,15 +44,11 @@ def parse(text: str, kind: type[Document], format_name: str) -> Document:
 def dump(data: object) -> bytes:
     """JSON with each item of a top-level list on a line of its own."""
     if isinstance(data, msgspec.Struct):
-        data = {key: msgspec.Raw(raw) for key, raw in _shallow(_ENCODER.encode(data)).items()}
+        data = msgspec.json.decode(_ENCODER.encode(data), type=dict[str, msgspec.Raw])
     if not isinstance(data, dict):
         return _lines(data, b"") + b"\n"
     pairs = (b"  %s: %s" % (dump_line(key), _lines(value, b"  ")) for key, value in data.items())
     return b"{\n" + b",\n".join(pairs) + b"\n}\n"
-
-
-def _shallow(text: bytes) -> dict[str, msgspec.Raw]:
-    return msgspec.json.decode(text, type=dict[str, msgspec.Raw])
 
 
 def _lines(value: object, indent: bytes) -> bytes:
@@ -72,12 +68,10 @@ def dump_line(value: object) -> bytes:
 def schema_of(kind: type[msgspec.Struct]) -> dict[str, Any]:
     def with_numbers(node: dict[str, Any]) -> dict[str, Any]:
         """msgspec describes a Decimal as a string, but files hold it as a number."""
-        is_number = node.get("description") == _EXACT
-        return (
-            {k: v for k, v in node.items() if k != "format"} | {"type": "number"}
-            if is_number
-            else node
-        )
+        if node.get("description") == _EXACT:
+            node.pop("format", None)
+            node["type"] = "number"
+        return node
 
     schema = json.loads(json.dumps(msgspec.json.schema(kind)), object_hook=with_numbers)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
@@ -113,12 +107,15 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _explain(message: str, data: Any, kind: type[msgspec.Struct]) -> str:
-    problem, _, path = (
-        message.rpartition(" - at `$") if message.endswith("`") else (message, "", "")
-    )
-    problem, path = (problem, path.strip(".`")) if problem else (message, "")
+    """Reword one of msgspec's messages, which end in a path unless they are about the top level."""
+    problem, path = message, ""
+    if set(data) <= set(kind.__struct_encode_fields__) and " - at `$" in message:
+        problem, _, path = message.rpartition(" - at `$")
+        path = path.strip(".`")
+    elif unknown := [key for key in data if key not in kind.__struct_encode_fields__]:
+        problem = f"Object contains unknown field `{unknown[0]}`"
     place, name = path or "top level", None
-    for key, index in re.findall(r"(\w+)|\[(\d+)\]", re.sub(r"\.", " ", path)):
+    for key, index in re.findall(r"(\w+)|\[(\d+)\]", path):
         data = data[int(index)] if index else data[key]
         name = data.get("name", name) if isinstance(data, dict) else name
     if isinstance(name, str):

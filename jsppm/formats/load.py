@@ -18,7 +18,7 @@ from jsppm.formats.reading import DecimalMark, Reading
 from jsppm.formats.shop_json import parse_shop
 from jsppm.formats.text import decode
 from jsppm.plan import Plan
-from jsppm.policy import Draft, Policy, with_policies
+from jsppm.policy import Draft, Layer, Policy, with_policies
 from jsppm.shop import Shop
 
 
@@ -65,8 +65,19 @@ def open_shop(
         with at(machines):
             layers.append(load_policies(Path(machines), draft, reading))
     if flags and flags.given:
-        layers.append({machine.name: ("the flags", flags) for machine in draft.shop.machines})
+        names = _machines_meant(flags, draft.shop, layers)
+        layers.append(dict.fromkeys(names, ("the flags", flags)))
     return with_policies(draft.shop, *layers)
+
+
+def _machines_meant(flags: Policy, shop: Shop, layers: list[Layer]) -> list[str]:
+    """All; but flags that give no interval or law only amend the machines that have a rule."""
+    names = [machine.name for machine in shop.machines]
+    if flags.given.keys() & {"interval", "mtbf", "shape", "scale"}:
+        return names
+    ruled = {machine.name for machine in shop.machines if machine.maintenance}
+    ruled |= {name for layer in layers for name, (_, policy) in layer.items() if policy.given}
+    return [name for name in names if name in ruled] or names
 
 
 def load_plan(path: PathLike) -> Plan:

@@ -10,6 +10,7 @@ from jsppm.formats import dates
 from jsppm.formats.dates import DateOrder
 from jsppm.formats.documents import Exact, Strict, dump, parse
 from jsppm.formats.reading import Reading
+from jsppm.limits import MAX_OPERATIONS, MAX_OPTIONS
 from jsppm.maintenance import Maintenance, Repair
 from jsppm.shop import Changeover, Job, Machine, Operation, Option, Shop
 from jsppm.ticks import exact
@@ -95,6 +96,9 @@ class ShopFile(Strict, kw_only=True):
 
 
 def parse_shop(text: str, name: str, reading: Reading) -> Shop:
+    # Counting words refuses an oversized shop before its objects fill the memory.
+    if text.count('"processing"') > (MAX_OPTIONS if '"options"' in text else MAX_OPERATIONS):
+        raise InputError(f"the shop is past the limit of {MAX_OPERATIONS:,} operations. Split it.")
     document, order = parse(text, ShopFile, FORMAT), reading.date_order
     with at("calendar"):
         calendar = reading.calendar(

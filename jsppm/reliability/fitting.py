@@ -83,7 +83,7 @@ def _weibull(
 
 
 def cheapest_interval(shape: float, scale: float, service: float, repair: float) -> float | None:
-    """The interval of least cost per hour when repairs leave the age (Barlow and Hunter, 1960).
+    """The interval of least cost per hour when repairs leave the age as it was.
 
     None where services never pay: without wear-out, or when repairs are free.
     """

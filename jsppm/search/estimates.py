@@ -1,6 +1,6 @@
 """What a move would make of the longest path through it, from the heads and tails as they are.
 
-This is Balas and Vazacopoulos's (1998) estimate, and its extension to machines whose arcs
+This is Balas and Vazacopoulos's estimate, and its extension to machines whose arcs
 depend on the order.
 """
 

@@ -163,7 +163,7 @@ def write_move(
 
 @inner
 def _list_reassignments(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> int:
-    """Critical operations to their other machines, after Mastrolilli and Gambardella (2000)."""
+    """Critical operations to their other machines, after Mastrolilli and Gambardella."""
     length, count = problem.none - start, 0
     offset = below(graph.run[0].stream, length)
     for index in range(min(length, _MOST_REASSIGNED)):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from jsppm.errors import InputError
 from jsppm.formats.tables.headers import is_known
-from jsppm.limits import MAX_OPTIONS
+from jsppm.limits import MAX_ROWS
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ESCAPED_FORMULA = re.compile(r"'+[-=+@]")
@@ -82,8 +82,8 @@ def csv_sheet(text: str) -> Sheet:
         text, separator = "\n" + text[declared.end() :], declared[1]
     else:
         separator = max(",;\t|", key=lambda mark: _fit(text[:50_000], mark))
-    if text.count("\n") > MAX_OPTIONS:
-        raise InputError(f"the table is past the limit of {MAX_OPTIONS:,} rows. Split it.")
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"the table is past the limit of {MAX_ROWS:,} rows. Split it.")
     rows = []
     for number, fields in enumerate(_fields(text, separator), 1):
         cells: list[Cell] = [unescaped(clean(field)) for field in fields]

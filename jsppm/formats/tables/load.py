@@ -12,7 +12,7 @@ from jsppm.formats.tables.names import Names
 from jsppm.formats.tables.shop import kind_of
 from jsppm.formats.tables.table import choose_sheet, header_fit
 from jsppm.formats.text import decode
-from jsppm.policy import EVERY_MACHINE, Draft, Policy
+from jsppm.policy import EVERY_MACHINE, Draft, Layer
 
 
 def load_sheets(path: Path, encoding: str | None) -> list[Sheet]:
@@ -34,7 +34,7 @@ def has_headers(text: str) -> bool:
     return header_fit(csv_sheet(head), OPERATIONS, {})[1] > 1
 
 
-def load_policies(path: Path, draft: Draft, reading: Reading) -> dict[str, tuple[str, Policy]]:
+def load_policies(path: Path, draft: Draft, reading: Reading) -> Layer:
     sheets = load_sheets(path, reading.encoding)
     named = [sheet for sheet in sheets if kind_of(sheet) == "machines"]
     rows = read_policies(choose_sheet(named or sheets, MACHINES, {}, None), reading, draft.unit)

@@ -12,20 +12,18 @@ from jsppm.formats.tables.headers import CHANGEOVERS, DOWNTIME, MACHINES, Role
 from jsppm.formats.tables.names import Names
 from jsppm.formats.tables.table import Table, find_table
 from jsppm.formats.tables.values import Values, is_blank
-from jsppm.policy import Policy
+from jsppm.policy import Layer, Policy
 from jsppm.shop import Changeover, Machine
 from jsppm.ticks import Number
 
 _TIMES = ("interval", "mtbf", "scale", "duration", "age", "repair_duration")
 
 
-def read_policies(
-    sheet: Sheet, reading: Reading, unit: str | None
-) -> dict[str, tuple[str, Policy]]:
+def read_policies(sheet: Sheet, reading: Reading, unit: str | None) -> Layer:
     """By machine as typed, the place of its row and what the row says of maintenance."""
     table = _table(sheet, MACHINES)
     roles = [role for role in table.columns if role != "machine"]
-    values, policies = Values(table, roles, reading, unit), dict[str, tuple[str, Policy]]()
+    values, policies = Values(table, roles, reading, unit), Layer()
     for row in table.rows:
         given = {}
         for role in roles:

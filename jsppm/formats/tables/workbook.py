@@ -14,13 +14,12 @@ from openpyxl.utils.escape import unescape
 
 from jsppm.errors import InputError
 from jsppm.formats.tables.grid import Cell, Numeral, Row, Sheet, Unreadable, clean
-from jsppm.limits import MAX_CELLS, MAX_FILE_BYTES
+from jsppm.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"')
 _NO_VALUE = Unreadable(
     "the formula has no saved value. Open the workbook in a spreadsheet program and save it."
 )
-_LAST_ROW = 2**20
 
 
 def workbook_sheets(data: bytes) -> list[Sheet]:
@@ -61,7 +60,7 @@ def _sheet(values: Any, formulas: Any, archive: zipfile.ZipFile) -> Sheet:
                 cells[column] = _NO_VALUE
         if any(cell != "" for cell in cells):
             rows[number] = cells
-        if (seen := seen + len(cells)) > MAX_CELLS or number > _LAST_ROW:
+        if (seen := seen + len(cells)) > MAX_CELLS or number > MAX_ROWS:
             raise InputError(f"sheet {values.title!r} is past the limit of {MAX_CELLS:,} cells.")
     for reference in _MERGED.findall(source):
         seen += _fill_down(rows, reference.decode())
@@ -73,7 +72,7 @@ def _sheet(values: Any, formulas: Any, archive: zipfile.ZipFile) -> Sheet:
 def _fill_down(rows: dict[int, list[Cell]], reference: str) -> int:
     """Give each row of a merged range its value. Returns the work done."""
     left, top, _, bottom = (edge or 1 for edge in range_boundaries(reference))
-    value, bottom = Row(top, rows.get(top, [])).get(left - 1), min(bottom, _LAST_ROW)
+    value, bottom = Row(top, rows.get(top, [])).get(left - 1), min(bottom, MAX_ROWS)
     for number in range(top + 1, bottom + 1):
         if cells := rows.get(number):
             cells += [""] * (left - len(cells))
