@@ -83,7 +83,7 @@ def with_policies(shop: Shop, *layers: Layer) -> Shop:
         policy, places = Policy.of(machine.maintenance), []
         for place, layer in (layer[machine.name] for layer in layers if machine.name in layer):
             policy = layer.over(policy)
-            places.append(place)
+            places += [place] if layer.given else []
         try:
             with at(" with ".join(places)):
                 machines.append(replace(machine, maintenance=policy.maintenance()))

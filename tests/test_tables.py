@@ -266,7 +266,7 @@ def test_a_workbook_that_unpacks_to_a_huge_size_is_refused(tmp_path):
 
 def test_maintenance_comes_from_the_table_then_the_flags(run, tmp_path):
     (tmp_path / "a.csv").write_text(CLEAN, encoding="utf-8")
-    (tmp_path / "m.csv").write_text("Machine;MTBF;Threshold;Age\nmill;33;60%;4,5\n")
+    (tmp_path / "m.csv").write_text("Machine;MTBF;Threshold;Age;Cost\nmill;33;60%;4,5;$80\n")
     assert "--service-time" in run("convert", "a.csv", "--machines", "m.csv", "-o", "a.json").err
     run(
         "convert",
@@ -282,7 +282,7 @@ def test_maintenance_comes_from_the_table_then_the_flags(run, tmp_path):
     )
     saw, mill = (machine.maintenance for machine in jsppm.load_shop("a.json").machines)
     assert saw == jsppm.Maintenance(interval=9, duration=2)
-    assert mill == jsppm.Maintenance(interval=9, duration=2, mtbf=33, age=4.5)
+    assert mill == jsppm.Maintenance(interval=9, duration=2, mtbf=33, age=4.5, cost=80)
 
 
 def test_a_service_time_alone_is_for_the_machines_that_have_a_rule(run, tmp_path):

@@ -28,6 +28,8 @@ def read_policies(sheet: Sheet, reading: Reading, unit: str | None) -> Layer:
         given = {}
         for role in roles:
             if not is_blank(cell := table.cell(row, role)):
+                if role.endswith("cost") and isinstance(cell, str):
+                    cell = cell.strip("$€£¥ ")
                 with table.at(row, role):
                     given[role] = (
                         values.duration(cell, role) if role in _TIMES else values.number(cell)
