@@ -14,7 +14,7 @@ from jsppm.formats.files import PathLike
 from jsppm.formats.load import load_shop
 from jsppm.formats.results import COLUMNS, Row, read_results, write_results
 from jsppm.formats.shop_json import shop_json
-from jsppm.plan import Interrupted, Method, Plan, Progress
+from jsppm.plan import Interrupted, Method, Plan, Progress, with_bound
 from jsppm.settings import ExactSolver, Settings
 from jsppm.shop import Shop
 from jsppm.solve import solve
@@ -91,8 +91,7 @@ def best_of_seeds(shop: Shop, seeds: Iterable[int], executor: Executor, **option
 def _best(plans: list[Plan], options: dict[str, Any]) -> Plan:
     fewest = options.get("fewest_services", False)
     best = min(plans, key=lambda p: (len(p.maintenance) * fewest, p.value, p.makespan, p.seed))
-    bound = max(plan.lower_bound for plan in plans)
-    return replace(best, lower_bound=bound, status="optimal" if bound == best.value else "feasible")
+    return with_bound(best, max(plan.lower_bound for plan in plans))
 
 
 def _outcomes(

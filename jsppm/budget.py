@@ -41,12 +41,6 @@ class Budget:
         self._reserved += seconds
 
     @contextmanager
-    def paused(self) -> Iterator[None]:
-        before = time.monotonic()
-        yield
-        self._started += time.monotonic() - before
-
-    @contextmanager
     def ending_on_ctrl_c(self) -> Iterator[None]:
         """Make a first Ctrl-C end the budget. A second one interrupts as usual."""
         usual = signal.getsignal(signal.SIGINT)

@@ -1,5 +1,6 @@
 """The part of a plan that replanning must leave as it is."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from jsppm.check import check, require_related, wear_of
@@ -35,6 +36,7 @@ class Past:
         standing = self._standing()
         kept = self._with_what_they_need(standing)
         self.operations = [op for op in plan.operations if op in kept and self._is_known(op)]
+        self.steps_done = Counter(op.job for op in self.operations)
         self.services = [service for service in plan.maintenance if service in kept]
         self.reaches_ahead = any(span(activity)[0] >= now for activity in kept)
         self.states = {name: self._state(machine, kept) for name, machine in self._machines.items()}

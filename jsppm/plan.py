@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
@@ -126,6 +126,12 @@ def completions(operations: Iterable[PlannedOperation]) -> dict[str, Number]:
     return ends
 
 
+def with_bound(plan: Plan, lower_bound: Number) -> Plan:
+    """The plan with a proven bound, and the status that follows from it."""
+    status: Status = "optimal" if plan.value == lower_bound else "feasible"
+    return replace(plan, lower_bound=lower_bound, status=status)
+
+
 def assemble(
     shop: Shop,
     operations: Sequence[PlannedOperation],
@@ -145,19 +151,19 @@ def assemble(
         sum(j.weight * max(0, ends[j.name] - j.due) for j in shop.jobs if j.due is not None)
     )
     costs = {m.name: m.maintenance.cost for m in shop.machines if m.maintenance}
-    value = makespan if objective == "makespan" else tardiness
-    return Plan(
+    plan = Plan(
         shop=shop.name,
         method=method,
         setups=setups,
         objective=objective,
         makespan=makespan,
         tardiness=tardiness,
-        lower_bound=lower_bound,
-        status="optimal" if value == lower_bound else "feasible",
+        lower_bound=0,
+        status="feasible",
         maintenance_cost=tidy(sum(costs.get(service.machine, 0) for service in services)),
         seed=seed,
         seconds=round(seconds, 3),
         operations=tuple(operations),
         maintenance=tuple(services),
     )
+    return with_bound(plan, lower_bound)

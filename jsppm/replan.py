@@ -1,7 +1,6 @@
 """A new plan from some time on: what is left becomes a smaller shop for the ordinary solver."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -11,7 +10,17 @@ from jsppm.check import is_related
 from jsppm.effort import Effort
 from jsppm.errors import InputError, suggest
 from jsppm.past import MachineState, Past
-from jsppm.plan import Interrupted, Objective, Plan, Service, Setups, assemble, completions, span
+from jsppm.plan import (
+    Interrupted,
+    Objective,
+    Plan,
+    Service,
+    Setups,
+    assemble,
+    completions,
+    span,
+    with_bound,
+)
 from jsppm.settings import Settings
 from jsppm.shop import Changeover, Job, Machine, Shop
 from jsppm.solve import require_valid
@@ -35,8 +44,7 @@ def replan(shop: Shop, old: Plan, now: Number, objective: Objective, solve: Solv
     """A whole plan that keeps the past of `old`. Breakdowns are among the shop's downtime."""
     Settings(objective=objective).require_fit(shop)
     past = Past(shop, old, now)
-    done = Counter(op.job for op in past.operations)
-    ends = completions(past.operations)
+    done, ends = past.steps_done, completions(past.operations)
     jobs = [
         _rest_of(job, done[job.name], ends.get(job.name), now)
         for job in shop.jobs
@@ -103,10 +111,9 @@ def _from_now(machine: Machine, state: MachineState, now: Number) -> Machine:
 
 
 def _joined(shop: Shop, past: Past, new: Plan, objective: Objective, now: Number) -> Plan:
-    done = Counter(op.job for op in past.operations)
     operations = [
         *past.operations,
-        *(replace(op, step=op.step + done[op.job]) for op in new.operations),
+        *(replace(op, step=op.step + past.steps_done[op.job]) for op in new.operations),
     ]
     services = list(past.services)
     for name, timeline in new.timelines().items():
@@ -125,8 +132,7 @@ def _joined(shop: Shop, past: Past, new: Plan, objective: Objective, now: Number
         seed=new.seed,
         seconds=new.seconds,
     )
-    bound = _bound(shop, past, new, plan)
-    plan = replace(plan, lower_bound=bound, status="optimal" if bound == plan.value else "feasible")
+    plan = with_bound(plan, _bound(shop, past, new, plan))
     require_valid(shop, plan)
     return plan
 

@@ -194,6 +194,11 @@ class Shop:
         """The number of operations."""
         return sum(len(job.operations) for job in self.jobs)
 
+    @cached_property
+    def used_machines(self) -> frozenset[str]:
+        """The names of the machines that some operation can run on."""
+        return frozenset(option.machine for _, _, op in self.steps() for option in op.options)
+
     def steps(self) -> Iterator[tuple[Job, int, Operation]]:
         """Every operation, job by job, with its step number counting from 1."""
         for job in self.jobs:

@@ -28,7 +28,7 @@ def shop_pages(shop: Shop) -> list[Page]:
 
 
 def shop_csv(shop: Shop, separator: str) -> bytes:
-    used = {option.machine for _, _, operation in shop.steps() for option in operation.options}
+    used = shop.used_machines
     parts = {
         "maintenance": any(m.maintenance for m in shop.machines),
         "changeovers": any(m.changeovers for m in shop.machines),

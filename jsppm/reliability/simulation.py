@@ -80,7 +80,7 @@ def simulate(shop: Shop, plan: Plan, runs: int, seed: int) -> Outcome:
 
 
 def require_laws(shop: Shop) -> None:
-    used = {option.machine for _, _, operation in shop.steps() for option in operation.options}
+    used = shop.used_machines
     rules = {m.name: m.maintenance for m in shop.machines if m.name in used}
     lawless = [name for name, rule in rules.items() if rule is None or rule.weibull is None]
     fix = "Give mtbf, or shape and scale; `jsppm fit` finds them from a log of failures."

@@ -114,7 +114,7 @@ def _sole_unit(table: Table, units: dict[str, str]) -> str | None:
 
 
 def _warn_of_likely_typos(shop: Shop, declared: set[str]) -> None:
-    used = {option.machine for _, _, operation in shop.steps() for option in operation.options}
+    used = shop.used_machines
     if declared and (missing := sorted(used - declared)):
         idle = sorted(declared - used)
         warn(
