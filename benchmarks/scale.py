@@ -7,7 +7,7 @@ from pathlib import Path
 from common import random_routes, run
 
 import jsppm
-from jsppm.extend import extend
+from jsppm.model.extend import extend
 
 LIMIT = 30
 

@@ -16,8 +16,8 @@ from twins import plain_decode
 import cpsat_ref
 import jsppm
 from jsppm.arrays import encode
+from jsppm.model.partial_maintenance import Policy, with_policies
 from jsppm.paper.decoder import decode, new_schedule
-from jsppm.policy import Policy, with_policies
 from jsppm.reliability.simulation import simulate
 
 

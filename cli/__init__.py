@@ -10,7 +10,7 @@ import typer
 from jsppm import __version__
 from jsppm.cli import comparing, converting, planning, reliability, studies, terminal
 from jsppm.cli.options import SWITCH, with_groups
-from jsppm.errors import InputError
+from jsppm.model.errors import InputError
 
 app = typer.Typer(
     add_completion=False,

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from jsppm.cli import terminal
-from jsppm.errors import InputError
+from jsppm.model.errors import InputError
 
 _CONNECT_SECONDS = 10
 

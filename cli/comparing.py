@@ -8,11 +8,11 @@ import typer
 from jsppm.cli import report, terminal
 from jsppm.cli.options import AsJson, Seed, SetupMode, ShopFlags, ShopName, SolverFlags, flag
 from jsppm.cli.planning import solve_live
-from jsppm.errors import InputError
-from jsppm.plan import Plan, assemble
-from jsppm.shop import Shop
+from jsppm.model.errors import InputError
+from jsppm.model.plan import Plan, assemble
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
 from jsppm.solve import require_valid
-from jsppm.ticks import Number
 
 _MODES = ("merged", "separable")
 

@@ -9,14 +9,14 @@ import typer
 
 from jsppm.cli import report, terminal
 from jsppm.cli.options import AsJson, Output, ShopFlags, ShopName, checked_outputs, flag
-from jsppm.errors import at
-from jsppm.extend import Wear
-from jsppm.extend import extend as with_wear
 from jsppm.formats.documents import schema_of
 from jsppm.formats.plan_json import PlanFile
 from jsppm.formats.save import SHOP_FORMS, save_shop
 from jsppm.formats.shop_json import ShopFile
-from jsppm.shop import Shop
+from jsppm.model.errors import at
+from jsppm.model.extend import Wear
+from jsppm.model.extend import extend as with_wear
+from jsppm.model.shop import Shop
 
 
 def instances(*, as_json: AsJson = False) -> None:

@@ -9,8 +9,8 @@ from rich.text import Text
 
 from jsppm.cli.terminal import line, out, plain
 from jsppm.figures import Figures, MachineFigures, shown
-from jsppm.plan import Service
-from jsppm.ticks import Number
+from jsppm.model.plan import Service
+from jsppm.model.ticks import Number
 
 _COLOURS = (
     "blue",

@@ -8,7 +8,7 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from jsppm.cli.terminal import err, plain
-from jsppm.plan import Progress
+from jsppm.model.plan import Progress
 
 _COMPILING = "Compiling the solver. This happens once, and is not charged to the time limit."
 _LOG_EVERY = 5.0  # seconds, where there is no terminal to redraw

@@ -11,7 +11,6 @@ import typer
 
 import cpsat_ref
 import jsppm
-from jsppm.check import needless_services
 from jsppm.cli import report, terminal
 from jsppm.cli.live import live_line
 from jsppm.cli.options import (
@@ -29,14 +28,15 @@ from jsppm.cli.options import (
     checked_outputs,
     flag,
 )
-from jsppm.errors import InputError, at, listed, quoted, warn
 from jsppm.figures import Figures
 from jsppm.formats import dates
 from jsppm.formats.plan_json import plan_json
 from jsppm.formats.save import PLAN_FORMS, write_plan
-from jsppm.plan import Interrupted, Objective, Plan
-from jsppm.shop import Shop
-from jsppm.ticks import Number, exact
+from jsppm.model.check import needless_services
+from jsppm.model.errors import InputError, at, listed, quoted, warn
+from jsppm.model.plan import Interrupted, Objective, Plan
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number, exact
 
 _MOST_FAULTS = 50
 

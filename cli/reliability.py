@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 import jsppm
-from jsppm.check import check_but_for_services
 from jsppm.cli import reliability_reports as reports
 from jsppm.cli import terminal
 from jsppm.cli.options import (
@@ -32,16 +31,17 @@ from jsppm.cli.options import (
     flag,
 )
 from jsppm.cli.planning import solve_live
-from jsppm.errors import InputError, at, listed, warn
 from jsppm.formats.files import write_atomically
 from jsppm.formats.sheets import csv_bytes, workbook_bytes
 from jsppm.formats.shop_table import machines_page
-from jsppm.maintenance import law_parameter
-from jsppm.plan import Plan
-from jsppm.policy import Policy
-from jsppm.settings import Settings
-from jsppm.shop import Shop
-from jsppm.ticks import exact
+from jsppm.model.check import check_but_for_services
+from jsppm.model.errors import InputError, at, listed, warn
+from jsppm.model.maintenance import law_parameter
+from jsppm.model.partial_maintenance import Policy
+from jsppm.model.plan import Plan
+from jsppm.model.settings import Settings
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import exact
 
 _THRESHOLDS = "0.02,0.05,0.1,0.2,0.3,0.45,0.6,0.8"
 

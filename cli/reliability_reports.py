@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from jsppm.cli import report, terminal
 from jsppm.figures import Figures, shown
-from jsppm.plan import Plan
-from jsppm.policy import EVERY_MACHINE
-from jsppm.shop import Shop
+from jsppm.model.partial_maintenance import EVERY_MACHINE
+from jsppm.model.plan import Plan
+from jsppm.model.shop import Shop
 
 if TYPE_CHECKING:
     from jsppm.reliability.advice import Advice

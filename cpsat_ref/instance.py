@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from jsppm.plan import Setups
-from jsppm.shop import Machine, Shop
-from jsppm.ticks import Scale
+from jsppm.model.plan import Setups
+from jsppm.model.shop import Machine, Shop
+from jsppm.model.ticks import Scale
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from cpsat_ref.instance import Instance, Resource
-from jsppm.plan import Plan, PlannedOperation, Service
+from jsppm.model.plan import Plan, PlannedOperation, Service
 
 
 class Decision(NamedTuple):

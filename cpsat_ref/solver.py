@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from cpsat_ref.instance import Instance
 from cpsat_ref.schedule import Schedule, first_come_first_served, following
-from jsppm.errors import warn
-from jsppm.plan import Interrupted, Objective, Phase, Plan, Progress, Setups, assemble
-from jsppm.settings import Settings
-from jsppm.shop import Shop
-from jsppm.ticks import Number, Scale
+from jsppm.model.errors import warn
+from jsppm.model.plan import Interrupted, Objective, Phase, Plan, Progress, Setups, assemble
+from jsppm.model.settings import Settings
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number, Scale
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model

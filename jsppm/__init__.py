@@ -4,17 +4,21 @@ The names in `__all__` are the public interface. Every module below this one is 
 """
 
 from jsppm.bench import bench
-from jsppm.calendar import Calendar, Shift
-from jsppm.check import check
-from jsppm.errors import InputError, InputWarning
+from jsppm.charts.notebook import notebook_html
 from jsppm.formats.load import load_plan, load_shop
 from jsppm.formats.save import save_plan, save_shop
-from jsppm.maintenance import Maintenance, Repair
-from jsppm.plan import Interrupted, Plan, PlannedOperation, Progress, Service
-from jsppm.shop import Changeover, Job, Machine, Operation, Option, Shop
+from jsppm.model.calendar import Calendar, Shift
+from jsppm.model.check import check
+from jsppm.model.errors import InputError, InputWarning
+from jsppm.model.maintenance import Maintenance, Repair
+from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
+from jsppm.model.shop import Changeover, Job, Machine, Operation, Option, Shop
 from jsppm.solve import solve
 
 __version__ = "1.0.0"
+
+# Added here, so that the data classes need not know of charts.
+Plan._repr_html_ = notebook_html  # type: ignore[attr-defined]
 
 __all__ = [
     "Calendar",

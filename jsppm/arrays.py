@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsppm.errors import InputError
-from jsppm.limits import MAX_CHANGEOVER_CELLS, MAX_TICKS
-from jsppm.plan import Objective, Setups
-from jsppm.shop import Machine, Shop
-from jsppm.ticks import Scale
+from jsppm.model.errors import InputError
+from jsppm.model.limits import MAX_CHANGEOVER_CELLS, MAX_TICKS
+from jsppm.model.plan import Objective, Setups
+from jsppm.model.shop import Machine, Shop
+from jsppm.model.ticks import Scale
 
 Records = Any  # a numpy record array, whose fields are read as attributes
 Record = Any

@@ -9,16 +9,16 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from jsppm.errors import InputError, warn
 from jsppm.formats.files import PathLike
 from jsppm.formats.load import load_shop
 from jsppm.formats.results import COLUMNS, Row, read_results, write_results
 from jsppm.formats.shop_json import shop_json
-from jsppm.plan import Interrupted, Method, Plan, Progress, with_bound
-from jsppm.settings import ExactSolver, Settings
-from jsppm.shop import Shop
+from jsppm.model.errors import InputError, warn
+from jsppm.model.plan import Interrupted, Method, Plan, Progress, with_bound
+from jsppm.model.settings import ExactSolver, Settings
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
 from jsppm.solve import solve
-from jsppm.ticks import Number
 
 
 def bench(

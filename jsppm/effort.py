@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from jsppm.arrays import Solution, encode, weight_scale
 from jsppm.bounds import Score, lower_bound
 from jsppm.budget import Budget
-from jsppm.plan import Phase, Plan, PlannedOperation, Progress, Service, assemble
-from jsppm.settings import ExactSolver, Settings
-from jsppm.shop import Shop
-from jsppm.ticks import Number, Scale
+from jsppm.model.plan import Phase, Plan, PlannedOperation, Progress, Service, assemble
+from jsppm.model.settings import ExactSolver, Settings
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number, Scale
 from jsppm.timetable import timetable
 
 _REPORT_EVERY = 0.1  # seconds

@@ -5,10 +5,10 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from jsppm.check import wear_of
-from jsppm.plan import Activity, Plan, Service, completions
-from jsppm.shop import Job, Machine, Shop
-from jsppm.ticks import Number, tidy
+from jsppm.model.check import wear_of
+from jsppm.model.plan import Activity, Plan, Service, completions
+from jsppm.model.shop import Job, Machine, Shop
+from jsppm.model.ticks import Number, tidy
 
 
 class Stretch(NamedTuple):

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import networkx as nx
 
-from jsppm.plan import Activity, Plan, PlannedOperation, Service, span
-from jsppm.shop import Shop
-from jsppm.ticks import Number, tidy
+from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, span
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number, tidy
 from jsppm.timetable import first_fit
 
 

@@ -9,10 +9,10 @@ from jsppm.arrays import NEVER, Problem, encode
 from jsppm.bounds import lower_bound
 from jsppm.budget import Budget
 from jsppm.effort import Effort
-from jsppm.errors import warn
-from jsppm.plan import Plan, Progress
-from jsppm.settings import ExactSolver, Settings
-from jsppm.shop import Job, Machine, Operation, Shop
+from jsppm.model.errors import warn
+from jsppm.model.plan import Plan, Progress
+from jsppm.model.settings import ExactSolver, Settings
+from jsppm.model.shop import Job, Machine, Operation, Shop
 from jsppm.timetable import solution_of, timetable
 
 # Timing and checking a plan take about so many times as long as encoding and bounding its shop.

@@ -3,11 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from jsppm.check import check, require_related, wear_of
-from jsppm.errors import InputError, listed, warn
-from jsppm.plan import Activity, Plan, PlannedOperation, Service, assemble, span
-from jsppm.shop import Job, Machine, Shop
-from jsppm.ticks import Number, tidy
+from jsppm.model.check import check, require_related, wear_of
+from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, assemble, span
+from jsppm.model.shop import Job, Machine, Shop
+from jsppm.model.ticks import Number, tidy
 from jsppm.timetable import first_fit
 
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 from jsppm.budget import Budget
-from jsppm.check import is_related
 from jsppm.effort import Effort
-from jsppm.errors import InputError, suggest
-from jsppm.past import MachineState, Past
-from jsppm.plan import (
+from jsppm.model.check import is_related
+from jsppm.model.errors import InputError, suggest
+from jsppm.model.plan import (
     Interrupted,
     Objective,
     Plan,
@@ -21,10 +20,11 @@ from jsppm.plan import (
     span,
     with_bound,
 )
-from jsppm.settings import Settings
-from jsppm.shop import Changeover, Job, Machine, Shop
+from jsppm.model.settings import Settings
+from jsppm.model.shop import Changeover, Job, Machine, Shop
+from jsppm.model.ticks import Number, tidy
+from jsppm.past import MachineState, Past
 from jsppm.solve import require_valid
-from jsppm.ticks import Number, tidy
 from jsppm.timetable import solution_of, timetable
 
 Solver = Callable[[Shop, Plan | None, Objective], Plan]  # from a shop, a start and an objective

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from jsppm.check import check, require_related
-from jsppm.errors import InputError, listed, warn
-from jsppm.plan import Interrupted, Method, Objective, Plan, Progress, Setups
-from jsppm.settings import ExactSolver, Settings
-from jsppm.shop import Shop
+from jsppm.model.check import check, require_related
+from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.plan import Interrupted, Method, Objective, Plan, Progress, Setups
+from jsppm.model.settings import ExactSolver, Settings
+from jsppm.model.shop import Shop
 
 
 def solve(

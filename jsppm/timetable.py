@@ -10,9 +10,9 @@ from typing import TypeVar
 import numpy as np
 
 from jsppm.arrays import INDEX, NO_FAMILY, Problem, Solution
-from jsppm.plan import Plan, PlannedOperation, Service
-from jsppm.shop import Shop
-from jsppm.ticks import Number
+from jsppm.model.plan import Plan, PlannedOperation, Service
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
 
 Time = TypeVar("Time", int, Number)
 

@@ -10,11 +10,11 @@ from jsppm import Maintenance
 from jsppm.arrays import encode
 from jsppm.chance import new_streams
 from jsppm.graph import DisjunctiveGraph
+from jsppm.model.plan import assemble, span
+from jsppm.model.ticks import Scale
 from jsppm.paper import operators
 from jsppm.paper.decoder import decode, new_schedule
 from jsppm.paper.genetic import to_solution
-from jsppm.plan import assemble, span
-from jsppm.ticks import Scale
 from jsppm.timetable import timetable
 
 

@@ -11,7 +11,7 @@ from shops import SETUPS, one_machine, random_shop, solve
 import jsppm
 from jsppm import Repair
 from jsppm.graph import DisjunctiveGraph
-from jsppm.policy import Policy, with_policies
+from jsppm.model.partial_maintenance import Policy, with_policies
 from jsppm.reliability.fitting import cheapest_interval, fit
 from jsppm.reliability.simulation import simulate
 

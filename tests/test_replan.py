@@ -9,7 +9,7 @@ from shops import SETUPS, random_shop, solve
 
 import jsppm
 from jsppm import Changeover, Job, Machine, Maintenance, Operation, Shop
-from jsppm.plan import span
+from jsppm.model.plan import span
 from jsppm.replan import replan, right_shift, with_breakdowns
 
 

@@ -11,7 +11,7 @@ import jsppm
 from jsppm import rules
 from jsppm.arrays import Solution, encode, records
 from jsppm.graph import DisjunctiveGraph
-from jsppm.plan import assemble
+from jsppm.model.plan import assemble
 from jsppm.search import estimates, heap, memory, moves, neighbourhood, services
 from jsppm.search.dispatch import dispatch
 from jsppm.search.population import cross

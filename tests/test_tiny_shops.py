@@ -5,7 +5,7 @@ from brute_force import optimum, score
 from shops import SETUPS, random_shop, solve
 
 import jsppm
-from jsppm.check import needless_services
+from jsppm.model.check import needless_services
 
 
 @pytest.mark.parametrize("seed", range(120))

@@ -3,8 +3,8 @@
 from html import escape
 
 from jsppm.charts.colours import JOB_COLOURS, SERVICE, SETUP
-from jsppm.plan import Plan, Service
-from jsppm.ticks import Number
+from jsppm.model.plan import Plan, Service
+from jsppm.model.ticks import Number
 
 _MOST_OPERATIONS = 3000
 _LABELS, _WIDTH, _ROW = 130, 720, 22  # pixels

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from jsppm.figures import MachineFigures
-from jsppm.plan import Service
+from jsppm.model.plan import Service
 
 
 def risk_curve(

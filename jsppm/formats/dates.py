@@ -6,9 +6,9 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Literal
 
-from jsppm.calendar import DAYS, Calendar, Shift
-from jsppm.errors import InputError, note, quoted
-from jsppm.ticks import Number
+from jsppm.model.calendar import DAYS, Calendar, Shift
+from jsppm.model.errors import InputError, note, quoted
+from jsppm.model.ticks import Number
 
 DateOrder = Literal["dmy", "mdy"]
 When = Number | date  # working time, a day, or a day and time

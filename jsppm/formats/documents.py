@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import msgspec
 import msgspec.inspect
 
-from jsppm.errors import InputError, quoted, suggest
-from jsppm.ticks import Number
+from jsppm.model.errors import InputError, quoted, suggest
+from jsppm.model.ticks import Number
 
 Document = TypeVar("Document", bound=msgspec.Struct)
 _EXACT = "Read exactly, as a decimal."

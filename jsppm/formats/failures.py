@@ -5,7 +5,6 @@ import unicodedata
 from collections import defaultdict
 from pathlib import Path
 
-from jsppm.errors import InputError, at, quoted
 from jsppm.formats.reading import Reading
 from jsppm.formats.tables.grid import Cell, text_of
 from jsppm.formats.tables.headers import FAILURES, words_of
@@ -13,8 +12,9 @@ from jsppm.formats.tables.load import load_sheets
 from jsppm.formats.tables.names import Names
 from jsppm.formats.tables.table import choose_sheet, find_table
 from jsppm.formats.tables.values import Values
-from jsppm.limits import MAX_NUMBER
-from jsppm.policy import EVERY_MACHINE
+from jsppm.model.errors import InputError, at, quoted
+from jsppm.model.limits import MAX_NUMBER
+from jsppm.model.partial_maintenance import EVERY_MACHINE
 
 _FAILED = "1 yes y true x failed failure f ja wahr oui vrai si verdadero 是 故障"
 _RUNNING = "0 no n false running censored suspended s nein falsch non faux falso 否"

@@ -5,8 +5,8 @@ import secrets
 from collections.abc import Iterable
 from pathlib import Path
 
-from jsppm.errors import InputError
-from jsppm.limits import MAX_FILE_BYTES
+from jsppm.model.errors import InputError
+from jsppm.model.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 

@@ -8,8 +8,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from jsppm.calendar import Unit
-from jsppm.errors import InputError, at, suggest
 from jsppm.formats.dates import DateOrder
 from jsppm.formats.files import PathLike, is_workbook, read_bytes
 from jsppm.formats.numeric import looks_numeric, parse_numeric
@@ -17,9 +15,11 @@ from jsppm.formats.plan_json import parse_plan
 from jsppm.formats.reading import DecimalMark, Reading
 from jsppm.formats.shop_json import parse_shop
 from jsppm.formats.text import decode
-from jsppm.plan import Plan
-from jsppm.policy import Draft, Layer, Policy, with_policies
-from jsppm.shop import Shop
+from jsppm.model.calendar import Unit
+from jsppm.model.errors import InputError, at, suggest
+from jsppm.model.partial_maintenance import Draft, Layer, Policy, with_policies
+from jsppm.model.plan import Plan
+from jsppm.model.shop import Shop
 
 
 def load_shop(

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from jsppm.errors import InputError, at, quoted
-from jsppm.limits import MAX_MACHINES, MAX_OPERATIONS, MAX_OPTIONS
-from jsppm.shop import Job, Machine, Operation, Option, Shop
-from jsppm.ticks import Number
+from jsppm.model.errors import InputError, at, quoted
+from jsppm.model.limits import MAX_MACHINES, MAX_OPERATIONS, MAX_OPTIONS
+from jsppm.model.shop import Job, Machine, Operation, Option, Shop
+from jsppm.model.ticks import Number
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")
 _STARTS_WITH_NUMBERS = re.compile(r"[-+]?[0-9.]+(\s+[-+]?[0-9.]+)+")

@@ -4,13 +4,22 @@ from typing import Literal
 
 from msgspec import UNSET, UnsetType
 
-from jsppm.calendar import Calendar
-from jsppm.errors import InputError
 from jsppm.formats.dates import stamp
 from jsppm.formats.documents import Exact, Strict, dump, parse
-from jsppm.limits import MAX_TICKS
-from jsppm.plan import Activity, Objective, Plan, PlannedOperation, Service, Setups, Status, moments
-from jsppm.ticks import Number, as_decimal, tidy
+from jsppm.model.calendar import Calendar
+from jsppm.model.errors import InputError
+from jsppm.model.limits import MAX_TICKS
+from jsppm.model.plan import (
+    Activity,
+    Objective,
+    Plan,
+    PlannedOperation,
+    Service,
+    Setups,
+    Status,
+    moments,
+)
+from jsppm.model.ticks import Number, as_decimal, tidy
 
 FORMAT: Literal["jsppm-plan/1"] = "jsppm-plan/1"
 

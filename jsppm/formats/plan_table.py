@@ -2,8 +2,8 @@
 
 from jsppm.figures import Figures
 from jsppm.formats.sheets import Page, Value, csv_bytes, workbook_bytes
-from jsppm.plan import Activity, Service, moments
-from jsppm.ticks import Number
+from jsppm.model.plan import Activity, Service, moments
+from jsppm.model.ticks import Number
 
 
 def plan_workbook(figures: Figures) -> bytes:

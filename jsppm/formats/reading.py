@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Literal
 
-from jsppm.calendar import Calendar, Shift, Unit
-from jsppm.errors import InputError
 from jsppm.formats.dates import DateOrder
+from jsppm.model.calendar import Calendar, Shift, Unit
+from jsppm.model.errors import InputError
 
 DecimalMark = Literal["point", "comma"]
 

@@ -8,14 +8,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from jsppm.errors import InputError, at
 from jsppm.formats.documents import dump, dump_line
 from jsppm.formats.files import read_bytes, write_atomically
 from jsppm.formats.save import form_of
 from jsppm.formats.sheets import Page, csv_bytes
 from jsppm.formats.tables.grid import unescaped
 from jsppm.formats.text import decode
-from jsppm.ticks import Number, exact
+from jsppm.model.errors import InputError, at
+from jsppm.model.ticks import Number, exact
 
 Row = dict[str, Any]
 RESULT_FORMS = (".csv", ".json", ".jsonl")

@@ -4,8 +4,6 @@ from collections.abc import Collection
 from importlib.util import find_spec
 from pathlib import Path
 
-from jsppm.check import check_but_for_services
-from jsppm.errors import InputError, at, listed
 from jsppm.figures import Figures
 from jsppm.formats.files import PathLike, write_atomically
 from jsppm.formats.plan_json import plan_json
@@ -13,8 +11,10 @@ from jsppm.formats.plan_table import plan_csv, plan_workbook
 from jsppm.formats.sheets import workbook_bytes
 from jsppm.formats.shop_json import shop_json
 from jsppm.formats.shop_table import shop_csv, shop_pages
-from jsppm.plan import Plan
-from jsppm.shop import Shop
+from jsppm.model.check import check_but_for_services
+from jsppm.model.errors import InputError, at, listed
+from jsppm.model.plan import Plan
+from jsppm.model.shop import Shop
 
 SHOP_FORMS = (".json", ".xlsx", ".csv", ".tsv")
 PLAN_FORMS = (".json", ".xlsx", ".csv", ".html", ".svg", ".png")

@@ -8,8 +8,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from jsppm.errors import InputError
 from jsppm.formats.tables.grid import escaped
+from jsppm.model.errors import InputError
 
 Value = str | int | float | Decimal | date | None
 _MOST_ROWS, _MOST_CHARACTERS, _MOST_BREAKS = 2**20 - 1, 32_767, 1023  # Excel's limits

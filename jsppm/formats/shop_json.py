@@ -4,16 +4,16 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field, structs
 
-from jsppm.calendar import Calendar, Shift, Unit
-from jsppm.errors import InputError, at
 from jsppm.formats import dates
 from jsppm.formats.dates import DateOrder
 from jsppm.formats.documents import Exact, Strict, dump, parse
 from jsppm.formats.reading import Reading
-from jsppm.limits import MAX_OPERATIONS, MAX_OPTIONS
-from jsppm.maintenance import Maintenance, Repair
-from jsppm.shop import Changeover, Job, Machine, Operation, Option, Shop
-from jsppm.ticks import exact
+from jsppm.model.calendar import Calendar, Shift, Unit
+from jsppm.model.errors import InputError, at
+from jsppm.model.limits import MAX_OPERATIONS, MAX_OPTIONS
+from jsppm.model.maintenance import Maintenance, Repair
+from jsppm.model.shop import Changeover, Job, Machine, Operation, Option, Shop
+from jsppm.model.ticks import exact
 
 FORMAT: Literal["jsppm-shop/1"] = "jsppm-shop/1"
 

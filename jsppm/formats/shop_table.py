@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from jsppm.errors import warn
 from jsppm.formats.dates import format_shift
 from jsppm.formats.sheets import Page, Value, csv_bytes
 from jsppm.formats.tables.headers import MACHINES
-from jsppm.policy import Policy
-from jsppm.shop import Shop
+from jsppm.model.errors import warn
+from jsppm.model.partial_maintenance import Policy
+from jsppm.model.shop import Shop
 
 _COLUMNS = ("job", "step", "machine", "setup", "processing")
 _OPTIONAL = ("wait", "family", "step family", "release", "due", "weight")

@@ -9,7 +9,7 @@ from jsppm.formats.save import save_shop
 from jsppm.formats.sheets import Page, workbook_bytes
 from jsppm.formats.tables.shop import read_shop
 from jsppm.formats.tables.workbook import workbook_sheets
-from jsppm.policy import with_policies
+from jsppm.model.partial_maintenance import with_policies
 
 _OPERATIONS = Page(
     "Operations",

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from jsppm.errors import InputError, quoted, warn
+from jsppm.model.errors import InputError, quoted, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

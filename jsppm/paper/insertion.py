@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from jsppm.check import wear_of
 from jsppm.graph import DisjunctiveGraph
-from jsppm.plan import Activity, Plan, PlannedOperation, Service
-from jsppm.shop import Shop
-from jsppm.ticks import Number
+from jsppm.model.check import wear_of
+from jsppm.model.plan import Activity, Plan, PlannedOperation, Service
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
 
 
 def insert_services(shop: Shop, plan: Plan) -> tuple[list[PlannedOperation], list[Service]]:

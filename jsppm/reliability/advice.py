@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from jsppm.limits import MAX_NUMBER
-from jsppm.policy import Policy
+from jsppm.model.limits import MAX_NUMBER
+from jsppm.model.partial_maintenance import Policy
+from jsppm.model.ticks import Number, rounded
 from jsppm.reliability.fitting import ENOUGH_FAILURES, Fit, cheapest_interval, fit
-from jsppm.ticks import Number, rounded
 
 _USUAL_THRESHOLD = Decimal("0.1")
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from jsppm.plan import Plan
-from jsppm.policy import Policy, with_policies
+from jsppm.model.partial_maintenance import Policy, with_policies
+from jsppm.model.plan import Plan
+from jsppm.model.shop import Shop
 from jsppm.reliability.simulation import Outcome, require_laws, simulate
-from jsppm.shop import Shop
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from decimal import Decimal
 from itertools import islice
 from typing import NamedTuple
 
-from jsppm.errors import InputError
 from jsppm.formats.tables.headers import is_known
-from jsppm.limits import MAX_ROWS
+from jsppm.model.errors import InputError
+from jsppm.model.limits import MAX_ROWS
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ESCAPED_FORMULA = re.compile(r"'+[-=+@]")

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from jsppm.errors import InputError, warn
 from jsppm.formats.files import is_workbook, read_bytes
 from jsppm.formats.reading import Reading
 from jsppm.formats.tables.grid import Sheet, csv_sheet
@@ -12,7 +11,8 @@ from jsppm.formats.tables.names import Names
 from jsppm.formats.tables.shop import kind_of
 from jsppm.formats.tables.table import choose_sheet, header_fit
 from jsppm.formats.text import decode
-from jsppm.policy import EVERY_MACHINE, Draft, Layer
+from jsppm.model.errors import InputError, warn
+from jsppm.model.partial_maintenance import EVERY_MACHINE, Draft, Layer
 
 
 def load_sheets(path: Path, encoding: str | None) -> list[Sheet]:

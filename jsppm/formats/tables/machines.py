@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
-from jsppm.calendar import Calendar
-from jsppm.errors import InputError, quoted
 from jsppm.formats import dates
 from jsppm.formats.reading import Reading
 from jsppm.formats.tables.grid import Row, Sheet, text_of
@@ -12,9 +10,11 @@ from jsppm.formats.tables.headers import CHANGEOVERS, DOWNTIME, MACHINES, Role
 from jsppm.formats.tables.names import Names
 from jsppm.formats.tables.table import Table, find_table
 from jsppm.formats.tables.values import Values, is_blank
-from jsppm.policy import Layer, Policy
-from jsppm.shop import Changeover, Machine
-from jsppm.ticks import Number
+from jsppm.model.calendar import Calendar
+from jsppm.model.errors import InputError, quoted
+from jsppm.model.partial_maintenance import Layer, Policy
+from jsppm.model.shop import Changeover, Machine
+from jsppm.model.ticks import Number
 
 _TIMES = ("interval", "mtbf", "scale", "duration", "age", "repair_duration")
 

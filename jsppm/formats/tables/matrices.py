@@ -1,9 +1,9 @@
 """The layout of textbooks: one sheet of machines and one of times, with a row to a job."""
 
-from jsppm.errors import InputError, note
 from jsppm.formats.tables.grid import Cell, Row, Sheet, text_of
 from jsppm.formats.tables.headers import OPERATIONS, spellings, words_of
 from jsppm.formats.tables.table import Problems
+from jsppm.model.errors import InputError, note
 
 
 def matrices_as_rows(sheets: list[Sheet]) -> Sheet | None:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
-from jsppm.errors import InputError, quoted, suggest, warn
+from jsppm.model.errors import InputError, quoted, suggest, warn
 
 
 def folded(name: str) -> str:

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import TypeVar
 
-from jsppm.calendar import Calendar
-from jsppm.errors import InputError, note, quoted, warn
 from jsppm.formats import dates
 from jsppm.formats.tables.grid import Cell, Numeral, Row, text_of
 from jsppm.formats.tables.names import MachineNames, folded
 from jsppm.formats.tables.table import Table
 from jsppm.formats.tables.values import Values, is_blank
-from jsppm.shop import Job, Operation, Option
-from jsppm.ticks import Number, exact
+from jsppm.model.calendar import Calendar
+from jsppm.model.errors import InputError, note, quoted, warn
+from jsppm.model.shop import Job, Operation, Option
+from jsppm.model.ticks import Number, exact
 
 Value = TypeVar("Value")
 NUMBERS = ("setup", "processing", "quantity", "release", "due", "weight", "wait")

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from datetime import date
 
-from jsppm.calendar import Calendar, Shift, Unit
-from jsppm.errors import InputError, at, quoted, suggest
 from jsppm.formats import dates
 from jsppm.formats.reading import Reading
 from jsppm.formats.tables.grid import Cell, Sheet, text_of
 from jsppm.formats.tables.headers import UNIT_OF
+from jsppm.model.calendar import Calendar, Shift, Unit
+from jsppm.model.errors import InputError, at, quoted, suggest
 
 _KEYS = ("start", "unit", "shift", "holiday")
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from jsppm.calendar import Unit
-from jsppm.errors import InputError, listed, note, quoted, suggest, warn
 from jsppm.formats.reading import Reading
 from jsppm.formats.tables.grid import Sheet
 from jsppm.formats.tables.headers import OPERATIONS, words_of
@@ -14,8 +12,10 @@ from jsppm.formats.tables.operations import NUMBERS, OperationsReader
 from jsppm.formats.tables.settings import read_calendar, read_name
 from jsppm.formats.tables.table import Table, choose_sheet, find_table, has_table
 from jsppm.formats.tables.values import Values, unit_in
-from jsppm.policy import Draft
-from jsppm.shop import Machine, Shop
+from jsppm.model.calendar import Unit
+from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
+from jsppm.model.partial_maintenance import Draft
+from jsppm.model.shop import Machine, Shop
 
 _SHEET_NAMES = {
     "machines": "machines machine maschinen maquinas 机器 设备",

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from jsppm.errors import InputError, listed, note, quoted, suggest, warn
 from jsppm.formats.tables.grid import Cell, Row, Sheet, letters
 from jsppm.formats.tables.headers import UNIT_OF, Role, spellings, split_header, words_of
+from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
 
 _HEADER_WITHIN = 50  # rows
 _MOST_ERRORS = 12

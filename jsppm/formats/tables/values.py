@@ -7,13 +7,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 
-from jsppm.calendar import SECONDS
-from jsppm.errors import InputError, quoted
 from jsppm.formats import dates
 from jsppm.formats.reading import DecimalMark, Reading
 from jsppm.formats.tables.grid import Cell, Numeral, text_of
 from jsppm.formats.tables.headers import UNIT_OF
 from jsppm.formats.tables.table import Table
+from jsppm.model.calendar import SECONDS
+from jsppm.model.errors import InputError, quoted
 
 _PLAIN = re.compile(r"[-+]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})([eE][-+]?\d\d?)?", re.ASCII)
 _GROUPED = re.compile(

@@ -12,9 +12,9 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.escape import unescape
 
-from jsppm.errors import InputError
 from jsppm.formats.tables.grid import Cell, Numeral, Row, Sheet, Unreadable, clean
-from jsppm.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
+from jsppm.model.errors import InputError
+from jsppm.model.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
 
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"')
 _NO_VALUE = Unreadable(

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
-from jsppm.calendar import Calendar
-from jsppm.shop import Shop
-from jsppm.ticks import Number, tidy
+from jsppm.model.calendar import Calendar
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number, tidy
 
 Method = Literal["hybrid", "search", "exact", "paper"]
 Setups = Literal["separable", "attached", "merged"]
@@ -76,11 +76,6 @@ class Plan:
             f"<Plan for {self.shop!r}: {self.objective} {self.value}, {self.status}, "
             f"{len(self.operations)} operations, {len(self.maintenance)} services>"
         )
-
-    def _repr_html_(self) -> str:
-        from jsppm.charts.notebook import notebook_html
-
-        return notebook_html(self)
 
 
 @dataclass(frozen=True)

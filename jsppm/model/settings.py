@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import get_args
 
-from jsppm.errors import InputError, suggest
-from jsppm.limits import MAX_WORKERS
-from jsppm.plan import Method, Objective, Plan, Setups
-from jsppm.shop import Shop
+from jsppm.model.errors import InputError, suggest
+from jsppm.model.limits import MAX_WORKERS
+from jsppm.model.plan import Method, Objective, Plan, Setups
+from jsppm.model.shop import Shop
 
 DEFAULT_SECONDS = 10.0
 ExactSolver = Callable[..., Plan]  # with the signature of `cpsat_ref.solve`

@@ -3,10 +3,10 @@
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from jsppm.errors import InputError, at
-from jsppm.maintenance import Maintenance, Repair
-from jsppm.shop import Shop
-from jsppm.ticks import Number
+from jsppm.model.errors import InputError, at
+from jsppm.model.maintenance import Maintenance, Repair
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
 
 EVERY_MACHINE = "*"  # as a name in a file of machines
 

@@ -4,10 +4,10 @@ import random
 from dataclasses import replace
 from typing import Literal
 
-from jsppm.errors import InputError
-from jsppm.maintenance import Maintenance
-from jsppm.shop import Operation, Shop
-from jsppm.ticks import Number
+from jsppm.model.errors import InputError
+from jsppm.model.maintenance import Maintenance
+from jsppm.model.shop import Operation, Shop
+from jsppm.model.ticks import Number
 
 Wear = Literal["light", "heavy"]
 _SERVICE_COST = 200

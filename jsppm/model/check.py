@@ -3,10 +3,10 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 
-from jsppm.errors import InputError
-from jsppm.plan import Activity, Plan, PlannedOperation, Service, span
-from jsppm.shop import Job, Machine, Operation, Shop
-from jsppm.ticks import Number, tidy
+from jsppm.model.errors import InputError
+from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, span
+from jsppm.model.shop import Job, Machine, Operation, Shop
+from jsppm.model.ticks import Number, tidy
 
 _Steps = dict[tuple[str, int], tuple[Job, Operation]]
 

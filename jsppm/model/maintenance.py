@@ -4,9 +4,9 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
-from jsppm.errors import InputError
-from jsppm.limits import MAX_NUMBER
-from jsppm.ticks import Number, Scale, as_decimal, exact, tidy
+from jsppm.model.errors import InputError
+from jsppm.model.limits import MAX_NUMBER
+from jsppm.model.ticks import Number, Scale, as_decimal, exact, tidy
 
 _WAYS = "interval; mtbf with threshold; or shape and scale with threshold"
 

@@ -8,9 +8,9 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal
 
-from jsppm.errors import InputError, suggest
-from jsppm.limits import MAX_CALENDAR_YEARS
-from jsppm.ticks import Number, rounded
+from jsppm.model.errors import InputError, suggest
+from jsppm.model.limits import MAX_CALENDAR_YEARS
+from jsppm.model.ticks import Number, rounded
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 Unit = Literal["hours", "minutes"]

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
-from jsppm.calendar import Calendar
-from jsppm.errors import InputError, suggest
-from jsppm.limits import MAX_MACHINES, MAX_OPERATIONS
-from jsppm.maintenance import Maintenance
-from jsppm.ticks import Number, Scale, exact
+from jsppm.model.calendar import Calendar
+from jsppm.model.errors import InputError, suggest
+from jsppm.model.limits import MAX_MACHINES, MAX_OPERATIONS
+from jsppm.model.maintenance import Maintenance
+from jsppm.model.ticks import Number, Scale, exact
 
 _set = object.__setattr__
 

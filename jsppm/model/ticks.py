@@ -6,8 +6,8 @@ from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 from numbers import Integral, Real
 
-from jsppm.errors import InputError, warn
-from jsppm.limits import MAX_DECIMALS, MAX_NUMBER
+from jsppm.model.errors import InputError, warn
+from jsppm.model.limits import MAX_DECIMALS, MAX_NUMBER
 
 Number = int | Decimal
 """A time, cost or weight. Whole numbers are ints, and no Decimal has trailing zeros."""
