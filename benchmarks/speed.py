@@ -15,10 +15,10 @@ from twins import plain_decode
 
 import cpsat_ref
 import jsppm
-from jsppm.arrays import encode
 from jsppm.model.partial_maintenance import Policy, with_policies
-from jsppm.paper.decoder import decode, new_schedule
 from jsppm.reliability.simulation import simulate
+from jsppm.solving.arrays import encode
+from jsppm.solving.paper.decoder import decode, new_schedule
 
 
 def seconds(call: Callable[[], object], number: int = 1) -> float:

@@ -12,7 +12,7 @@ from jsppm.model.errors import InputError
 from jsppm.model.plan import Plan, assemble
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.solve import require_valid
+from jsppm.solving.solve import require_valid
 
 _MODES = ("merged", "separable")
 
@@ -69,7 +69,7 @@ def compare(
 
 
 def _second_stage(shop: Shop, first: Plan) -> Plan:
-    from jsppm.paper.insertion import insert_services
+    from jsppm.solving.paper.insertion import insert_services
 
     kept = {
         key: getattr(first, key) for key in ("method", "setups", "objective", "lower_bound", "seed")

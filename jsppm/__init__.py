@@ -13,7 +13,7 @@ from jsppm.model.errors import InputError, InputWarning
 from jsppm.model.maintenance import Maintenance, Repair
 from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
 from jsppm.model.shop import Changeover, Job, Machine, Operation, Option, Shop
-from jsppm.solve import solve
+from jsppm.solving.solve import solve
 
 __version__ = "1.0.0"
 

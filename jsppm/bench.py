@@ -18,7 +18,7 @@ from jsppm.model.plan import Interrupted, Method, Plan, Progress, with_bound
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.solve import solve
+from jsppm.solving.solve import solve
 
 
 def bench(

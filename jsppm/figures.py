@@ -78,7 +78,7 @@ class Figures:
 
     @cached_property
     def critical_path(self) -> list[Activity]:
-        from jsppm.graph import DisjunctiveGraph  # networkx is slow to import
+        from jsppm.solving.graph import DisjunctiveGraph  # networkx is slow to import
 
         return DisjunctiveGraph(self.shop, self.plan).critical_path()
 

@@ -8,7 +8,7 @@ from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, assemble, span
 from jsppm.model.shop import Job, Machine, Shop
 from jsppm.model.ticks import Number, tidy
-from jsppm.timetable import first_fit
+from jsppm.solving.timetable import first_fit
 
 
 @dataclass

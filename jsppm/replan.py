@@ -5,8 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from jsppm.budget import Budget
-from jsppm.effort import Effort
 from jsppm.model.check import is_related
 from jsppm.model.errors import InputError, suggest
 from jsppm.model.plan import (
@@ -24,8 +22,10 @@ from jsppm.model.settings import Settings
 from jsppm.model.shop import Changeover, Job, Machine, Shop
 from jsppm.model.ticks import Number, tidy
 from jsppm.past import MachineState, Past
-from jsppm.solve import require_valid
-from jsppm.timetable import solution_of, timetable
+from jsppm.solving.budget import Budget
+from jsppm.solving.scoreboard import Effort
+from jsppm.solving.solve import require_valid
+from jsppm.solving.timetable import solution_of, timetable
 
 Solver = Callable[[Shop, Plan | None, Objective], Plan]  # from a shop, a start and an objective
 _NO_FAMILY = "\0none"  # no name in a file; it frees None to mean the machine's last family

@@ -7,15 +7,15 @@ from twins import callable_from_python, plain_decode, plain_pox
 
 import jsppm
 from jsppm import Maintenance
-from jsppm.arrays import encode
-from jsppm.chance import new_streams
-from jsppm.graph import DisjunctiveGraph
 from jsppm.model.plan import assemble, span
 from jsppm.model.ticks import Scale
-from jsppm.paper import operators
-from jsppm.paper.decoder import decode, new_schedule
-from jsppm.paper.genetic import to_solution
-from jsppm.timetable import timetable
+from jsppm.solving.arrays import encode
+from jsppm.solving.graph import DisjunctiveGraph
+from jsppm.solving.paper import operators
+from jsppm.solving.paper.decoder import decode, new_schedule
+from jsppm.solving.paper.genetic import to_solution
+from jsppm.solving.random_streams import new_streams
+from jsppm.solving.timetable import timetable
 
 
 @pytest.mark.parametrize("seed", range(60))

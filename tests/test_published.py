@@ -7,9 +7,9 @@ from shops import solve
 
 import jsppm
 from jsppm import instances
-from jsppm.arrays import encode
-from jsppm.bounds import lower_bound
 from jsppm.model.extend import extend
+from jsppm.solving.arrays import encode
+from jsppm.solving.bounds import lower_bound
 
 LAWRENCE = {"la01": 666, "la02": 655, "la03": 597, "la04": 590, "la05": 593}
 

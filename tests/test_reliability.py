@@ -10,10 +10,10 @@ from shops import SETUPS, one_machine, random_shop, solve
 
 import jsppm
 from jsppm import Repair
-from jsppm.graph import DisjunctiveGraph
 from jsppm.model.partial_maintenance import Policy, with_policies
 from jsppm.reliability.fitting import cheapest_interval, fit
 from jsppm.reliability.simulation import simulate
+from jsppm.solving.graph import DisjunctiveGraph
 
 
 def sample(seed, shape, count=40):

@@ -8,18 +8,18 @@ import twins
 from shops import SETUPS, one_machine, random_shop
 
 import jsppm
-from jsppm import rules
-from jsppm.arrays import Solution, encode, records
-from jsppm.graph import DisjunctiveGraph
 from jsppm.model.plan import assemble
-from jsppm.search import estimates, heap, memory, moves, neighbourhood, services
-from jsppm.search.dispatch import dispatch
-from jsppm.search.population import cross
-from jsppm.search.runner import Runner, Task
-from jsppm.search.starts import random_start
-from jsppm.search.state import LATER
-from jsppm.search.tabu import advance
-from jsppm.timetable import timetable
+from jsppm.solving import timing
+from jsppm.solving.arrays import Solution, encode, records
+from jsppm.solving.graph import DisjunctiveGraph
+from jsppm.solving.search import estimates, heap, memory, moves, neighbourhood, services
+from jsppm.solving.search.dispatch import dispatch
+from jsppm.solving.search.population import cross
+from jsppm.solving.search.runner import Runner, Task
+from jsppm.solving.search.starts import random_start
+from jsppm.solving.search.state import LATER
+from jsppm.solving.search.tabu import advance
+from jsppm.solving.timetable import timetable
 
 trace, list_moves, make_move, plain_estimate, place_services = map(
     twins.callable_from_python,
@@ -187,7 +187,7 @@ def test_the_heap_gives_back_what_is_left_in_order():
 def test_fits_around_downtime_equal_their_twin():
     windows = [(3, 5), (5, 6), (9, 14), (10, 12), (16, 17)]
     problem = encode(one_machine([1], downtime=windows))
-    earliest, latest = map(twins.callable_from_python, (rules.earliest_fit, rules.latest_fit))
+    earliest, latest = map(twins.callable_from_python, (timing.earliest_fit, timing.latest_fit))
     for length in range(5):
         fits = [start for start in range(-9, 30) if twins.fit(windows, start, length) == start]
         for start in range(20):

@@ -2,7 +2,7 @@
 
 import numba
 
-from jsppm.arrays import NEVER
+from jsppm.solving.arrays import NEVER
 
 
 def callable_from_python(function):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from jsppm.arrays import INDEX, TIME, Integers, Records
-from jsppm.kernels import kernel
-from jsppm.rules import earliest_fit
+from jsppm.solving.arrays import INDEX, TIME, Integers, Records
+from jsppm.solving.kernels import kernel
+from jsppm.solving.timing import earliest_fit
 
 # In topological order, after a row 0 that stands for "none" and ends at 0.
 ACTIVITY = np.dtype(

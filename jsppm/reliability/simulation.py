@@ -11,9 +11,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from jsppm.arrays import STOP, TIME, to_records
 from jsppm.figures import Figures
-from jsppm.graph import DisjunctiveGraph
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.limits import MAX_RUNS, MAX_TICKS
 from jsppm.model.maintenance import Repair
@@ -21,6 +19,8 @@ from jsppm.model.plan import Activity, Plan, PlannedOperation, span
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, Scale
 from jsppm.reliability.replay import ACTIVITY, replay
+from jsppm.solving.arrays import STOP, TIME, to_records
+from jsppm.solving.graph import DisjunctiveGraph
 
 _CELLS_PER_BATCH = 500_000
 _MOST_FAILURES = 1e9  # expected in one run

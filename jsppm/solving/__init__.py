@@ -1,0 +1,1 @@
+"""From a shop to a checked plan."""

@@ -1,0 +1,1 @@
+"""The joint search of orders, machines and services."""

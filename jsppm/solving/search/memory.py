@@ -1,0 +1,49 @@
+"""The tabu list: a hash table of the iteration until which an arc may not come back."""
+
+from jsppm.solving.arrays import Integers, Problem, Record
+from jsppm.solving.kernels import inline, int64
+from jsppm.solving.random_streams import below
+from jsppm.solving.search.state import EARLIER, LATER, TABU_BITS, Graph
+
+_TENURE, _TENURE_SPREAD = 4, 6  # 4 to 9 iterations; shorter ones invite cycles
+
+
+@inline
+def _slot(first: int, second: int) -> int:
+    return (first * 40499 + second * 2654435761 + first * second * 97 >> 7) & (2**TABU_BITS - 1)
+
+
+@inline
+def is_tabu(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> bool:
+    """Whether a move restores an order, a machine or a pin that was given up lately."""
+    nodes, op, now = graph.nodes, int64(move.op), graph.run[0].iteration
+    if move.kind == LATER:
+        other = nodes[op].machine_next
+        while other != move.before and tabu[_slot(int64(other), op)] <= now:
+            other = nodes[other].machine_next
+        return other != move.before
+    if move.kind == EARLIER:
+        other = nodes[op].machine_prev
+        while other != move.after and tabu[_slot(op, int64(other))] <= now:
+            other = nodes[other].machine_prev
+        return other != move.after
+    return tabu[_slot(op, problem.none + move.option)] > now
+
+
+@inline
+def forbid_undoing(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> None:
+    """Make tabu what a move, not yet made, gives up."""
+    nodes, op, run = graph.nodes, int64(move.op), graph.run[0]
+    until = run.iteration + _TENURE + below(run.stream, _TENURE_SPREAD)
+    if move.kind == LATER:
+        other = nodes[op].machine_next
+        while other != move.before:
+            tabu[_slot(op, int64(other))] = until
+            other = nodes[other].machine_next
+    elif move.kind == EARLIER:
+        other = nodes[op].machine_prev
+        while other != move.after:
+            tabu[_slot(int64(other), op)] = until
+            other = nodes[other].machine_prev
+    else:
+        tabu[_slot(op, problem.none + graph.details[op].option)] = until

@@ -1,0 +1,133 @@
+"""Changes to the graph. After each, `order` is topological and the arcs' weights are true."""
+
+import numpy as np
+
+from jsppm.solving.arrays import NEVER, Integers, Problem, Record
+from jsppm.solving.kernels import inline, inner, int64
+from jsppm.solving.search.heads_and_tails import mark_stale
+from jsppm.solving.search.state import REPIN, Graph, Scratch
+from jsppm.solving.timing import changeover
+
+
+@inline
+def link(graph: Graph, line: Record, none: int, first: int, second: int) -> None:
+    """Make `second` follow `first` on a machine. Either may be `none`."""
+    if first == none:
+        line.first = second
+    else:
+        graph.nodes[first].machine_next = second
+    if second == none:
+        line.last = first
+    else:
+        graph.nodes[second].machine_prev = first
+
+
+@inline
+def assign(problem: Problem, graph: Graph, op: int, option: int) -> None:
+    choice, node, detail = problem.options[option], graph.nodes[op], graph.details[op]
+    node.machine, node.processing = choice.machine, choice.processing
+    detail.option, detail.family = option, choice.family
+
+
+@inner
+def weigh_arcs(problem: Problem, graph: Graph, op: int) -> None:
+    """Work out an operation's setup, which depends on the one before it, and both its arcs."""
+    if op == problem.none:
+        return
+    node, detail = graph.nodes[op], graph.details[op]
+    machine, previous = problem.machines[node.machine], graph.details[node.machine_prev]
+    setup = problem.options[detail.option].setup
+    setup += changeover(problem.changeovers, machine, previous.family, detail.family)
+    detail.setup, detail.wear = setup, node.processing + setup * problem.merged
+    node.job_arc = problem.steps[op].lag + setup * problem.attached
+    detail.served &= machine.interval < NEVER
+    node.machine_arc = setup + detail.served * machine.service
+    mark_stale(graph.run[0], node)
+
+
+@inner
+def make_move(problem: Problem, graph: Graph, scratch: Scratch, move: Record) -> bool:
+    """Make a move and turn it into the one that undoes it; or refuse, if it closes a cycle."""
+    op, run = move.op, graph.run[0]
+    node, detail = graph.nodes[op], graph.details[op]
+    if move.kind == REPIN:
+        detail.pinned = not detail.pinned
+        mark_stale(run, node)
+        return True
+    after, before, option = move.after, move.before, move.option
+    _relink(problem, graph, move)
+    if not _reorder(graph, scratch, problem.none, op):
+        _relink(problem, graph, move)
+        return False
+    if option != move.option or not graph.lines[node.machine].plain:
+        for changed in (op, before, move.before):
+            weigh_arcs(problem, graph, changed)
+    for changed in (op, before, move.before):
+        if changed != problem.none:
+            run.stale_from = min(run.stale_from, graph.nodes[changed].position)
+    for changed in (op, after, move.after):
+        if changed != problem.none:
+            run.stale_to = max(run.stale_to, graph.nodes[changed].position)
+    return True
+
+
+@inner
+def _relink(problem: Problem, graph: Graph, move: Record) -> None:
+    """Swap an operation's place and option with those in the move."""
+    op, none = move.op, problem.none
+    node = graph.nodes[op]
+    after, before, option = move.after, move.before, move.option
+    move.after, move.before = node.machine_prev, node.machine_next
+    move.option = graph.details[op].option
+    link(graph, graph.lines[node.machine], none, move.after, move.before)
+    assign(problem, graph, op, option)
+    link(graph, graph.lines[node.machine], none, after, op)
+    link(graph, graph.lines[node.machine], none, op, before)
+
+
+@inline
+def _reorder(graph: Graph, scratch: Scratch, none: int, op: int) -> bool:
+    """Repair `order` between a moved operation and its new neighbour, if that can be done."""
+    nodes = graph.nodes
+    node = nodes[op]
+    if node.machine_prev != none and nodes[node.machine_prev].position > node.position:
+        return _carry(graph, scratch.marks, scratch.held, op, node.machine_prev, 1)
+    if node.machine_next != none and nodes[node.machine_next].position < node.position:
+        return _carry(graph, scratch.marks, scratch.held, op, node.machine_next, -1)
+    return True
+
+
+@inline
+def _carry(graph: Graph, marks: Integers, held: Integers, op: int, past: int, step: int) -> bool:
+    """Carry `op` past another in `order`, with all between them that must stay on its far side.
+
+    The loop has no branch on the marks, which the processor could not predict.
+    """
+    nodes, order, run = graph.nodes, graph.order, graph.run[0]
+    start, stop = int64(nodes[op].position), int64(nodes[past].position)
+    half = len(marks)
+    marks[op], held[half] = 1, op
+    staying, carried = 0, half + 1
+    for position in range(start + step, stop + step, step):
+        other = order[np.uint64(position)]
+        node = nodes[other]
+        if step > 0:
+            mark = marks[node.job_prev] | marks[node.machine_prev]
+        else:
+            mark = marks[node.job_next] | marks[node.machine_next]
+        marks[other] = mark
+        held[np.uint64(staying)] = held[np.uint64(carried)] = other
+        staying, carried = staying + 1 - mark, carried + mark
+    acyclic = marks[past] == 0
+    for other in held[half:carried]:
+        marks[other] = 0
+        held[np.uint64(staying)] = other
+        staying += 1
+    if acyclic:
+        position = start
+        for other in held[:staying]:
+            order[np.uint64(position)], nodes[other].position = other, position
+            position += step
+        run.stale_from = min(run.stale_from, start, stop)
+        run.stale_to = max(run.stale_to, start, stop)
+    return acyclic

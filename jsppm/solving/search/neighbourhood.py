@@ -1,0 +1,220 @@
+"""The moves worth looking at: those that may shorten a critical path."""
+
+from jsppm.solving.arrays import NEVER, Problem, Record, Records
+from jsppm.solving.kernels import inline, inner, int64
+from jsppm.solving.random_streams import below
+from jsppm.solving.search.heads_and_tails import job_head, job_tail, machine_head
+from jsppm.solving.search.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, Graph, Scratch
+
+_REACH = 48  # the most operations that a move passes; keeps long blocks from costing k squared
+_INNER_REACH = 8
+_MOST_REASSIGNED = 64
+
+
+@inner
+def trace_critical_path(problem: Problem, graph: Graph, scratch: Scratch) -> int:
+    """Write a critical path to the end of `path`, and return where it starts. Ties go by lot."""
+    nodes, run = graph.nodes, graph.run[0]
+    op, start = _critical_end(problem, graph), problem.none
+    ties = below(run.stream, 1 << 30)
+    while op != problem.none:
+        start -= 1
+        scratch.path[start] = op
+        node = nodes[op]
+        by_job = job_head(nodes, node) + (ties >> (start & 15) & 1) > machine_head(nodes, node)
+        op = node.job_prev if by_job else node.machine_prev
+    return start
+
+
+@inline
+def _critical_end(problem: Problem, graph: Graph) -> int:
+    """The last operation of a late job, or else one that ends at the makespan."""
+    nodes, run = graph.nodes, graph.run[0]
+    chosen, seen = graph.order[0], 0
+    if run.tardiness > run.goal_tardiness and below(run.stream, 16) > 0:
+        for job in problem.jobs:
+            if nodes[job.last].end > job.due and job.weight > 0:
+                seen += 1
+                chosen = job.last if below(run.stream, seen) == 0 else chosen
+        return chosen
+    for line in graph.lines:
+        if line.last != problem.none and nodes[line.last].end == run.makespan:
+            seen += 1
+            chosen = line.last if below(run.stream, seen) == 0 else chosen
+    return chosen
+
+
+@inner
+def list_moves(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> int:
+    """Fill `moves` for the critical path from `start`, and return how many there are."""
+    nodes, path, run = graph.nodes, scratch.path, graph.run[0]
+    count, first = 0, start
+    # A path with more moves than there is room for is entered at a random place.
+    if problem.none - start > MOST_MOVES // 4:
+        first += below(run.stream, problem.none - start - MOST_MOVES // 8)
+        while first > start and nodes[path[first]].machine_prev == path[first - 1]:
+            first -= 1
+    if run.flexible:
+        count = _list_reassignments(problem, graph, scratch, start)
+    while first < problem.none and count < MOST_MOVES:
+        last = first
+        while last + 1 < problem.none and nodes[path[last + 1]].machine_prev == path[last]:
+            last += 1
+        plain = graph.lines[nodes[path[first]].machine].plain
+        if last > first:
+            # Nothing is gained at the front of a block that starts at 0, or at the plan's end.
+            front = not plain or nodes[path[first]].machine_prev != problem.none or first > start
+            front |= job_head(nodes, nodes[path[first]]) > machine_head(nodes, nodes[path[first]])
+            back = not plain or last + 1 < problem.none or problem.tardiness
+            count = _list_block(graph, scratch, count, first, last, front, back)
+        if not plain:
+            count = _list_order_dependent(problem, graph, scratch, count, first, last)
+        first = last + 1
+    return count
+
+
+@inline
+def _list_block(
+    graph: Graph, scratch: Scratch, count: int, first: int, last: int, front: bool, back: bool
+) -> int:
+    """N7 of Zhang, Li, Guan and Rao (2007): inner operations to the ends, and the ends inward."""
+    path, moves, run = scratch.path, scratch.moves, graph.run[0]
+    far = last - first > _REACH  # then one operation from anywhere in the block is tried too
+    by_lot = below(run.stream, last - first) if far else 0
+    if front:
+        for index in range(first + 1, min(last, first + _REACH) + 1):
+            count = _earlier(graph, moves, count, path[index], path[first], False)
+            if index > first + 1:
+                count = _later(graph, moves, count, path[first], path[index], False)
+        if far:
+            count = _earlier(graph, moves, count, path[last - by_lot], path[first], False)
+    if back:
+        for index in range(max(first + front, last - _REACH), last):
+            count = _later(graph, moves, count, path[index], path[last], False)
+            if index < last - 1:
+                count = _earlier(graph, moves, count, path[last], path[index], False)
+        if far:
+            count = _later(graph, moves, count, path[first + by_lot], path[last], False)
+    return count
+
+
+@inner
+def _list_order_dependent(
+    problem: Problem, graph: Graph, scratch: Scratch, count: int, first: int, last: int
+) -> int:
+    """A sample of moves inside a block, whose order matters to services, setups and stops."""
+    path, moves, run = scratch.path, scratch.moves, graph.run[0]
+    inside = last - first - 1
+    if inside > 1:
+        for _ in range(min(inside, _REACH)):
+            one = first + 1 + below(run.stream, inside - 1)
+            other = one + 1 + below(run.stream, min(last - 1 - one, _INNER_REACH))
+            if below(run.stream, 2):
+                count = _later(graph, moves, count, path[one], path[other], True)
+            else:
+                count = _earlier(graph, moves, count, path[other], path[one], True)
+    op = path[first]
+    node = graph.nodes[op]
+    # An attached changeover lies on the job's arc, and depends on an operation off the path.
+    off_path = problem.attached and problem.machines[node.machine].families > 0
+    if off_path and node.machine_prev != problem.none:
+        count = _earlier(graph, moves, count, op, node.machine_prev, True)
+    return count
+
+
+@inline
+def _later(graph: Graph, moves: Records, count: int, op: int, past: int, must_gain: bool) -> int:
+    """List a move to behind `past`, unless a path may lead there from the job's next step."""
+    nodes = graph.nodes
+    following, target = nodes[nodes[op].job_next], nodes[past]
+    safe = (nodes[op].job_next != past) & (
+        (following.tail - following.processing < target.tail)
+        | (following.end > target.end - target.processing)
+        | (following.position > target.position)
+    )
+    write_move(
+        moves[count], op, graph.details[op].option, past, target.machine_next, LATER, must_gain
+    )
+    return count + (safe & (count < MOST_MOVES))
+
+
+@inline
+def _earlier(graph: Graph, moves: Records, count: int, op: int, past: int, must_gain: bool) -> int:
+    """List a move to before `past`, unless a path may lead from it to the job's previous step."""
+    nodes = graph.nodes
+    previous, target = nodes[nodes[op].job_prev], nodes[past]
+    safe = (nodes[op].job_prev != past) & (
+        (previous.end - previous.processing < target.end)
+        | (previous.tail > target.tail - target.processing)
+        | (previous.position <= target.position)
+    )
+    option = graph.details[op].option
+    write_move(moves[count], op, option, target.machine_prev, past, EARLIER, must_gain)
+    return count + (safe & (count < MOST_MOVES))
+
+
+@inline
+def write_move(
+    move: Record, op: int, option: int, after: int, before: int, kind: int, must_gain: bool
+) -> None:
+    move.op, move.option, move.after, move.before = op, option, after, before
+    move.kind, move.must_gain = kind, must_gain
+
+
+@inner
+def _list_reassignments(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> int:
+    """Critical operations to their other machines, after Mastrolilli and Gambardella."""
+    length, count = problem.none - start, 0
+    offset = below(graph.run[0].stream, length)
+    for index in range(min(length, _MOST_REASSIGNED)):
+        op = scratch.path[start + (offset + index) % length]
+        step = problem.steps[op]
+        for option in range(int64(step.first_option), int64(step.end_option)):
+            if option != graph.details[op].option and count < MOST_MOVES // 2:
+                count += _best_place(problem, graph, scratch.moves[count], op, option)
+    return count
+
+
+@inline
+def _best_place(problem: Problem, graph: Graph, move: Record, op: int, option: int) -> bool:
+    """Write the safe place on another machine with the shortest path through the operation."""
+    nodes, choice = graph.nodes, problem.options[option]
+    node, machine = nodes[op], problem.machines[choice.machine]
+    previous, following = nodes[node.job_prev], nodes[node.job_next]
+    ready, tail = job_head(nodes, node), job_tail(nodes, node)
+    after, before, shortest = problem.none, int64(graph.lines[choice.machine].first), NEVER
+    while True:
+        left, right = nodes[after], nodes[before]
+        leads_to_job = before != problem.none and (
+            before == node.job_prev
+            or (
+                right.position < previous.position
+                and right.end <= previous.end - previous.processing
+                and right.tail - right.processing >= previous.tail
+            )
+        )
+        if not leads_to_job:
+            head = max(ready, left.end + choice.setup)
+            path = head + max(tail, right.machine_arc + right.tail)
+            if machine.interval < NEVER:
+                cycle = graph.details[after].age + graph.details[after].rest
+                if cycle + choice.processing > machine.interval:
+                    path += min(
+                        max(0, left.end + choice.setup + machine.service - head),
+                        max(0, head + right.machine_arc + right.tail + machine.service - path),
+                    )
+            if path < shortest:
+                shortest = path
+                write_move(move, op, option, after, before, ELSEWHERE, False)
+            if right.machine_arc + right.tail <= tail:
+                break
+        follows_job = before == node.job_next or (
+            node.job_next != problem.none
+            and right.position > following.position
+            and following.end <= right.end - right.processing
+            and following.tail - following.processing >= right.tail
+        )
+        if before == problem.none or follows_job:
+            break
+        after, before = before, int64(right.machine_next)
+    return shortest < NEVER

@@ -1,0 +1,156 @@
+"""The arrays that one thread of the search works on, and that its kernels are handed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsppm.solving.arrays import INDEX, NEVER, TIME, Integers, Problem, Records, records
+from jsppm.solving.random_streams import STREAM
+
+# What the passes over the graph touch, in one cache line.
+NODE = np.dtype(
+    [
+        ("end", TIME),  # head plus processing
+        ("tail", TIME),  # the longest path from the start of processing to the end of the plan
+        ("processing", TIME),
+        ("job_arc", TIME),  # from the job's previous end: its wait, and an attached setup
+        ("machine_arc", TIME),  # from the machine's previous end: a service and the setup
+        ("job_prev", INDEX),
+        ("job_next", INDEX),
+        ("machine_prev", INDEX),
+        ("machine_next", INDEX),
+        ("position", INDEX),  # in `Graph.order`
+        ("machine", INDEX),
+    ]
+)
+DETAIL = np.dtype(
+    [
+        ("setup", TIME),  # changeover included
+        ("wear", TIME),
+        ("age", TIME),  # of the machine, after this operation
+        ("rest", TIME),  # the wear between this operation and the next service
+        ("services", TIME),  # on this machine so far
+        ("option", INDEX),
+        ("family", INDEX),
+        ("pinned", np.bool_),  # a service is wanted directly before it
+        ("served", np.bool_),  # there is one, wanted or forced
+    ],
+    align=True,
+)
+LINE = np.dtype(
+    [
+        ("fewest", TIME),  # a lower bound on the machine's services
+        ("first", INDEX),
+        ("last", INDEX),
+        ("plain", np.bool_),  # no services, changeovers or downtime: arcs do not depend on order
+    ],
+    align=True,
+)
+# Take `op` out and put it between `after` and `before`, on the machine of `option`.
+MOVE = np.dtype(
+    [
+        ("op", INDEX),
+        ("option", INDEX),
+        ("after", INDEX),
+        ("before", INDEX),
+        ("kind", np.uint8),
+        ("must_gain", np.bool_),  # it mostly changes nothing, and would only stall the search
+    ],
+    align=True,
+)
+LATER, EARLIER, ELSEWHERE, REPIN = range(4)
+
+# One way to have served a machine up to some operation.
+LABEL = np.dtype([("time", TIME), ("age", TIME), ("worst", TIME), ("cut", TIME)])
+CUT = np.dtype([("age", TIME), ("previous", TIME)])
+KEPT = np.dtype([("end", TIME), ("order", INDEX), ("option", INDEX), ("served", np.bool_)], True)
+
+RUN = np.dtype(
+    [
+        ("stream", STREAM),
+        ("iteration", TIME),
+        ("last_gain", TIME),
+        ("patience", TIME),  # iterations without gain that end the run
+        ("stale_from", TIME),  # heads are out of date from this position on
+        ("stale_to", TIME),  # tails are, from this position back
+        ("deadline", TIME),  # that tails count back from, where there is downtime
+        ("services", TIME),  # the score of the graph as it stands
+        ("tardiness", TIME),
+        ("makespan", TIME),
+        ("best_services", TIME),
+        ("best_tardiness", TIME),
+        ("best_makespan", TIME),
+        ("goal_services", TIME),  # the lower bound
+        ("goal_tardiness", TIME),
+        ("goal_makespan", TIME),
+        ("by_trial", np.bool_),  # moves are valued by making them, not by estimates
+        ("packing", np.bool_),  # the score also counts the wear in surplus service cycles
+        ("wears", np.bool_),  # some machine needs services
+        ("flexible", np.bool_),  # some operation has a choice of machines
+    ],
+    align=True,
+)
+
+MOST_MOVES = 1024
+MOST_LABELS = 6
+TABU_BITS = 14
+
+
+class Graph(NamedTuple):
+    """The disjunctive graph as arrays. Row `none` of nodes and details stays all zero."""
+
+    nodes: Records
+    details: Records
+    lines: Records  # by machine
+    order: Integers  # topological
+    run: Records  # a single row
+
+
+class Scratch(NamedTuple):
+    path: Integers
+    moves: Records
+    marks: Integers
+    held: Integers
+    labels: Records
+    cuts: Records
+    tabu: Integers
+    best: Records
+
+
+def new_graph(problem: Problem, fewest: Integers) -> Graph:
+    none, machines = problem.none, problem.machines
+    nodes = _aligned(none + 1)
+    nodes.job_prev[:none], nodes.job_next[:none] = problem.steps.job_prev, problem.steps.job_next
+    lines = records(len(machines), LINE)
+    lines.fewest = fewest
+    lines.plain = (
+        (machines.interval == NEVER)
+        & (machines.families == 0)
+        & (machines.first_stop == machines.end_stop)
+    )
+    run = records(1, RUN)
+    run.wears = (machines.interval < NEVER).any()
+    run.flexible = len(problem.options) > none
+    return Graph(nodes, records(none + 1, DETAIL), lines, np.zeros(none, INDEX), run)
+
+
+def new_scratch(problem: Problem) -> Scratch:
+    size = problem.none + 1
+    return Scratch(
+        path=np.zeros(size, INDEX),
+        moves=records(MOST_MOVES + 1, MOVE),
+        marks=np.zeros(size, np.uint8),
+        held=np.zeros(2 * size, INDEX),
+        labels=records(MOST_LABELS + 1, LABEL),
+        cuts=records(size, CUT),
+        tabu=np.zeros(2**TABU_BITS, np.int32),
+        best=records(problem.none, KEPT),
+    )
+
+
+def _aligned(length: int) -> Records:
+    """Nodes that each lie within one cache line."""
+    size = NODE.itemsize
+    memory = np.zeros((length + 1) * size, np.uint8)
+    offset = -memory.ctypes.data % size
+    return memory[offset : offset + length * size].view(NODE).view(np.recarray)

@@ -1,0 +1,83 @@
+"""The one way from a shop to a checked plan."""
+
+from collections.abc import Callable
+
+from jsppm.model.check import check, require_related
+from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.plan import Interrupted, Method, Objective, Plan, Progress, Setups
+from jsppm.model.settings import ExactSolver, Settings
+from jsppm.model.shop import Shop
+
+
+def solve(
+    shop: Shop,
+    *,
+    method: Method = "hybrid",
+    setups: Setups = "separable",
+    objective: Objective = "makespan",
+    maintenance: bool = True,
+    fewest_services: bool = False,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    start_from: Plan | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    exact: ExactSolver | None = None,
+) -> Plan:
+    """The best plan found within `time_limit` seconds: 10, unless `iterations` are given.
+
+    The same seed, workers and iterations give the same plan. `progress` is called several times
+    a second. Pass `exact=cpsat_ref.solve` for the method "exact", and for "hybrid" to prove
+    plans with; without it "hybrid" is "search". Ctrl-C raises `Interrupted` with the best plan.
+    """
+    if method == "exact" and exact is None:
+        raise InputError("the method 'exact' needs a solver. Pass exact=cpsat_ref.solve.")
+    settings = Settings(
+        method="search" if method == "hybrid" and exact is None else method,
+        setups=setups,
+        objective=objective,
+        fewest_services=fewest_services,
+        time_limit=time_limit,
+        workers=workers,
+        seed=seed,
+        iterations=iterations,
+    )
+    settings.require_fit(shop)
+    if start_from is not None:
+        require_related(shop, start_from)
+    shop = shop if maintenance else shop.without_maintenance()
+    _warn_of_long_operations(shop, setups)
+
+    from jsppm.solving import pipelines  # numpy and numba take most of a second to import
+
+    budget = pipelines.prepare(settings, progress)
+    with budget.ending_on_ctrl_c():
+        plan = pipelines.run(shop, settings, budget, start_from, progress, exact)
+        require_valid(shop, plan)
+    if budget.interrupted:
+        raise Interrupted(plan)
+    return plan
+
+
+def require_valid(shop: Shop, plan: Plan) -> None:
+    if faults := check(shop, plan):
+        raise RuntimeError(f"jsppm made a faulty plan, which is a bug: {listed(faults)}")
+
+
+def _warn_of_long_operations(shop: Shop, setups: Setups) -> None:
+    intervals = {
+        m.name: interval for m in shop.machines if (interval := shop.interval(m)) is not None
+    }
+    long = [
+        f"{job.name} step {step} on {option.machine}"
+        for job, step, operation in (shop.steps() if intervals else ())
+        for option in operation.options
+        if option.machine in intervals
+        and option.processing + option.setup * (setups == "merged") > intervals[option.machine]
+    ]
+    if long:
+        warn(
+            "An operation longer than the service interval runs alone on a freshly serviced "
+            f"machine, and takes it past the interval: {listed(long)}."
+        )
