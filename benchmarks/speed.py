@@ -16,7 +16,7 @@ from twins import plain_decode
 import cpsat_ref
 import jsppm
 from jsppm.model.partial_maintenance import Policy, with_policies
-from jsppm.reliability.simulation import simulate
+from jsppm.planning.reliability.simulation import simulate
 from jsppm.solving.arrays import encode
 from jsppm.solving.paper.decoder import decode, new_schedule
 

@@ -8,9 +8,9 @@ from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
 from jsppm.cli.terminal import line, out, plain
-from jsppm.figures import Figures, MachineFigures, shown
 from jsppm.model.plan import Service
 from jsppm.model.ticks import Number
+from jsppm.planning.figures import Figures, MachineFigures, shown
 
 _COLOURS = (
     "blue",

@@ -28,7 +28,6 @@ from jsppm.cli.options import (
     checked_outputs,
     flag,
 )
-from jsppm.figures import Figures
 from jsppm.formats import dates
 from jsppm.formats.plan_json import plan_json
 from jsppm.formats.save import PLAN_FORMS, write_plan
@@ -37,6 +36,7 @@ from jsppm.model.errors import InputError, at, listed, quoted, warn
 from jsppm.model.plan import Interrupted, Objective, Plan
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, exact
+from jsppm.planning.figures import Figures
 
 _MOST_FAULTS = 50
 
@@ -109,7 +109,7 @@ def replan(
 
     Example: jsppm replan orders.xlsx plan.json --now 12 --down Mill=12..20 -o new.json
     """
-    from jsppm import replan as replanning
+    from jsppm.planning import replan as replanning
 
     paths = checked_outputs(output, PLAN_FORMS, flags.inputs(source, plan_path))
     keywords = solver.keywords() | {"method": method, "seed": seed}

@@ -69,7 +69,7 @@ def fit(
     Example: jsppm fit failures.csv --threshold 0.1 --service-time 2 -o machines.csv
     """
     from jsppm.formats.failures import load_failures
-    from jsppm.reliability.advice import advise
+    from jsppm.planning.reliability.advice import advise
 
     paths = checked_outputs(output, (".csv", ".xlsx"), [log])
     amounts = {"duration": service_time, "cost": service_cost}
@@ -108,7 +108,7 @@ def simulate(
 
     Example: jsppm simulate ft06-paper plan.json --repair-time 4 --repair-cost 900
     """
-    from jsppm.reliability.simulation import simulate as run
+    from jsppm.planning.reliability.simulation import simulate as run
 
     shop, plan = flags.open(source), jsppm.load_plan(plan_path)
     if faults := check_but_for_services(shop, plan):
@@ -144,7 +144,7 @@ def tradeoff(
     Example: jsppm tradeoff orders.xlsx --machines machines.csv -o tradeoff.html
     """
     from jsppm.formats.choices import CHOICE_FORMS, write_choices
-    from jsppm.reliability.tradeoff import tradeoff as weigh
+    from jsppm.planning.reliability.tradeoff import tradeoff as weigh
 
     paths = checked_outputs(output, CHOICE_FORMS, flags.inputs(source))
     levels = _levels(thresholds)

@@ -6,15 +6,15 @@ from string import ascii_lowercase
 from typing import TYPE_CHECKING
 
 from jsppm.cli import report, terminal
-from jsppm.figures import Figures, shown
 from jsppm.model.partial_maintenance import EVERY_MACHINE
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
+from jsppm.planning.figures import Figures, shown
 
 if TYPE_CHECKING:
-    from jsppm.reliability.advice import Advice
-    from jsppm.reliability.simulation import Estimate, Outcome
-    from jsppm.reliability.tradeoff import Choice
+    from jsppm.planning.reliability.advice import Advice
+    from jsppm.planning.reliability.simulation import Estimate, Outcome
+    from jsppm.planning.reliability.tradeoff import Choice
 
 _BINS, _BAR = 10, 40
 _PLOT_WIDTH, _PLOT_HEIGHT = 60, 12

@@ -5,11 +5,11 @@ from itertools import groupby
 
 from jsppm.cli import terminal
 from jsppm.cli.gantt import draw_gantt
-from jsppm.figures import Figures, MachineFigures, shown
 from jsppm.model.errors import listed
 from jsppm.model.plan import Activity, Plan, Service, span
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
+from jsppm.planning.figures import Figures, MachineFigures, shown
 
 _BUSIEST = 12  # machines shown of a shop that has too many to list
 _MOST_LATE = 10

@@ -11,8 +11,8 @@ from shops import SETUPS, one_machine, random_shop, solve
 import jsppm
 from jsppm import Repair
 from jsppm.model.partial_maintenance import Policy, with_policies
-from jsppm.reliability.fitting import cheapest_interval, fit
-from jsppm.reliability.simulation import simulate
+from jsppm.planning.reliability.fitting import cheapest_interval, fit
+from jsppm.planning.reliability.simulation import simulate
 from jsppm.solving.graph import DisjunctiveGraph
 
 

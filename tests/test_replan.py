@@ -10,7 +10,7 @@ from shops import SETUPS, random_shop, solve
 import jsppm
 from jsppm import Changeover, Job, Machine, Maintenance, Operation, Shop
 from jsppm.model.plan import span
-from jsppm.replan import replan, right_shift, with_breakdowns
+from jsppm.planning.replan import replan, right_shift, with_breakdowns
 
 
 def again(shop, old, now, shift=False):

@@ -12,9 +12,9 @@ from plotly.offline import get_plotlyjs
 
 from jsppm.charts import colours
 from jsppm.charts.risk import risk_curve, risk_limit
-from jsppm.figures import Figures, MachineFigures, shown
 from jsppm.model.plan import Activity, Service, moments, span
 from jsppm.model.ticks import Number
+from jsppm.planning.figures import Figures, MachineFigures, shown
 
 _MOST_TICKS = 3000
 _SMOOTH_UP_TO = 2000  # operations; larger plans get one straight piece of curve to each

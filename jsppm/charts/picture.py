@@ -15,10 +15,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
 from jsppm.charts.colours import CRITICAL, DOWNTIME, JOB_COLOURS, RISK, SERVICE, SETUP
-from jsppm.figures import Figures, MachineFigures
 from jsppm.model.errors import printable, warn
 from jsppm.model.plan import Activity, Service, span
 from jsppm.model.ticks import Number
+from jsppm.planning.figures import Figures, MachineFigures
 
 _WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "SimHei")
 _MOST_ROW_LABELS = 60

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from jsppm.figures import MachineFigures
 from jsppm.model.plan import Service
+from jsppm.planning.figures import MachineFigures
 
 
 def risk_curve(

@@ -8,7 +8,7 @@ from jsppm.formats.documents import dump
 from jsppm.formats.files import write_atomically
 from jsppm.formats.save import form_of
 from jsppm.formats.sheets import Page, csv_bytes
-from jsppm.reliability.tradeoff import Choice
+from jsppm.planning.reliability.tradeoff import Choice
 
 CHOICE_FORMS = (".json", ".csv", ".html", ".svg", ".png")
 

@@ -1,9 +1,9 @@
 """A plan for the shop floor, as a workbook or as one CSV table."""
 
-from jsppm.figures import Figures
 from jsppm.formats.sheets import Page, Value, csv_bytes, workbook_bytes
 from jsppm.model.plan import Activity, Service, moments
 from jsppm.model.ticks import Number
+from jsppm.planning.figures import Figures
 
 
 def plan_workbook(figures: Figures) -> bytes:

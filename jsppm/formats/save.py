@@ -4,7 +4,6 @@ from collections.abc import Collection
 from importlib.util import find_spec
 from pathlib import Path
 
-from jsppm.figures import Figures
 from jsppm.formats.files import PathLike, write_atomically
 from jsppm.formats.plan_json import plan_json
 from jsppm.formats.plan_table import plan_csv, plan_workbook
@@ -15,6 +14,7 @@ from jsppm.model.check import check_but_for_services
 from jsppm.model.errors import InputError, at, listed
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
+from jsppm.planning.figures import Figures
 
 SHOP_FORMS = (".json", ".xlsx", ".csv", ".tsv")
 PLAN_FORMS = (".json", ".xlsx", ".csv", ".html", ".svg", ".png")

@@ -11,14 +11,14 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from jsppm.figures import Figures
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.limits import MAX_RUNS, MAX_TICKS
 from jsppm.model.maintenance import Repair
 from jsppm.model.plan import Activity, Plan, PlannedOperation, span
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, Scale
-from jsppm.reliability.replay import ACTIVITY, replay
+from jsppm.planning.figures import Figures
+from jsppm.planning.reliability.replay import ACTIVITY, replay
 from jsppm.solving.arrays import STOP, TIME, to_records
 from jsppm.solving.graph import DisjunctiveGraph
 

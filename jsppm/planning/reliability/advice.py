@@ -7,7 +7,7 @@ from decimal import Decimal
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.ticks import Number, rounded
-from jsppm.reliability.fitting import ENOUGH_FAILURES, Fit, cheapest_interval, fit
+from jsppm.planning.reliability.fitting import ENOUGH_FAILURES, Fit, cheapest_interval, fit
 
 _USUAL_THRESHOLD = Decimal("0.1")
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from jsppm.model.partial_maintenance import Policy, with_policies
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
-from jsppm.reliability.simulation import Outcome, require_laws, simulate
+from jsppm.planning.reliability.simulation import Outcome, require_laws, simulate
 
 
 @dataclass(frozen=True)

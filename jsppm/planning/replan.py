@@ -21,7 +21,7 @@ from jsppm.model.plan import (
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Changeover, Job, Machine, Shop
 from jsppm.model.ticks import Number, tidy
-from jsppm.past import MachineState, Past
+from jsppm.planning.begun_work import MachineState, Past
 from jsppm.solving.budget import Budget
 from jsppm.solving.scoreboard import Effort
 from jsppm.solving.solve import require_valid
