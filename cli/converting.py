@@ -9,14 +9,14 @@ import typer
 
 from jsppm.cli import report, terminal
 from jsppm.cli.options import AsJson, Output, ShopFlags, ShopName, checked_outputs, flag
-from jsppm.formats.documents import schema_of
-from jsppm.formats.plan_json import PlanFile
-from jsppm.formats.save import SHOP_FORMS, save_shop
-from jsppm.formats.shop_json import ShopFile
 from jsppm.model.errors import at
 from jsppm.model.extend import Wear
 from jsppm.model.extend import extend as with_wear
 from jsppm.model.shop import Shop
+from jsppm.reading.documents import schema_of
+from jsppm.reading.plan_json import PlanFile
+from jsppm.reading.shop_json import ShopFile
+from jsppm.writing.save import SHOP_FORMS, save_shop
 
 
 def instances(*, as_json: AsJson = False) -> None:
@@ -49,7 +49,7 @@ def template(*, output: Output) -> None:
 
     Example: jsppm template -o orders.xlsx
     """
-    from jsppm.formats.template import save_template
+    from jsppm.writing.template import save_template
 
     checked_outputs([output], SHOP_FORMS, [])
     save_template(output)

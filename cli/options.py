@@ -9,15 +9,15 @@ from typing import Annotated, Any
 
 import typer
 
-from jsppm.formats import dates
-from jsppm.formats.files import require_writable
-from jsppm.formats.load import open_shop
-from jsppm.formats.reading import Reading
-from jsppm.formats.save import form_of
 from jsppm.model.errors import InputError, at, quoted
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
+from jsppm.reading import dates
+from jsppm.reading.files import require_writable
+from jsppm.reading.load import open_shop
+from jsppm.reading.user_hints import Reading
+from jsppm.writing.save import form_of
 
 SWITCH = " "  # the metavar of a flag that takes no value
 

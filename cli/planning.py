@@ -28,15 +28,15 @@ from jsppm.cli.options import (
     checked_outputs,
     flag,
 )
-from jsppm.formats import dates
-from jsppm.formats.plan_json import plan_json
-from jsppm.formats.save import PLAN_FORMS, write_plan
 from jsppm.model.check import needless_services
 from jsppm.model.errors import InputError, at, listed, quoted, warn
 from jsppm.model.plan import Interrupted, Objective, Plan
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, exact
 from jsppm.planning.figures import Figures
+from jsppm.reading import dates
+from jsppm.reading.plan_json import plan_json
+from jsppm.writing.save import PLAN_FORMS, write_plan
 
 _MOST_FAULTS = 50
 
@@ -69,8 +69,8 @@ def solve(
     keywords["start_from"] = start_from and jsppm.load_plan(start_from)
 
     def on_cluster(address: str) -> Plan:
-        from jsppm.bench import best_of_seeds
         from jsppm.cli.cluster import connect
+        from jsppm.studies.bench import best_of_seeds
 
         with connect(address) as (executor, slots):
             return best_of_seeds(

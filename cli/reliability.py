@@ -31,9 +31,6 @@ from jsppm.cli.options import (
     flag,
 )
 from jsppm.cli.planning import solve_live
-from jsppm.formats.files import write_atomically
-from jsppm.formats.sheets import csv_bytes, workbook_bytes
-from jsppm.formats.shop_table import machines_page
 from jsppm.model.check import check_but_for_services
 from jsppm.model.errors import InputError, at, listed, warn
 from jsppm.model.maintenance import law_parameter
@@ -42,6 +39,9 @@ from jsppm.model.plan import Plan
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import exact
+from jsppm.reading.files import write_atomically
+from jsppm.writing.sheets import csv_bytes, workbook_bytes
+from jsppm.writing.shop_table import machines_page
 
 _THRESHOLDS = "0.02,0.05,0.1,0.2,0.3,0.45,0.6,0.8"
 
@@ -68,8 +68,8 @@ def fit(
 
     Example: jsppm fit failures.csv --threshold 0.1 --service-time 2 -o machines.csv
     """
-    from jsppm.formats.failures import load_failures
     from jsppm.planning.reliability.advice import advise
+    from jsppm.reading.failures import load_failures
 
     paths = checked_outputs(output, (".csv", ".xlsx"), [log])
     amounts = {"duration": service_time, "cost": service_cost}
@@ -143,8 +143,8 @@ def tradeoff(
 
     Example: jsppm tradeoff orders.xlsx --machines machines.csv -o tradeoff.html
     """
-    from jsppm.formats.choices import CHOICE_FORMS, write_choices
     from jsppm.planning.reliability.tradeoff import tradeoff as weigh
+    from jsppm.writing.tradeoff_files import CHOICE_FORMS, write_choices
 
     paths = checked_outputs(output, CHOICE_FORMS, flags.inputs(source))
     levels = _levels(thresholds)

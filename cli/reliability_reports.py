@@ -135,7 +135,7 @@ def show_outcome(shop: Shop, plan: Plan, outcome: "Outcome", as_json: bool) -> N
 
 
 def show_choices(shop: Shop, choices: "list[Choice]", as_json: bool) -> None:
-    from jsppm.formats.choices import choice_rows
+    from jsppm.writing.tradeoff_files import choice_rows
 
     if as_json:
         terminal.print_json(choice_rows(choices))

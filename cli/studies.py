@@ -22,8 +22,8 @@ from jsppm.cli.options import (
     checked_outputs,
     flag,
 )
-from jsppm.formats.results import RESULT_FORMS, Row, read_best_known
 from jsppm.model.errors import InputError
+from jsppm.studies.results import RESULT_FORMS, Row, read_best_known
 
 
 def bench(

@@ -14,8 +14,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from jsppm.formats.documents import dump
 from jsppm.model.errors import InputWarning, printable
+from jsppm.reading.documents import dump
 
 # Without markup, emoji codes and highlighting, a name such as [bold] or :ok: stays as typed.
 out = Console(markup=False, emoji=False, highlight=False)

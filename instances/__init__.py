@@ -7,10 +7,10 @@ from functools import cache
 from importlib.resources import files
 from typing import get_args
 
-from jsppm.formats.numeric import parse_numeric
 from jsppm.model.extend import Wear, extend
 from jsppm.model.maintenance import Maintenance
 from jsppm.model.shop import Shop
+from jsppm.reading.numeric import parse_numeric
 
 PAPER_SHOP = "ft06-paper"
 PAPER_CAVEAT = (

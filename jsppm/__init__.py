@@ -3,17 +3,17 @@
 The names in `__all__` are the public interface. Every module below this one is private.
 """
 
-from jsppm.bench import bench
-from jsppm.charts.notebook import notebook_html
-from jsppm.formats.load import load_plan, load_shop
-from jsppm.formats.save import save_plan, save_shop
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.check import check
 from jsppm.model.errors import InputError, InputWarning
 from jsppm.model.maintenance import Maintenance, Repair
 from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
 from jsppm.model.shop import Changeover, Job, Machine, Operation, Option, Shop
+from jsppm.reading.load import load_plan, load_shop
 from jsppm.solving.solve import solve
+from jsppm.studies.bench import bench
+from jsppm.writing.charts.notebook import notebook_html
+from jsppm.writing.save import save_plan, save_shop
 
 __version__ = "1.0.0"
 

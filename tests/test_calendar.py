@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jsppm import Calendar, InputError, Shift
-from jsppm.formats.dates import parse_shifts
 from jsppm.model.calendar import DAYS
+from jsppm.reading.dates import parse_shifts
 
 WEEK = Calendar(
     datetime(2027, 1, 4, 6), shifts=parse_shifts("mon-fri 6-14"), holidays=[date(2027, 1, 6)]

@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jsppm
-from jsppm.formats.failures import load_failures
-from jsppm.formats.reading import Reading
-from jsppm.formats.template import save_template
+from jsppm.reading.failures import load_failures
+from jsppm.reading.user_hints import Reading
+from jsppm.writing.template import save_template
 
 FIXTURES = Path(__file__).parent / "fixtures"
 TABLE = (

@@ -1,1 +1,0 @@
-"""One module to a file format: readers and writers."""

@@ -1,0 +1,1 @@
+"""From files to shops, plans and failure logs."""

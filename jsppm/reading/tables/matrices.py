@@ -1,0 +1,59 @@
+"""The layout of textbooks: one sheet of machines and one of times, with a row to a job."""
+
+from jsppm.model.errors import InputError, note
+from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
+from jsppm.reading.tables.headers import OPERATIONS, spellings, words_of
+from jsppm.reading.tables.table import Problems
+
+
+def matrices_as_rows(sheets: list[Sheet]) -> Sheet | None:
+    """The same shop with a row to an operation, if the sheets are such a pair."""
+    routes, times = (_sheet_named_for(role, sheets) for role in ("machine", "processing"))
+    if routes is None or times is None or routes is times:
+        return None
+    durations = {_job(row): row for row in times.rows[1:]}
+    if len(durations) < len(times.rows) - 1:
+        raise InputError(f"sheet {times.name!r} has a job twice. Keep one row to a job.")
+    header: list[Cell] = ["job", "machine", "processing"]
+    rows, problems = [Row(1, header)], Problems()
+    for route in routes.rows[1:]:
+        if (row := durations.pop(_job(route), None)) is None:
+            problems.add(
+                f"{routes.place(route.number)}: sheet {times.name!r} lacks this job. Add it there."
+            )
+            continue
+        first, other = _first(route), _first(row)
+        for step in range(1, max(len(route.cells) - first, len(row.cells) - other)):
+            machine, time = route.get(first + step), row.get(other + step)
+            if machine == "" != time:
+                problems.add(
+                    f"{routes.place(route.number, first + step)}: the machine is blank. Fill it in."
+                )
+            elif time == "" != machine:
+                problems.add(
+                    f"{times.place(row.number, other + step)}: the time is blank. Fill it in."
+                )
+            elif machine != "":
+                rows.append(Row(row.number, [_job(route), machine, time]))
+    for row in durations.values():
+        problems.add(
+            f"{times.place(row.number)}: sheet {routes.name!r} lacks this job. Add it there."
+        )
+    problems.finish()
+    note(f"Routes are from sheet {routes.name!r}, and times from sheet {times.name!r}.")
+    return Sheet(times.name, rows, by_column=False)
+
+
+def _sheet_named_for(role: str, sheets: list[Sheet]) -> Sheet | None:
+    known = spellings(OPERATIONS[role].names) | spellings(OPERATIONS[role].hints)
+    known |= {"times"} if role == "processing" else {"route", "routes", "routing"}
+    found = [sheet for sheet in sheets if known & set(words_of(sheet.name or "")) and sheet.rows]
+    return found[0] if len(found) == 1 else None
+
+
+def _first(row: Row) -> int:
+    return next(column for column, cell in enumerate(row.cells) if cell != "")
+
+
+def _job(row: Row) -> str:
+    return text_of(row.cells[_first(row)])

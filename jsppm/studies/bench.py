@@ -1,0 +1,149 @@
+"""Many solves, here or through any executor, with results that outlive a crash."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from dataclasses import asdict, replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from jsppm.model.errors import InputError, warn
+from jsppm.model.plan import Interrupted, Method, Plan, Progress, with_bound
+from jsppm.model.settings import ExactSolver, Settings
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
+from jsppm.reading.files import PathLike
+from jsppm.reading.load import load_shop
+from jsppm.reading.shop_json import shop_json
+from jsppm.solving.solve import solve
+from jsppm.studies.results import COLUMNS, Row, read_results, write_results
+
+
+def bench(
+    shops: Iterable[Shop | PathLike],
+    *,
+    methods: Sequence[Method] = ("hybrid",),
+    seeds: Iterable[int] = (0,),
+    executor: Executor | None = None,
+    results: PathLike | None = None,
+    best_known: Mapping[str, Number] | None = None,
+    on_row: Callable[[Row], None] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    exact: ExactSolver | None = None,
+    **options: Any,
+) -> list[Row]:
+    """A row for each shop, method and seed. `options` are further keywords of `solve`.
+
+    Runs take turns here, with `progress`, unless there is an `executor`. A run that fails gives
+    a row with an `error`. Each row is saved to `results` (.csv, .json or .jsonl) as it arrives,
+    and runs that the file already holds are not repeated.
+    """
+    loaded = [shop if isinstance(shop, Shop) else load_shop(shop) for shop in shops]
+    if not options.pop("maintenance", True):
+        loaded = [shop.without_maintenance() for shop in loaded]
+    digests = [hashlib.sha256(shop_json(shop)).hexdigest() for shop in loaded]
+    runs = {}
+    for (shop, digest), method, seed in product(
+        zip(loaded, digests, strict=True), methods, list(seeds)
+    ):
+        settings = Settings(method=method, seed=seed, **options)
+        settings.require_fit(shop)
+        key = repr((digest, replace(settings, time_limit=settings.seconds)))
+        runs[hashlib.sha256(key.encode()).hexdigest()[:16]] = shop, settings
+    rows = {row["run"]: row for row in read_results(Path(results))} if results else {}
+    calls = {
+        key: partial(_measure, shop, settings, exact=exact, progress=None if executor else progress)
+        for key, (shop, settings) in runs.items()
+        if key not in rows or rows[key]["error"]
+    }
+    for key, outcome in _outcomes(calls, executor):
+        rows[key] = _row(key, *runs[key], outcome, best_known or {})
+        if results:
+            write_results(Path(results), list(rows.values()))
+        if on_row:
+            on_row(rows[key])
+    return [rows[key] for key in runs]
+
+
+def best_of_seeds(shop: Shop, seeds: Iterable[int], executor: Executor, **options: Any) -> Plan:
+    """The best plan of independent solves, with the best bound that any of them proved."""
+    calls = {str(seed): partial(solve, shop, seed=seed, **options) for seed in seeds}
+    plans = []
+    try:
+        for seed, outcome in _outcomes(calls, executor):
+            if isinstance(outcome, Plan):
+                plans.append(outcome)
+            elif isinstance(outcome, InputError):
+                raise outcome
+            else:
+                warn(f"The run with seed {seed} failed: {outcome!r}")
+    except KeyboardInterrupt:
+        if plans:
+            raise Interrupted(_best(plans, options)) from None
+        raise
+    if not plans:
+        raise InputError("every run failed. Check that the workers have this version of jsppm.")
+    return _best(plans, options)
+
+
+def _best(plans: list[Plan], options: dict[str, Any]) -> Plan:
+    fewest = options.get("fewest_services", False)
+    best = min(plans, key=lambda p: (len(p.maintenance) * fewest, p.value, p.makespan, p.seed))
+    return with_bound(best, max(plan.lower_bound for plan in plans))
+
+
+def _outcomes(
+    calls: Mapping[str, Callable[[], Any]], executor: Executor | None
+) -> Iterator[tuple[str, Any]]:
+    """Each call's result or exception, as it arrives."""
+    futures: dict[Future[Any], str] = {}
+    try:
+        for key, call in calls.items():
+            try:
+                if executor is None:
+                    outcome = call()
+                else:
+                    futures[executor.submit(call)] = key
+                    continue
+            except Exception as error:
+                outcome = error
+            yield key, outcome
+        for future in as_completed(futures):
+            lost = RuntimeError("the run was cancelled")
+            yield (
+                futures[future],
+                lost if future.cancelled() else future.exception() or future.result(),
+            )
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _measure(shop: Shop, settings: Settings, **more: Any) -> Row:
+    """Only the figures travel back from a worker, not the plan."""
+    plan = solve(shop, **asdict(settings), **more)
+    figures = ("method", "makespan", "tardiness", "lower_bound", "status", "seconds")
+    return {key: getattr(plan, key) for key in figures} | {"services": len(plan.maintenance)}
+
+
+def _row(
+    key: str, shop: Shop, settings: Settings, outcome: Row | Exception, known: Mapping[str, Number]
+) -> Row:
+    row: Row = dict.fromkeys(COLUMNS)
+    row |= {name: getattr(settings, name) for name in ("method", "seed", "setups", "objective")}
+    row |= {"shop": shop.name, "run": key}
+    if not isinstance(outcome, dict):
+        return row | {"error": f"{type(outcome).__name__}: {outcome}"}
+    best = known.get(shop.name) or (_published(shop) if settings.objective == "makespan" else None)
+    gap = round(float(100 * (outcome[settings.objective] - best) / best), 4) if best else None
+    return row | outcome | {"best_known": best, "gap": gap}
+
+
+def _published(shop: Shop) -> int | None:
+    """The best known makespan, if this is a classic shop just as it was published."""
+    from jsppm import instances
+
+    classic = instances.classics().get(shop.name)
+    return classic.best_known if classic and instances.load(shop.name) == shop else None

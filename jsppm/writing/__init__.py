@@ -1,0 +1,1 @@
+"""From shops and plans to JSON, workbooks, pages and pictures."""
