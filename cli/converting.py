@@ -13,9 +13,9 @@ from jsppm.model.errors import at
 from jsppm.model.extend import Wear
 from jsppm.model.extend import extend as with_wear
 from jsppm.model.shop import Shop
-from jsppm.reading.documents import schema_of
 from jsppm.reading.plan_json import PlanFile
 from jsppm.reading.shop_json import ShopFile
+from jsppm.writing.documents import schema_of
 from jsppm.writing.save import SHOP_FORMS, save_shop
 
 

@@ -14,9 +14,9 @@ from jsppm.model.partial_maintenance import Policy
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.reading import dates
-from jsppm.reading.files import require_writable
 from jsppm.reading.load import open_shop
 from jsppm.reading.user_hints import Reading
+from jsppm.writing.files import require_writable
 from jsppm.writing.save import form_of
 
 SWITCH = " "  # the metavar of a flag that takes no value

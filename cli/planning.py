@@ -35,7 +35,7 @@ from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, exact
 from jsppm.planning.figures import Figures
 from jsppm.reading import dates
-from jsppm.reading.plan_json import plan_json
+from jsppm.writing.plan_json import plan_json
 from jsppm.writing.save import PLAN_FORMS, write_plan
 
 _MOST_FAULTS = 50

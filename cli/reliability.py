@@ -39,7 +39,7 @@ from jsppm.model.plan import Plan
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import exact
-from jsppm.reading.files import write_atomically
+from jsppm.writing.files import write_atomically
 from jsppm.writing.sheets import csv_bytes, workbook_bytes
 from jsppm.writing.shop_table import machines_page
 

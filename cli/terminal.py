@@ -15,7 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from jsppm.model.errors import InputWarning, printable
-from jsppm.reading.documents import dump
+from jsppm.writing.documents import dump
 
 # Without markup, emoji codes and highlighting, a name such as [bold] or :ok: stays as typed.
 out = Console(markup=False, emoji=False, highlight=False)

@@ -12,7 +12,7 @@ from shops import AWKWARD_NAMES, awkward_shop, solve
 
 import jsppm
 from jsppm.planning.figures import Figures
-from jsppm.reading.files import write_atomically
+from jsppm.writing.files import write_atomically
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SHOP, PLAN = jsppm.load_shop(FIXTURES / "shop-1.json"), jsppm.load_plan(FIXTURES / "plan-1.json")

@@ -12,7 +12,7 @@ from jsppm.model.shop import Changeover, Job, Machine, Operation, Option, Shop
 from jsppm.model.ticks import exact
 from jsppm.reading import dates
 from jsppm.reading.dates import DateOrder
-from jsppm.reading.documents import Exact, Strict, dump, parse
+from jsppm.reading.documents import Exact, Strict, parse
 from jsppm.reading.user_hints import Reading
 
 FORMAT: Literal["jsppm-shop/1"] = "jsppm-shop/1"
@@ -183,54 +183,4 @@ def _job(entry: JobEntry, calendar: Calendar | None, order: DateOrder | None) ->
         due=None if due is None else dates.working_time(due, calendar, end_of_day=True),
         weight=entry.weight,
         family=entry.family,
-    )
-
-
-def shop_json(shop: Shop) -> bytes:
-    calendar = _calendar_entry(shop.calendar) if shop.calendar else None
-    machines = [_machine_entry(machine) for machine in shop.machines]
-    jobs = [_job_entry(job) for job in shop.jobs]
-    return dump(
-        ShopFile(format=FORMAT, name=shop.name, calendar=calendar, machines=machines, jobs=jobs)
-    )
-
-
-def _calendar_entry(calendar: Calendar) -> CalendarEntry:
-    shifts = [
-        ShiftEntry([*s.days], dates.stamp(s.start), dates.stamp(s.end)) for s in calendar.shifts
-    ]
-    holidays = [day.isoformat() for day in calendar.holidays]
-    return CalendarEntry(dates.stamp(calendar.start), calendar.unit, shifts, holidays)
-
-
-def _machine_entry(machine: Machine) -> MachineEntry:
-    entry = None
-    if rule := machine.maintenance:
-        entry = MaintenanceEntry(
-            **{k: getattr(rule, k) for k in MaintenanceEntry.__struct_fields__}
-        )
-        entry.repair = RepairEntry(rule.repair.duration, rule.repair.cost) if rule.repair else None
-    changeovers = [ChangeoverEntry(c.before, c.after, c.time) for c in machine.changeovers]
-    return MachineEntry(machine.name, entry, changeovers, [*machine.downtime])
-
-
-def _job_entry(job: Job) -> JobEntry:
-    operations = []
-    for operation in job.operations:
-        entry = OperationEntry(wait=operation.wait, family=operation.family)
-        if len(operation.options) > 1:
-            entry.options = [
-                OptionEntry(o.machine, o.processing, o.setup) for o in operation.options
-            ]
-        else:
-            (only,) = operation.options
-            entry.machine, entry.setup, entry.processing = only.machine, only.setup, only.processing
-        operations.append(entry)
-    return JobEntry(
-        name=job.name,
-        release=job.release,
-        due=job.due,
-        weight=job.weight,
-        family=job.family,
-        operations=operations,
     )

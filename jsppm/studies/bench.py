@@ -16,9 +16,9 @@ from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.reading.files import PathLike
 from jsppm.reading.load import load_shop
-from jsppm.reading.shop_json import shop_json
 from jsppm.solving.solve import solve
 from jsppm.studies.results import COLUMNS, Row, read_results, write_results
+from jsppm.writing.shop_json import shop_json
 
 
 def bench(

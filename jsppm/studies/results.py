@@ -10,10 +10,11 @@ from typing import Any
 
 from jsppm.model.errors import InputError, at
 from jsppm.model.ticks import Number, exact
-from jsppm.reading.documents import dump, dump_line
-from jsppm.reading.files import read_bytes, write_atomically
+from jsppm.reading.files import read_bytes
 from jsppm.reading.tables.grid import unescaped
 from jsppm.reading.text import decode
+from jsppm.writing.documents import dump, dump_line
+from jsppm.writing.files import write_atomically
 from jsppm.writing.save import form_of
 from jsppm.writing.sheets import Page, csv_bytes
 

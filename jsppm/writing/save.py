@@ -9,11 +9,12 @@ from jsppm.model.errors import InputError, at, listed
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
 from jsppm.planning.figures import Figures
-from jsppm.reading.files import PathLike, write_atomically
-from jsppm.reading.plan_json import plan_json
-from jsppm.reading.shop_json import shop_json
+from jsppm.reading.files import PathLike
+from jsppm.writing.files import write_atomically
+from jsppm.writing.plan_json import plan_json
 from jsppm.writing.plan_table import plan_csv, plan_workbook
 from jsppm.writing.sheets import workbook_bytes
+from jsppm.writing.shop_json import shop_json
 from jsppm.writing.shop_table import shop_csv, shop_pages
 
 SHOP_FORMS = (".json", ".xlsx", ".csv", ".tsv")

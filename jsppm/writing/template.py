@@ -4,10 +4,10 @@ from datetime import date, datetime
 from pathlib import Path
 
 from jsppm.model.partial_maintenance import with_policies
-from jsppm.reading.files import write_atomically
 from jsppm.reading.tables.shop import read_shop
 from jsppm.reading.tables.workbook import workbook_sheets
 from jsppm.reading.user_hints import Reading
+from jsppm.writing.files import write_atomically
 from jsppm.writing.save import save_shop
 from jsppm.writing.sheets import Page, workbook_bytes
 

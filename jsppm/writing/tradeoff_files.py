@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from jsppm.planning.reliability.tradeoff import Choice
-from jsppm.reading.documents import dump
-from jsppm.reading.files import write_atomically
+from jsppm.writing.documents import dump
+from jsppm.writing.files import write_atomically
 from jsppm.writing.save import form_of
 from jsppm.writing.sheets import Page, csv_bytes
 
