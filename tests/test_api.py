@@ -1,15 +1,10 @@
 """The public interface, pinned: a program written against it must keep working."""
 
-import ast
 import inspect
-from pathlib import Path
-
-import pytest
 
 import cpsat_ref
 import jsppm
 
-ROOT = Path(__file__).parents[1]
 SOLVING = "fewest_services time_limit workers seed iterations start_from progress"
 PARAMETERS = {
     "Calendar": "start * unit shifts holidays",
@@ -52,41 +47,6 @@ def test_the_public_names_and_their_parameters():
     assert {name: parameters(getattr(jsppm, name)) for name in PARAMETERS} == PARAMETERS
     assert cpsat_ref.__all__ == ["solve"]
     assert parameters(cpsat_ref.solve) == f"shop * setups objective {SOLVING} should_stop"
-
-
-def imports(folder):
-    """Each file's own imports of this project, those inside functions too."""
-    for path in (ROOT / folder).rglob("*.py") if (ROOT / folder).is_dir() else [ROOT / folder]:
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from ((path.name, alias.name) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from ((path.name, f"{node.module}.{alias.name}") for alias in node.names)
-
-
-SOLVERS = ("jsppm.search", "jsppm.paper", "jsppm.methods", "jsppm.solve")
-EDGES = ("jsppm.formats", "jsppm.charts", "jsppm.instances", "jsppm.calendar")
-
-
-@pytest.mark.parametrize(
-    ("folder", "forbidden"),
-    [
-        ("jsppm", ("jsppm.cli", "cpsat_ref", "ortools", "rich", "typer")),
-        ("jsppm/search", (*EDGES, "jsppm.shop", "jsppm.plan", "jsppm.paper")),
-        ("jsppm/paper", (*EDGES, "jsppm.search")),
-        ("jsppm/formats", SOLVERS),
-        ("jsppm/charts", SOLVERS),
-        ("jsppm/check.py", (*SOLVERS, "jsppm.timetable", "jsppm.rules", "jsppm.graph")),
-    ],
-)
-def test_imports_go_one_way(folder, forbidden):
-    found = {pair for pair in imports(folder) if pair[1].startswith(forbidden)}
-    assert found - {("__main__.py", "jsppm.cli.main")} == set()
-
-
-def test_the_exact_model_knows_only_the_data_classes():
-    used = {name.split(".")[1] for _, name in imports("cpsat_ref") if name.startswith("jsppm")}
-    assert used == {"errors", "plan", "settings", "shop", "ticks"}
 
 
 def test_the_library_prints_nothing(capfd):

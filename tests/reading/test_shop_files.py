@@ -11,7 +11,7 @@ from shops import random_shop, solve
 import jsppm
 from jsppm import InputError, Job, Machine, Operation, Option, Shop
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 TWO_JOBS = Shop(
     [Machine("M1"), Machine("M2")],
     [

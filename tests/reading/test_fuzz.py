@@ -15,7 +15,7 @@ from jsppm.reading.failures import load_failures
 from jsppm.reading.user_hints import Reading
 from jsppm.writing.template import save_template
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 TABLE = (
     b"job;step;machine;setup (h);processing;qty;due;release;family;wait;weight\n"
     b"A;10;Saw;0:30;2,5;3;12;1;red;1;2\n;20;[Saw, Mill];;1.250;3;;;;;\nTotal;;;1;2\n"

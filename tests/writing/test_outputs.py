@@ -14,7 +14,7 @@ import jsppm
 from jsppm.planning.figures import Figures
 from jsppm.writing.files import write_atomically
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 SHOP, PLAN = jsppm.load_shop(FIXTURES / "shop-1.json"), jsppm.load_plan(FIXTURES / "plan-1.json")
 
 
