@@ -20,15 +20,9 @@ app = typer.Typer(
     epilog="Example: jsppm solve ft06-paper -o plan.html",
 )
 _COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Plan": [planning.solve, planning.check, planning.replan],
-    "Shops": [
-        converting.instances,
-        converting.template,
-        converting.convert,
-        converting.extend,
-        converting.schema,
-    ],
-    "Failures": [reliability.fit, reliability.simulate, reliability.tradeoff],
+    "Plan": planning.COMMANDS,
+    "Shops": converting.COMMANDS,
+    "Failures": reliability.COMMANDS,
     "Research": [comparing.compare, comparing.verify, studies.bench],
 }
 for _panel, _commands in _COMMANDS.items():

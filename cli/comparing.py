@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from jsppm.cli import report, terminal
-from jsppm.cli.options import AsJson, Seed, SetupMode, ShopFlags, ShopName, SolverFlags, flag
+from jsppm.cli.options import AsJson, Seed, SetupMode, ShopName, SolverFlags, flag
 from jsppm.cli.planning import solve_live
+from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.errors import InputError
 from jsppm.model.plan import Plan, assemble
 from jsppm.model.shop import Shop

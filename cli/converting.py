@@ -1,6 +1,7 @@
 """The commands that list, make and convert shops."""
 
 import json
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,7 +9,8 @@ from typing import Annotated, Literal
 import typer
 
 from jsppm.cli import report, terminal
-from jsppm.cli.options import AsJson, Output, ShopFlags, ShopName, checked_outputs, flag
+from jsppm.cli.options import AsJson, Output, ShopName, checked_outputs, flag
+from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.errors import at
 from jsppm.model.extend import Wear
 from jsppm.model.extend import extend as with_wear
@@ -98,3 +100,6 @@ def _save(shop: Shop, path: Path) -> None:
     save_shop(shop, path)
     report.show_heading(shop)
     terminal.line(f"Wrote {path}.")
+
+
+COMMANDS: list[Callable[..., None]] = [instances, template, convert, extend, schema]

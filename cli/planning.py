@@ -22,12 +22,12 @@ from jsppm.cli.options import (
     PlanPath,
     Seed,
     SetupMode,
-    ShopFlags,
     ShopName,
     SolverFlags,
     checked_outputs,
     flag,
 )
+from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.check import needless_services
 from jsppm.model.errors import InputError, at, listed, quoted, warn
 from jsppm.model.plan import Interrupted, Objective, Plan
@@ -216,3 +216,6 @@ def _breakdown(text: str, shop: Shop, flags: ShopFlags) -> list[tuple[str, Numbe
         raise InputError(f"{quoted(text)} is not like MACHINE=FROM..TO. Write, say, Mill=12..20.")
     windows = dates.windows(_when(match[2], flags), _when(match[3], flags), shop.calendar)
     return [(match[1].strip(), start, end) for start, end in windows]
+
+
+COMMANDS: list[Callable[..., None]] = [solve, check, replan]

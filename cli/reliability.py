@@ -1,5 +1,6 @@
 """The commands that go from failure records to a service policy."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -15,22 +16,24 @@ from jsppm.cli.options import (
     MethodName,
     Outputs,
     PlanPath,
-    RepairCost,
-    RepairTime,
     Runs,
     Seed,
-    ServiceCost,
-    ServiceTime,
     SetupMode,
-    ShopFlags,
     ShopName,
     SolverFlags,
-    TableFlags,
-    Threshold,
     checked_outputs,
     flag,
 )
 from jsppm.cli.planning import solve_live
+from jsppm.cli.shop_flags import (
+    RepairCost,
+    RepairTime,
+    ServiceCost,
+    ServiceTime,
+    ShopFlags,
+    TableFlags,
+    Threshold,
+)
 from jsppm.model.check import check_but_for_services
 from jsppm.model.errors import InputError, at, listed, warn
 from jsppm.model.maintenance import law_parameter
@@ -171,3 +174,6 @@ def _levels(text: str) -> list[Decimal]:
     except ArithmeticError:
         pass
     raise InputError(f"--thresholds {text}: give numbers between 0 and 1, such as 0.1,0.3,0.6.")
+
+
+COMMANDS: list[Callable[..., None]] = [fit, simulate, tradeoff]

@@ -12,16 +12,8 @@ import cpsat_ref
 import jsppm
 from jsppm.cli import terminal
 from jsppm.cli.live import live_line
-from jsppm.cli.options import (
-    AsJson,
-    Cluster,
-    Seed,
-    SetupMode,
-    ShopFlags,
-    SolverFlags,
-    checked_outputs,
-    flag,
-)
+from jsppm.cli.options import AsJson, Cluster, Seed, SetupMode, SolverFlags, checked_outputs, flag
+from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.errors import InputError
 from jsppm.studies.results import RESULT_FORMS, Row, read_best_known
 
