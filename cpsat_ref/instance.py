@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from jsppm.model.machine import Machine
 from jsppm.model.plan import Setups
-from jsppm.model.shop import Machine, Shop
+from jsppm.model.shop import Shop
 from jsppm.model.ticks import Scale
 
 

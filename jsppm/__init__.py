@@ -6,9 +6,11 @@ The names in `__all__` are the public interface. Every module below this one is 
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.check import check
 from jsppm.model.errors import InputError, InputWarning
+from jsppm.model.job import Job, Operation, Option
+from jsppm.model.machine import Changeover, Machine
 from jsppm.model.maintenance import Maintenance, Repair
 from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
-from jsppm.model.shop import Changeover, Job, Machine, Operation, Option, Shop
+from jsppm.model.shop import Shop
 from jsppm.reading.load import load_plan, load_shop
 from jsppm.solving.solve import solve
 from jsppm.studies.bench import bench

@@ -4,8 +4,10 @@ from bisect import bisect_right
 from collections.abc import Iterator
 
 from jsppm.model.errors import InputError
+from jsppm.model.job import Job, Operation
+from jsppm.model.machine import Machine
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, span
-from jsppm.model.shop import Job, Machine, Operation, Shop
+from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
 
 _Steps = dict[tuple[str, int], tuple[Job, Operation]]

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Literal
 
 from jsppm.model.errors import InputError
+from jsppm.model.job import Operation
 from jsppm.model.maintenance import Maintenance
-from jsppm.model.shop import Operation, Shop
+from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 
 Wear = Literal["light", "heavy"]

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 from jsppm.model.check import check, require_related, wear_of
 from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.job import Job
+from jsppm.model.machine import Machine
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, assemble, span
-from jsppm.model.shop import Job, Machine, Shop
+from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
 from jsppm.solving.timetable import first_fit
 

@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from jsppm.model.check import wear_of
+from jsppm.model.job import Job
+from jsppm.model.machine import Machine
 from jsppm.model.plan import Activity, Plan, Service, completions
-from jsppm.model.shop import Job, Machine, Shop
+from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
 
 

@@ -7,6 +7,8 @@ from itertools import pairwise
 
 from jsppm.model.check import is_related
 from jsppm.model.errors import InputError, suggest
+from jsppm.model.job import Job
+from jsppm.model.machine import Changeover, Machine
 from jsppm.model.plan import (
     Interrupted,
     Objective,
@@ -19,7 +21,7 @@ from jsppm.model.plan import (
     with_bound,
 )
 from jsppm.model.settings import Settings
-from jsppm.model.shop import Changeover, Job, Machine, Shop
+from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
 from jsppm.planning.begun_work import MachineState, Past
 from jsppm.solving.budget import Budget

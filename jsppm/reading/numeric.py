@@ -6,8 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from jsppm.model.errors import InputError, at, quoted
+from jsppm.model.job import Job, Operation, Option
 from jsppm.model.limits import MAX_MACHINES, MAX_OPERATIONS, MAX_OPTIONS
-from jsppm.model.shop import Job, Machine, Operation, Option, Shop
+from jsppm.model.machine import Machine
+from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")

@@ -6,9 +6,11 @@ from msgspec import Meta, field, structs
 
 from jsppm.model.calendar import Calendar, Shift, Unit
 from jsppm.model.errors import InputError, at
+from jsppm.model.job import Job, Operation, Option
 from jsppm.model.limits import MAX_OPERATIONS, MAX_OPTIONS
+from jsppm.model.machine import Changeover, Machine
 from jsppm.model.maintenance import Maintenance, Repair
-from jsppm.model.shop import Changeover, Job, Machine, Operation, Option, Shop
+from jsppm.model.shop import Shop
 from jsppm.model.ticks import exact
 from jsppm.reading import dates
 from jsppm.reading.dates import DateOrder

@@ -6,9 +6,11 @@ from functools import partial
 import numpy as np
 
 from jsppm.model.errors import warn
+from jsppm.model.job import Job, Operation
+from jsppm.model.machine import Machine
 from jsppm.model.plan import Plan, Progress
 from jsppm.model.settings import ExactSolver, Settings
-from jsppm.model.shop import Job, Machine, Operation, Shop
+from jsppm.model.shop import Shop
 from jsppm.solving.arrays import NEVER, Problem, encode
 from jsppm.solving.bounds import lower_bound
 from jsppm.solving.budget import Budget

@@ -1,7 +1,9 @@
 """A shop as its JSON file."""
 
 from jsppm.model.calendar import Calendar
-from jsppm.model.shop import Job, Machine, Shop
+from jsppm.model.job import Job
+from jsppm.model.machine import Machine
+from jsppm.model.shop import Shop
 from jsppm.reading import dates
 from jsppm.reading.shop_json import (
     FORMAT,

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, quoted
+from jsppm.model.machine import Changeover, Machine
 from jsppm.model.partial_maintenance import Layer, Policy
-from jsppm.model.shop import Changeover, Machine
 from jsppm.model.ticks import Number
 from jsppm.reading import dates
 from jsppm.reading.tables.grid import Row, Sheet, text_of

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, note, quoted, warn
-from jsppm.model.shop import Job, Operation, Option
+from jsppm.model.job import Job, Operation, Option
 from jsppm.model.ticks import Number, exact
 from jsppm.reading import dates
 from jsppm.reading.tables.grid import Cell, Numeral, Row, text_of

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from jsppm.model.calendar import Unit
 from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
+from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import Draft
-from jsppm.model.shop import Machine, Shop
+from jsppm.model.shop import Shop
 from jsppm.reading.tables.grid import Sheet
 from jsppm.reading.tables.headers import OPERATIONS, words_of
 from jsppm.reading.tables.machines import read_changeovers, read_downtime, read_policies
