@@ -92,8 +92,8 @@ class _Run:
         self.stages += ["tardiness"] * (settings.objective == "tardiness") + ["makespan"]
 
     def number(self, ticks: int) -> Number:
-        weights = self.instance.weight_scale.decimals * (self.settings.objective == "tardiness")
-        return Scale(self.instance.shop.resolution.decimals + weights).number(ticks)
+        weights = self.instance.weight_scale if self.settings.objective == "tardiness" else Scale()
+        return (self.instance.shop.resolution * weights).number(ticks)
 
     def is_over(self) -> bool:
         stopped = self.interrupted or (self.should_stop is not None and self.should_stop())

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from jsppm.model.errors import InputError
 from jsppm.model.fields import all_of, name_of, optional_name, put, require_unique
-from jsppm.model.ticks import Number, exact
+from jsppm.model.ticks import Number, amount, exact
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +81,7 @@ class Job:
         if not self.operations:
             raise InputError(f"job {self.name!r} has no operations. Add one, or remove the job.")
         put(self, "release", exact(self.release, "release"))
-        put(self, "weight", exact(self.weight, "weight"))
+        put(self, "weight", amount(self.weight, "weight"))
         if self.due is not None:
             put(self, "due", exact(self.due, "due", signed=True))
         put(self, "family", optional_name(self.family, "family"))

@@ -5,8 +5,9 @@ from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
 from jsppm.model.errors import InputError
+from jsppm.model.fields import put
 from jsppm.model.limits import MAX_NUMBER
-from jsppm.model.ticks import Number, Scale, as_decimal, exact, tidy
+from jsppm.model.ticks import Number, Scale, amount, as_decimal, exact, tidy
 
 _WAYS = "interval; mtbf with threshold; or shape and scale with threshold"
 
@@ -19,8 +20,8 @@ class Repair:
     cost: Number = 0
 
     def __post_init__(self) -> None:
-        for key in ("duration", "cost"):
-            object.__setattr__(self, key, exact(getattr(self, key), f"repair {key}"))
+        put(self, "duration", exact(self.duration, "repair duration"))
+        put(self, "cost", amount(self.cost, "repair cost"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,15 +44,16 @@ class Maintenance:
     repair: Repair | None = None
 
     def __post_init__(self) -> None:
-        for key in ("duration", "cost", "age"):
-            object.__setattr__(self, key, exact(getattr(self, key), key))
+        put(self, "duration", exact(self.duration, "duration"))
+        put(self, "age", exact(self.age, "age"))
+        put(self, "cost", amount(self.cost, "cost"))
         if self.interval is not None:
-            object.__setattr__(self, "interval", exact(self.interval, "interval"))
+            put(self, "interval", exact(self.interval, "interval"))
             if self.interval == 0:
                 raise InputError("interval is 0, but must be above 0.")
         for key in ("mtbf", "shape", "scale", "threshold"):
             if getattr(self, key) is not None:
-                object.__setattr__(self, key, law_parameter(getattr(self, key), key))
+                put(self, key, law_parameter(getattr(self, key), key))
         self._require_one_way()
 
     def _require_one_way(self) -> None:
@@ -89,7 +91,7 @@ class Maintenance:
         assert self.weibull is not None and self.threshold is not None
         shape, scale = self.weibull
         age = scale * _power(-math.log1p(-float(self.threshold)), 1 / shape)
-        return resolution.number(resolution.ticks(Decimal(min(age, MAX_NUMBER))))
+        return resolution.number(int(Decimal(min(age, MAX_NUMBER)) * resolution.parts))
 
 
 def law_parameter(value: object, key: str) -> Number:

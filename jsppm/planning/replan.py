@@ -76,7 +76,7 @@ def replan(shop: Shop, old: Plan, now: Number, objective: Objective, solve: Solv
 def right_shift(shop: Shop, start: Plan | None, objective: Objective, setups: Setups) -> Plan:
     """The old machines and orders, with nothing earlier than it was and new jobs last."""
     effort = Effort(shop, Settings(setups=setups, objective=objective), Budget(None), None)
-    problem, unit = effort.problem, 10**shop.resolution.decimals
+    problem, unit = effort.problem, shop.resolution.parts
     planned = {(op.job, op.step): op.start for op in (start.operations if start else ())}
     not_before = [
         math.ceil(planned.get((job.name, step), 0) * unit) for job, step, _ in shop.steps()

@@ -28,8 +28,7 @@ class Effort:
         self.problem = encode(shop, settings.setups, settings.objective, settings.fewest_services)
         self.bound = lower_bound(self.problem)
         self.proven = False  # in every part of the score, where the bound says only so much
-        weights = weight_scale(shop).decimals if self.problem.tardiness else 0
-        self._scale = Scale(shop.resolution.decimals + weights)
+        self._scale = shop.resolution * (weight_scale(shop) if self.problem.tardiness else Scale())
         self._reported = -_REPORT_EVERY
 
     def value(self, score: Score) -> Number:

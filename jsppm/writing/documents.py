@@ -1,13 +1,14 @@
 """Data as JSON text with exact numbers, and the schema of a document."""
 
 import json
+from decimal import Decimal
 from typing import Any
 
 import msgspec
 
 from jsppm.reading.documents import EXACT
 
-_ENCODER = msgspec.json.Encoder(decimal_format="number")
+_ENCODER = msgspec.json.Encoder(decimal_format="number", enc_hook=Decimal)  # for Recurring
 
 
 def dump(data: object) -> bytes:

@@ -67,7 +67,7 @@ def simulate(shop: Shop, plan: Plan, runs: int, seed: int) -> Outcome:
         failures[rows], costs[rows] = counts.sum(axis=1), (counts * model.repair_costs).sum(axis=1)
         makespans[rows] = ends[:, model.last_steps].max(axis=1)
         punctual += (ends[:, model.last_steps] <= model.target_ticks).sum(axis=0)
-    unit, names = 10**model.scale.decimals, [job.name for job in shop.jobs]
+    unit, names = model.scale.parts, [job.name for job in shop.jobs]
     return Outcome(
         runs,
         Estimate.of(failures),
@@ -106,7 +106,7 @@ class _Model:
             m.name: (m.maintenance and m.maintenance.repair) or Repair() for m in shop.machines
         }
         times = [*(span(a)[0] for a in graph.activities), *(r.duration for r in repairs.values())]
-        self.scale = Scale(max(shop.resolution.decimals, Scale.fitting(times).decimals))
+        self.scale = Scale(math.lcm(shop.resolution.parts, Scale.fitting(times).parts))
         try:
             order = list(nx.topological_sort(graph.arcs))
         except nx.NetworkXUnfeasible:

@@ -68,7 +68,7 @@ def test_mutation_swaps_two_genes():
 
 @pytest.mark.parametrize(("mtbf", "threshold", "interval"), [(5, 0.7, 6), (33, 0.6, 30)])
 def test_the_papers_intervals(mtbf, threshold, interval):
-    assert Maintenance(mtbf=mtbf, threshold=threshold, duration=1).interval_on(Scale(0)) == interval
+    assert Maintenance(mtbf=mtbf, threshold=threshold, duration=1).interval_on(Scale()) == interval
 
 
 def test_a_weibull_interval_is_rounded_to_the_shops_resolution():
