@@ -4,10 +4,12 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Integral
+from decimal import Decimal
+from numbers import Integral, Real
 from typing import get_args
 
 from jsppm.model.errors import InputError, suggest
+from jsppm.model.fields import put
 from jsppm.model.limits import MAX_WORKERS
 from jsppm.model.plan import Method, Objective, Plan, Setups
 from jsppm.model.shop import Shop
@@ -33,12 +35,16 @@ class Settings:
         for key, kind in (("method", Method), ("setups", Setups), ("objective", Objective)):
             if (value := getattr(self, key)) not in get_args(kind):
                 raise InputError(f"unknown {key} {value!r}. {suggest(str(value), get_args(kind))}")
-        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
-            raise InputError(f"the time limit is {self.time_limit}. Give seconds above 0.")
+            put(self, key, str(value))
+        limit = self.time_limit
+        if limit is not None and not (
+            isinstance(limit, Real | Decimal) and 0 < float(limit) < math.inf
+        ):
+            raise InputError(f"the time limit is {limit!r}. Give seconds above 0.")
         ranges = ("workers", 1, MAX_WORKERS), ("iterations", 1, 10**15), ("seed", 0, 2**63 - 1)
         for key, low, high in ranges:
             value = getattr(self, key)
-            if value is not None and not (
+            if (value is not None or key == "seed") and not (
                 isinstance(value, Integral) and low <= int(value) <= high
             ):
                 raise InputError(f"{key} is {value}. Give a whole number from {low} to {high:,}.")

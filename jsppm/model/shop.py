@@ -24,6 +24,7 @@ class Shop:
     calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
+        put(self, "name", str(self.name))
         put(self, "machines", all_of(Machine, self.machines, "machines"))
         put(self, "jobs", all_of(Job, self.jobs, "jobs"))
         if not self.jobs:
