@@ -30,8 +30,8 @@ from jsppm.cli.options import (
 from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.check import needless_services
 from jsppm.model.errors import InputError, at, listed, quoted, warn
-from jsppm.model.plan import Interrupted, Objective, Plan
-from jsppm.model.shop import Shop
+from jsppm.model.plan import Interrupted, Plan
+from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, exact
 from jsppm.planning.figures import Figures
 from jsppm.reading import dates

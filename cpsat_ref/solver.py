@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from cpsat_ref.instance import Instance
 from cpsat_ref.schedule import Schedule, first_come_first_served, following
 from jsppm.model.errors import warn
-from jsppm.model.plan import Interrupted, Objective, Phase, Plan, Progress, Setups, assemble
+from jsppm.model.plan import Interrupted, Phase, Plan, Progress, Setups, assemble
 from jsppm.model.settings import Settings
-from jsppm.model.shop import Shop
+from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, Scale
 
 if TYPE_CHECKING:

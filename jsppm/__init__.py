@@ -7,8 +7,8 @@ from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.check import check
 from jsppm.model.errors import InputError, InputWarning
 from jsppm.model.job import Job, Operation, Option
-from jsppm.model.machine import Changeover, Machine
-from jsppm.model.maintenance import Maintenance, Repair
+from jsppm.model.machine import Changeover, Crew, Machine, Running
+from jsppm.model.maintenance import Level, Maintenance, Repair
 from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
 from jsppm.model.shop import Shop
 from jsppm.reading.load import load_plan, load_shop
@@ -25,10 +25,12 @@ Plan._repr_html_ = notebook_html  # type: ignore[attr-defined]
 __all__ = [
     "Calendar",
     "Changeover",
+    "Crew",
     "InputError",
     "InputWarning",
     "Interrupted",
     "Job",
+    "Level",
     "Machine",
     "Maintenance",
     "Operation",
@@ -37,6 +39,7 @@ __all__ = [
     "PlannedOperation",
     "Progress",
     "Repair",
+    "Running",
     "Service",
     "Shift",
     "Shop",

@@ -7,22 +7,27 @@ import jsppm
 
 SOLVING = "fewest_services time_limit workers seed iterations start_from progress"
 PARAMETERS = {
-    "Calendar": "start * unit shifts holidays",
+    "Calendar": "start * unit shifts holidays time",
+    "Crew": "name size * breaks shifts holidays",
+    "Level": "* every duration cost name",
+    "Running": "job step left",
     "Changeover": "before after time",
     "Interrupted": "plan",
-    "Job": "name operations * release due weight family",
-    "Machine": "name maintenance * changeovers downtime",
-    "Maintenance": "* duration interval mtbf shape scale threshold cost age repair",
-    "Operation": "machine processing setup * options wait family",
+    "Job": "name operations * release due weight family after info",
+    "Machine": "name maintenance * changeovers downtime breaks shifts holidays unattended "
+    "setup_crew run_crew family running queue",
+    "Maintenance": "* duration interval mtbf shape scale threshold cost age repair "
+    "crew count levels",
+    "Operation": "machine processing setup * options wait family name after done",
     "Option": "machine processing setup",
     "Plan": "* shop method setups objective makespan tardiness lower_bound status "
-    "maintenance_cost seed seconds operations maintenance",
-    "PlannedOperation": "job step machine setup_start start end",
+    "maintenance_cost seed seconds operations maintenance late_jobs",
+    "PlannedOperation": "job step machine setup_start start end * setup_end name",
     "Progress": "phase best lower_bound seconds seconds_left",
     "Repair": "duration cost",
-    "Service": "machine start end",
-    "Shift": "days start end",
-    "Shop": "machines jobs * name calendar",
+    "Service": "machine start end * level",
+    "Shift": "days start end * dates",
+    "Shop": "machines jobs * name calendar crews now objective",
     "bench": "shops * methods seeds executor results best_known on_row progress exact options",
     "check": "shop plan",
     "load_plan": "path",

@@ -1,12 +1,29 @@
-"""Machines."""
+"""Machines, and the crews that set, run and service them."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import date
 from functools import cached_property
+from typing import Literal
 
-from jsppm.model.fields import all_of, name_of, optional_name, put, require_unique, windows
+from jsppm.model.calendar import Shift, days_of
+from jsppm.model.errors import InputError, quoted
+from jsppm.model.fields import (
+    Window,
+    all_of,
+    name_of,
+    optional_name,
+    pairs,
+    put,
+    require_unique,
+    whole,
+    windows,
+)
 from jsppm.model.maintenance import Maintenance
 from jsppm.model.ticks import Number, exact
+
+Kind = Literal["service", "setup", "run"]  # of activity
+KINDS: tuple[Kind, ...] = ("service", "setup", "run")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,21 +40,91 @@ class Changeover:
         put(self, "time", exact(self.time, "changeover time"))
 
 
+@dataclass(frozen=True, slots=True)
+class Running:
+    """Step `step` of a job is on the machine now, with `left` of its processing to go."""
+
+    job: str
+    step: int
+    left: Number
+
+    def __post_init__(self) -> None:
+        put(self, "job", name_of(self.job, "the running job"))
+        put(self, "step", whole(self.step, "the running step", 1))
+        put(self, "left", exact(self.left, "left"))
+
+
+@dataclass(frozen=True)
+class Crew:
+    """`size` people who are alike. Their work pauses in `breaks` and outside their `shifts`."""
+
+    name: str
+    size: int = 1
+    _: KW_ONLY
+    breaks: Sequence[Window] = ()
+    shifts: Sequence[Shift] = ()
+    holidays: Sequence[date] = ()
+
+    def __post_init__(self) -> None:
+        put(self, "name", name_of(self.name, "name"))
+        put(self, "size", whole(self.size, "size", 1))
+        _put_hours(self)
+
+
 @dataclass(frozen=True)
 class Machine:
-    """A machine, with its service rule, changeovers and half-open windows of downtime."""
+    """A machine, with its service rule, changeovers, hours, crews and present state.
+
+    Nothing may span its `downtime`. Work pauses in its `breaks` and outside its `shifts`, but
+    processing runs on if it is `unattended`. It is set up for `family`, and does what is
+    `running` and then its `queue` of (job, step) before anything else.
+    """
 
     name: str
     maintenance: Maintenance | None = None
     _: KW_ONLY
     changeovers: Sequence[Changeover] = ()
-    downtime: Sequence[tuple[Number, Number]] = ()
+    downtime: Sequence[Window] = ()
+    breaks: Sequence[Window] = ()
+    shifts: Sequence[Shift] = ()
+    holidays: Sequence[date] = ()
+    unattended: bool = False
+    setup_crew: str | None = None
+    run_crew: str | None = None
+    family: str | None = None
+    running: Running | None = None
+    queue: Sequence[tuple[str, int]] = ()
 
     def __post_init__(self) -> None:
         put(self, "name", name_of(self.name, "name"))
+        for key, kind in (("maintenance", Maintenance), ("running", Running)):
+            if not isinstance(value := getattr(self, key), kind | None):
+                raise InputError(f"{key} is {quoted(value)}, but must be a {kind.__name__}.")
         put(self, "changeovers", all_of(Changeover, self.changeovers, "changeovers"))
         require_unique(((c.before, c.after) for c in self.changeovers), "changeovers are for")
         put(self, "downtime", windows(self.downtime, "downtime"))
+        _put_hours(self)
+        if self.unattended not in (True, False):
+            raise InputError(f"unattended is {quoted(self.unattended)}. Give True or False.")
+        put(self, "unattended", bool(self.unattended))
+        for key in ("setup_crew", "run_crew", "family"):
+            put(self, key, optional_name(getattr(self, key), key))
+        queue = (
+            (name_of(job, "a queued job"), whole(step, "a queued step", 1))
+            for job, step in pairs(self.queue, "queue", "job, step")
+        )
+        put(self, "queue", tuple(queue))
+
+    @property
+    def first(self) -> tuple[tuple[str, int], ...]:
+        """The (job, step) of what it must do before anything else, in order."""
+        running = [(self.running.job, self.running.step)] if self.running else []
+        return (*running, *self.queue)
+
+    def crew_for(self, kind: Kind) -> str | None:
+        if kind == "service":
+            return self.maintenance.crew if self.maintenance else None
+        return self.setup_crew if kind == "setup" else self.run_crew
 
     def changeover(self, before: str | None, after: str | None) -> Number:
         return self._changeover_times.get((before, after), 0)
@@ -59,3 +146,9 @@ class Machine:
             else:
                 joined.append((start, end))
         return tuple(joined)
+
+
+def _put_hours(owner: Machine | Crew) -> None:
+    put(owner, "breaks", windows(owner.breaks, "breaks"))
+    put(owner, "shifts", all_of(Shift, owner.shifts, "shifts"))
+    put(owner, "holidays", days_of(owner.holidays, "holidays"))

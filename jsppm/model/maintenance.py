@@ -1,11 +1,12 @@
 """When a machine must be serviced, and how it fails."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
-from jsppm.model.errors import InputError
-from jsppm.model.fields import put
+from jsppm.model.errors import InputError, quoted
+from jsppm.model.fields import all_of, optional_name, put, require_unique, whole
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.ticks import Number, Scale, amount, as_decimal, exact, tidy
 
@@ -24,12 +25,33 @@ class Repair:
         put(self, "cost", amount(self.cost, "repair cost"))
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Level:
+    """A larger service, which takes the place of each one whose number `every` divides."""
+
+    every: int
+    duration: Number
+    cost: Number = 0
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        put(self, "every", whole(self.every, "a level's every", 1))
+        put(self, "duration", exact(self.duration, "a level's duration"))
+        put(self, "cost", amount(self.cost, "a level's cost"))
+        put(self, "name", optional_name(self.name, "a level's name"))
+
+    @property
+    def label(self) -> str:
+        return self.name or f"every {self.every}"
+
+
 @dataclass(frozen=True, slots=True)
 class Maintenance:
     """A service of `duration`, due after `interval` of wear or at a `threshold` of failure.
 
     The failure law is exponential (`mtbf`) or Weibull (`shape`, `scale`). Beside a direct
-    `interval` a law serves only reports and simulation.
+    `interval` a law serves only reports and simulation. Services are numbered on from `count`,
+    which decides their `levels`. With a `crew`, they keep its hours and not the machine's.
     """
 
     _: KW_ONLY
@@ -42,6 +64,9 @@ class Maintenance:
     cost: Number = 0
     age: Number = 0
     repair: Repair | None = None
+    crew: str | None = None
+    count: int = 0
+    levels: Sequence[Level] = ()
 
     def __post_init__(self) -> None:
         put(self, "duration", exact(self.duration, "duration"))
@@ -54,7 +79,22 @@ class Maintenance:
         for key in ("mtbf", "shape", "scale", "threshold"):
             if getattr(self, key) is not None:
                 put(self, key, law_parameter(getattr(self, key), key))
+        if not isinstance(self.repair, Repair | None):
+            raise InputError(f"repair is {quoted(self.repair)}, but must be a Repair.")
+        put(self, "crew", optional_name(self.crew, "crew"))
+        put(self, "count", whole(self.count, "count", 0))
+        put(self, "levels", all_of(Level, self.levels, "levels"))
+        require_unique((level.every for level in self.levels), "levels have every")
         self._require_one_way()
+
+    def level(self, nth: int) -> Level | None:
+        """The level of a plan's `nth` service, from 1; None for a plain one."""
+        due = (level for level in self.levels if (self.count + nth) % level.every == 0)
+        return max(due, key=lambda level: level.every, default=None)
+
+    def service(self, nth: int) -> "Level | Maintenance":
+        """What has the `duration` and `cost` of a plan's `nth` service."""
+        return self.level(nth) or self
 
     def _require_one_way(self) -> None:
         if self.interval is not None and self.threshold is not None:

@@ -1,10 +1,10 @@
 """Maintenance given in parts, by a row of a table or by flags, and laid over what a shop has."""
 
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from jsppm.model.errors import InputError, at
-from jsppm.model.maintenance import Maintenance, Repair
+from jsppm.model.maintenance import Level, Maintenance, Repair
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 
@@ -25,6 +25,9 @@ class Policy:
     age: Number | None = None
     repair_duration: Number | None = None
     repair_cost: Number | None = None
+    crew: str | None = None
+    count: int | None = None
+    levels: tuple[Level, ...] | None = None
 
     @classmethod
     def of(cls, rule: Maintenance | None) -> "Policy":
@@ -37,7 +40,7 @@ class Policy:
 
     @property
     def given(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
+        return {key: value for key, value in vars(self).items() if value is not None}
 
     def over(self, base: "Policy") -> "Policy":
         """This policy, with the rest from `base`. A new law or interval displaces the old."""

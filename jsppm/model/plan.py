@@ -1,25 +1,27 @@
 """What comes out: a time and a machine for every operation and service."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
 from typing import Literal
 
 from jsppm.model.calendar import Calendar
-from jsppm.model.shop import Shop
+from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, tidy
 
 Method = Literal["hybrid", "search", "exact", "paper"]
 Setups = Literal["separable", "attached", "merged"]
-Objective = Literal["makespan", "tardiness"]
 Status = Literal["optimal", "feasible"]
 Phase = Literal["compiling", "searching", "proving", "proven"]
 
 
 @dataclass(frozen=True, slots=True)
 class PlannedOperation:
-    """Step `step` (from 1) of a job: set up from `setup_start`, processed from `start` to `end`."""
+    """Step `step` (from 1) of a job: set up from `setup_start`, processed from `start` to `end`.
+
+    `setup_end` is given only if the machine then stands ready until `start`.
+    """
 
     job: str
     step: int
@@ -27,13 +29,20 @@ class PlannedOperation:
     setup_start: Number
     start: Number
     end: Number
+    _: KW_ONLY
+    setup_end: Number | None = None
+    name: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Service:
+    """`level` is the name of its level, if it is not a plain service."""
+
     machine: str
     start: Number
     end: Number
+    _: KW_ONLY
+    level: str | None = None
 
 
 Activity = PlannedOperation | Service
@@ -56,10 +65,13 @@ class Plan:
     seconds: float
     operations: tuple[PlannedOperation, ...]
     maintenance: tuple[Service, ...]
+    late_jobs: Number | None = None  # their summed weight, if that is the objective
 
     @property
     def value(self) -> Number:
-        """The plan's makespan or tardiness, whichever is its objective."""
+        """The figure that is the plan's objective."""
+        if self.objective == "late-jobs":
+            return self.late_jobs or 0
         return self.makespan if self.objective == "makespan" else self.tardiness
 
     def timelines(self) -> dict[str, list[Activity]]:
@@ -140,25 +152,38 @@ def assemble(
     seconds: float = 0.0,
 ) -> Plan:
     """The plan that consists of these activities, with its totals and status worked out."""
-    ends = completions(operations)
-    makespan = tidy(max(ends.values()))
-    tardiness = tidy(
-        sum(j.weight * max(0, ends[j.name] - j.due) for j in shop.jobs if j.due is not None)
+    ends, ticks = completions(operations), shop.resolution.ticks
+    weights = shop.weight_resolution
+    lateness = [
+        (weights.ticks(job.weight), late)
+        for job in shop.jobs
+        if job.due is not None and job.name in ends
+        if (late := ticks(ends[job.name]) - ticks(job.due)) > 0
+    ]
+    late_jobs = weights.number(sum(weight for weight, _ in lateness))
+    counts = Counter(service.machine for service in services)
+    costs = (
+        machine.maintenance.service(nth + 1).cost
+        for machine in shop.machines
+        if machine.maintenance
+        for nth in range(counts[machine.name])
     )
-    costs = {m.name: m.maintenance.cost for m in shop.machines if m.maintenance}
     plan = Plan(
         shop=shop.name,
         method=method,
         setups=setups,
         objective=objective,
-        makespan=makespan,
-        tardiness=tardiness,
+        makespan=tidy(max(ends.values())),
+        tardiness=(shop.resolution * weights).number(
+            sum(weight * late for weight, late in lateness)
+        ),
         lower_bound=0,
         status="feasible",
-        maintenance_cost=tidy(sum(costs.get(service.machine, 0) for service in services)),
+        maintenance_cost=tidy(sum(costs)),
         seed=seed,
         seconds=round(seconds, 3),
         operations=tuple(operations),
         maintenance=tuple(services),
+        late_jobs=late_jobs if objective == "late-jobs" else None,
     )
     return with_bound(plan, lower_bound)

@@ -11,8 +11,8 @@ from typing import get_args
 from jsppm.model.errors import InputError, suggest
 from jsppm.model.fields import put
 from jsppm.model.limits import MAX_WORKERS
-from jsppm.model.plan import Method, Objective, Plan, Setups
-from jsppm.model.shop import Shop
+from jsppm.model.plan import Method, Plan, Setups
+from jsppm.model.shop import Objective, Shop
 
 DEFAULT_SECONDS = 10.0
 ExactSolver = Callable[..., Plan]  # with the signature of `cpsat_ref.solve`
@@ -64,8 +64,8 @@ class Settings:
         return min(cores or 1, MAX_WORKERS)
 
     def require_fit(self, shop: Shop) -> None:
-        if self.objective == "tardiness" and all(job.due is None for job in shop.jobs):
+        if self.objective != "makespan" and all(job.due is None for job in shop.jobs):
             raise InputError(
-                f"no job of {shop.name!r} has a due date, so there is no tardiness to minimise. "
+                f"no job of {shop.name!r} has a due date, so none can be late. "
                 "Add due dates, or use the objective makespan."
             )

@@ -11,7 +11,6 @@ from jsppm.model.job import Job
 from jsppm.model.machine import Changeover, Machine
 from jsppm.model.plan import (
     Interrupted,
-    Objective,
     Plan,
     Service,
     Setups,
@@ -21,7 +20,7 @@ from jsppm.model.plan import (
     with_bound,
 )
 from jsppm.model.settings import Settings
-from jsppm.model.shop import Shop
+from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, tidy
 from jsppm.planning.begun_work import MachineState, Past
 from jsppm.solving.budget import Budget

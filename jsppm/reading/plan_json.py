@@ -6,14 +6,8 @@ from msgspec import UNSET, UnsetType
 
 from jsppm.model.errors import InputError
 from jsppm.model.limits import MAX_TICKS
-from jsppm.model.plan import (
-    Objective,
-    Plan,
-    PlannedOperation,
-    Service,
-    Setups,
-    Status,
-)
+from jsppm.model.plan import Plan, PlannedOperation, Service, Setups, Status
+from jsppm.model.shop import Objective
 from jsppm.model.ticks import Number, as_decimal, tidy
 from jsppm.reading.documents import Exact, Strict, parse
 

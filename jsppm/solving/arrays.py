@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from jsppm.model.errors import InputError
 from jsppm.model.limits import MAX_CHANGEOVER_CELLS, MAX_TICKS
 from jsppm.model.machine import Machine
-from jsppm.model.plan import Objective, Setups
-from jsppm.model.shop import Shop
+from jsppm.model.plan import Setups
+from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Scale
 
 Records = Any  # a numpy record array, whose fields are read as attributes

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from jsppm.model.check import check, require_related
 from jsppm.model.errors import InputError, listed, warn
-from jsppm.model.plan import Interrupted, Method, Objective, Plan, Progress, Setups
+from jsppm.model.plan import Interrupted, Method, Plan, Progress, Setups
 from jsppm.model.settings import ExactSolver, Settings
-from jsppm.model.shop import Shop
+from jsppm.model.shop import Objective, Shop
 
 
 def solve(
