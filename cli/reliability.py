@@ -79,7 +79,7 @@ def fit(
     amounts |= {"repair_duration": repair_time, "repair_cost": repair_cost}
     given = Policy(
         threshold=None if threshold is None else law_parameter(threshold, "threshold"),
-        **{key: exact(amount, key) for key, amount in amounts.items() if amount is not None},
+        **{key: exact(amount, key) for key, amount in amounts.items() if amount is not None},  # type: ignore[arg-type]
     )
     advice = [
         advise(name, runs, given) for name, runs in load_failures(log, flags.reading()).items()

@@ -152,13 +152,13 @@ def assemble(
     seconds: float = 0.0,
 ) -> Plan:
     """The plan that consists of these activities, with its totals and status worked out."""
-    ends, ticks = completions(operations), shop.resolution.ticks
-    weights = shop.weight_resolution
+    ends = completions(operations)
+    scale, weights = shop.resolution.holding(ends.values()), shop.weight_resolution
     lateness = [
         (weights.ticks(job.weight), late)
         for job in shop.jobs
         if job.due is not None and job.name in ends
-        if (late := ticks(ends[job.name]) - ticks(job.due)) > 0
+        if (late := scale.ticks(ends[job.name]) - scale.ticks(job.due)) > 0
     ]
     late_jobs = weights.number(sum(weight for weight, _ in lateness))
     counts = Counter(service.machine for service in services)
@@ -174,9 +174,7 @@ def assemble(
         setups=setups,
         objective=objective,
         makespan=tidy(max(ends.values())),
-        tardiness=(shop.resolution * weights).number(
-            sum(weight * late for weight, late in lateness)
-        ),
+        tardiness=(scale * weights).number(sum(weight * late for weight, late in lateness)),
         lower_bound=0,
         status="feasible",
         maintenance_cost=tidy(sum(costs)),

@@ -137,6 +137,11 @@ class Scale:
                 decimals.add(value)
         return cls(math.lcm(10 ** max(map(_decimals, decimals), default=0), *parts))
 
+    def holding(self, values: Iterable[Number]) -> "Scale":
+        """This scale, made finer if it lacks some of the values, as a plan of yesterday's may."""
+        strangers = (value for value in set(values) if self.number(self.ticks(value)) != value)
+        return Scale(math.lcm(self.parts, Scale.fitting(strangers).parts))
+
     def __mul__(self, other: "Scale") -> "Scale":
         """The scale of products, such as of a weight and a time."""
         return Scale(self.parts * other.parts)

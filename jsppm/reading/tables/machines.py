@@ -37,7 +37,7 @@ def read_policies(sheet: Sheet, reading: Reading, unit: str | None) -> Layer:
         with table.at(row, "machine"):
             if (name := _name(table, row, "machine")) in policies:
                 raise InputError(f"{quoted(name)} is also in {policies[name][0]}. Keep one row.")
-            policies[name] = sheet.place(row.number), Policy(**given)
+            policies[name] = sheet.place(row.number), Policy(**given)  # type: ignore[arg-type]
     table.problems.finish()
     return policies
 
