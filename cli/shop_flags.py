@@ -1,6 +1,6 @@
 """The flags that say how to read a shop, and that amend it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +10,7 @@ from jsppm.model.partial_maintenance import Policy
 from jsppm.model.shop import Shop
 from jsppm.reading import dates
 from jsppm.reading.load import open_shop
+from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
 _READING, _CALENDAR = "Tables", "Calendar"
@@ -42,7 +43,9 @@ class TableFlags:
 
 
 @dataclass(frozen=True)
-class ShopFlags(TableFlags):
+class ShopFileFlags(TableFlags):
+    """For a command that has a `--now` of its own."""
+
     date_order: Annotated[str | None, flag(_READING, "dmy or mdy.", "ORDER")] = None
     machines: Annotated[Path | None, flag(_WEAR, "A table of these, by machine.", "FILE")] = None
     interval: Annotated[float | None, flag(_WEAR, "Machining time between services.", "T")] = None
@@ -65,7 +68,7 @@ class ShopFlags(TableFlags):
     ] = None
     holiday: Annotated[list[str] | None, flag(_CALENDAR, "A day off. Repeatable.", "DATE")] = None
 
-    def open(self, source: str) -> Shop:
+    def open(self, source: str, now: str | None = None) -> Shop:
         order: Any = self.date_order
         with at("--start"):
             start = dates.start_of(dates.parse_date(self.start, order)) if self.start else None
@@ -77,6 +80,10 @@ class ShopFlags(TableFlags):
             ]
         reading = self.reading(date_order=order, start=start, shifts=shifts, holidays=holidays)
         shop = open_shop(source, reading, self.machines, self._policy())
+        if now is not None:
+            times = Timeline.of(shop, order)
+            with at("--now"):
+                shop = replace(shop, now=times.time(now, "now"), given=times.given)
         return shop.without_maintenance() if self.no_maintenance else shop
 
     def _policy(self) -> Policy:
@@ -89,3 +96,8 @@ class ShopFlags(TableFlags):
 
     def inputs(self, *others: str | Path | None) -> list[Path]:
         return [Path(path) for path in (self.machines, *others) if path is not None]
+
+
+@dataclass(frozen=True)
+class ShopFlags(ShopFileFlags):
+    """For every other command."""

@@ -1,13 +1,14 @@
 """What goes in: machines, crews and jobs that fit together."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Literal, get_args
 
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, listed, quoted, suggest, warn
 from jsppm.model.fields import all_of, put, require_unique
+from jsppm.model.given import Given
 from jsppm.model.hours import Hours, Roster, edges, hours_of
 from jsppm.model.job import Job, Operation
 from jsppm.model.limits import MAX_MACHINES, MAX_OPERATIONS
@@ -33,6 +34,7 @@ class Shop:
     crews: Sequence[Crew] = ()
     now: Number = 0
     objective: Objective | None = None
+    given: Given = field(default_factory=Given, compare=False)
 
     def __post_init__(self) -> None:
         put(self, "name", str(self.name))
@@ -106,6 +108,11 @@ class Shop:
             for machine in self.machines:
                 for kind in KINDS:
                     self.hours(machine, kind)
+
+    @property
+    def unit(self) -> str | None:
+        """What its times count, if that is known."""
+        return self.calendar.unit if self.calendar else self.given.unit
 
     @cached_property
     def _crews(self) -> dict[str, Crew]:

@@ -8,10 +8,11 @@ from typing import Literal
 
 from jsppm.model.calendar import DAYS, Calendar, Shift
 from jsppm.model.errors import InputError, note, quoted
+from jsppm.model.fields import Window
+from jsppm.model.given import When as When
 from jsppm.model.ticks import Number
 
 DateOrder = Literal["dmy", "mdy"]
-When = Number | date  # working time, a day, or a day and time
 
 _CLOCK = r"(?:[T ,]+(?P<clock>\d{1,2}:\d\d.*))?"
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?" + _CLOCK, re.ASCII)
@@ -117,6 +118,19 @@ def stamp(moment: datetime | time) -> str:
     return moment.isoformat(timespec="seconds" if moment.second else "minutes")
 
 
+def written(day: date) -> str:
+    return stamp(day) if isinstance(day, datetime) else day.isoformat()
+
+
+def plain(day: date) -> date:
+    """A date or datetime of Python's own kind, to the second."""
+    if not isinstance(day, datetime):
+        return day
+    if day.tzinfo is not None:
+        raise InputError(f"{day} has a time zone. Give the shop's local time without one.")
+    return datetime(*day.timetuple()[:6]) + timedelta(seconds=day.microsecond >= 500_000)
+
+
 def start_of(day: date) -> datetime:
     return day if isinstance(day, datetime) else datetime.combine(day, time(0))
 
@@ -141,16 +155,22 @@ def release_time(when: When, calendar: Calendar | None) -> Number:
     return max(0, number) if isinstance(when, date) else number
 
 
-def windows(start: When, end: When, calendar: Calendar | None) -> list[tuple[Number, Number]]:
-    """A downtime in working time; none, if its dates hold no working time."""
-    window = release_time(start, calendar), working_time(end, calendar, end_of_day=True)
+def window(start: When, end: When, calendar: Calendar | None) -> Window:
+    return release_time(start, calendar), working_time(end, calendar, end_of_day=True)
+
+
+def windows(
+    start: When, end: When, calendar: Calendar | None, what: str = "downtime"
+) -> list[Window]:
+    """The window in the shop's time; none, if its dates hold no working time."""
+    since, until = window(start, end, calendar)
     if isinstance(start, date) and isinstance(end, date):
         if start_of(end) < start_of(start) if isinstance(end, datetime) else end < _day(start):
-            raise InputError(f"downtime from {start} to {end} must end after it starts.")
-        if window[1] <= window[0]:
-            note(f"The downtime from {start} to {end} lies outside the working time.")
+            raise InputError(f"{what} from {start} to {end} must end after it starts.")
+        if until <= since:
+            note(f"The {what.rstrip('s')} from {start} to {end} lies outside the working time.")
             return []
-    return [window]
+    return [(since, until)]
 
 
 def _day(when: date) -> date:

@@ -102,7 +102,7 @@ def _draft(path: Path, reading: Reading) -> Draft:
     if isinstance(content, str):
         if content.lstrip().startswith("{") or suffix == ".json":
             shop = parse_shop(content, name, reading)
-            return Draft(shop, {}, shop.calendar.unit if shop.calendar else reading.unit)
+            return Draft(shop, {}, shop.unit)
         is_table = suffix in (".csv", ".tsv", ".xlsx") or reading.columns or has_headers(content)
         if suffix == ".fjs" or looks_numeric(content) or not is_table:
             return _without_calendar(parse_numeric(content, name, suffix == ".fjs"), reading)

@@ -1,48 +1,101 @@
 """The shop file, `jsppm-shop/1`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, field, structs
 
-from jsppm.model.calendar import Calendar, Shift, Unit
+from jsppm.model.calendar import Calendar, Counting, Shift, Unit
 from jsppm.model.errors import InputError, at
+from jsppm.model.given import Given
 from jsppm.model.job import Job, Operation, Option
 from jsppm.model.limits import MAX_OPERATIONS, MAX_OPTIONS
-from jsppm.model.machine import Changeover, Machine
-from jsppm.model.maintenance import Maintenance, Repair
-from jsppm.model.shop import Shop
-from jsppm.model.ticks import exact
+from jsppm.model.machine import Changeover, Crew, Machine, Running
+from jsppm.model.maintenance import Level, Maintenance, Repair
+from jsppm.model.shop import Objective, Shop
 from jsppm.reading import dates
 from jsppm.reading.dates import DateOrder
 from jsppm.reading.documents import Exact, Strict, parse
+from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
 FORMAT: Literal["jsppm-shop/1"] = "jsppm-shop/1"
 
-TimeOrDate = Annotated[Any, Meta(extra_json_schema={"type": ["number", "string", "null"]})]
+
+def _of_types(text: str, *types: str) -> Meta:
+    return Meta(extra_json_schema={"type": [*types]}, description=text)
+
+
+Duration = Annotated[Any, _of_types("A number, or such as 90min.", "number", "string", "null")]
+TimeOrDate = Annotated[Any, _of_types("A duration or a local date.", "number", "string", "null")]
+Done = Annotated[Any, _of_types("True, or when it ended.", "boolean", "number", "string", "null")]
+
+
+class ShiftEntry(Strict, kw_only=True):
+    days: list[str] = []
+    dates: list[str] = []
+    start: str = field(name="from")
+    end: str = field(name="to")
+
+
+class CalendarEntry(Strict):
+    start: str
+    unit: Unit = "hours"
+    time: Counting | None = None
+    shifts: list[ShiftEntry] = []
+    holidays: list[str] = []
 
 
 class RepairEntry(Strict):
-    duration: Exact = 0
+    duration: Duration = 0
+    cost: Exact = 0
+
+
+class LevelEntry(Strict, kw_only=True):
+    name: str | None = None
+    every: int
+    duration: Duration
     cost: Exact = 0
 
 
 class MaintenanceEntry(Strict):
-    duration: Exact
-    interval: Exact | None = None
-    mtbf: Exact | None = None
+    duration: Duration
+    interval: Duration = None
+    mtbf: Duration = None
     shape: Exact | None = None
-    scale: Exact | None = None
+    scale: Duration = None
     threshold: Exact | None = None
     cost: Exact = 0
-    age: Exact = 0
+    age: Duration = 0
     repair: RepairEntry | None = None
+    crew: str | None = None
+    count: int = 0
+    levels: list[LevelEntry] = []
 
 
 class ChangeoverEntry(Strict):
     before: str | None = field(name="from")
     after: str = field(name="to")
-    time: Exact
+    time: Duration
+
+
+class QueuedEntry(Strict):
+    job: str
+    step: int
+
+
+class RunningEntry(QueuedEntry):
+    left: Duration
+
+
+class CrewEntry(Strict):
+    name: str
+    size: int = 1
+    breaks: list[tuple[TimeOrDate, TimeOrDate]] = []
+    shifts: list[ShiftEntry] = []
+    holidays: list[str] = []
 
 
 class MachineEntry(Strict):
@@ -50,21 +103,33 @@ class MachineEntry(Strict):
     maintenance: MaintenanceEntry | None = None
     changeovers: list[ChangeoverEntry] = []
     downtime: list[tuple[TimeOrDate, TimeOrDate]] = []
+    breaks: list[tuple[TimeOrDate, TimeOrDate]] = []
+    shifts: list[ShiftEntry] = []
+    holidays: list[str] = []
+    unattended: bool = False
+    setup_crew: str | None = None
+    run_crew: str | None = None
+    family: str | None = None
+    running: RunningEntry | None = None
+    queue: list[QueuedEntry] = []
 
 
 class OptionEntry(Strict):
     machine: str
-    processing: Exact
-    setup: Exact = 0
+    processing: Duration
+    setup: Duration = 0
 
 
 class OperationEntry(Strict):
+    name: str | None = None
     machine: str | None = None
-    setup: Exact = 0
-    processing: Exact | None = None
+    setup: Duration = 0
+    processing: Duration = None
     options: list[OptionEntry] = []
-    wait: Exact = 0
+    wait: Duration = 0
     family: str | None = None
+    after: list[int] | None = None
+    done: Done = False
 
 
 class JobEntry(Strict, kw_only=True):
@@ -73,26 +138,19 @@ class JobEntry(Strict, kw_only=True):
     due: TimeOrDate = None
     weight: Exact = 1
     family: str | None = None
+    after: list[str] = []
+    info: dict[str, Annotated[Any, _of_types("Shown in the reports.", "string", "number")]] = {}
     operations: list[OperationEntry]
-
-
-class ShiftEntry(Strict):
-    days: list[str]
-    start: str = field(name="from")
-    end: str = field(name="to")
-
-
-class CalendarEntry(Strict):
-    start: str
-    unit: Unit = "hours"
-    shifts: list[ShiftEntry] = []
-    holidays: list[str] = []
 
 
 class ShopFile(Strict, kw_only=True):
     format: Literal["jsppm-shop/1"]
     name: str | None = None
+    objective: Objective | None = None
+    unit: Unit | None = None
     calendar: CalendarEntry | None = None
+    now: TimeOrDate = 0
+    crews: list[CrewEntry] = []
     machines: list[MachineEntry]
     jobs: list[JobEntry]
 
@@ -101,88 +159,152 @@ def parse_shop(text: str, name: str, reading: Reading) -> Shop:
     # Counting words refuses an oversized shop before its objects fill the memory.
     if text.count('"processing"') > (MAX_OPTIONS if '"options"' in text else MAX_OPERATIONS):
         raise InputError(f"the shop is past the limit of {MAX_OPERATIONS:,} operations. Split it.")
-    document, order = parse(text, ShopFile, FORMAT), reading.date_order
+    document = parse(text, ShopFile, FORMAT)
     with at("calendar"):
-        calendar = reading.calendar(
-            _calendar(document.calendar, order) if document.calendar else None
-        )
-    machines, jobs = [], []
+        calendar = _calendar(document, reading)
+    times = Timeline(calendar, Given(reading.unit or document.unit), reading.date_order)
+    crews, machines, jobs = [], [], []
+    for crew in document.crews:
+        with at(f"crew {crew.name!r}"):
+            crews.append(Crew(crew.name, crew.size, **_hours(crew, "crew", times)))
     for machine in document.machines:
         with at(f"machine {machine.name!r}"):
-            machines.append(_machine(machine, calendar, order))
+            machines.append(_machine(machine, times))
     for job in document.jobs:
         with at(f"job {job.name!r}"):
-            jobs.append(_job(job, calendar, order))
-    return Shop(machines, jobs, name=document.name or name, calendar=calendar)
+            jobs.append(_job(job, times))
+    return Shop(
+        machines,
+        jobs,
+        name=document.name or name,
+        calendar=calendar,
+        crews=crews,
+        now=times.time(document.now or 0, "now"),
+        objective=document.objective,
+        given=times.given,
+    )
 
 
-def _calendar(entry: CalendarEntry, order: DateOrder | None) -> Calendar:
-    shifts = [
+def _calendar(document: ShopFile, reading: Reading) -> Calendar | None:
+    """With its kind of time settled, on which the meaning of every date depends."""
+    own, order = None, reading.date_order
+    if entry := document.calendar:
+        if document.unit not in (None, entry.unit):
+            raise InputError(f"its unit is {entry.unit}, but the shop's {document.unit}. Keep one.")
+        own = Calendar(
+            dates.start_of(dates.parse_date(entry.start, order)),
+            unit=entry.unit,
+            time=entry.time,
+            shifts=_shifts(entry.shifts, order),
+            holidays=_days(entry.holidays, order),
+        )
+    calendar = reading.calendar(own, document.unit)
+    owners: list[MachineEntry | CrewEntry] = [*document.machines, *document.crews]
+    if calendar and not calendar.time and any(owner.shifts for owner in owners):
+        return replace(calendar, time="clock")
+    return calendar
+
+
+def _shifts(entries: Sequence[ShiftEntry], order: DateOrder | None) -> list[Shift]:
+    return [
         Shift(
             [day for text in shift.days for day in dates.parse_days(text)],
             dates.parse_clock(shift.start),
             dates.parse_clock(shift.end),
+            dates=_days(shift.dates, order),
         )
-        for shift in entry.shifts
+        for shift in entries
     ]
-    start, *holidays = (
-        dates.start_of(dates.parse_date(t, order)) for t in (entry.start, *entry.holidays)
-    )
-    return Calendar(start, unit=entry.unit, shifts=shifts, holidays=[h.date() for h in holidays])
 
 
-def _when(value: object, key: str, order: DateOrder | None) -> dates.When:
-    if isinstance(value, str):
-        with at(key):
-            return dates.parse_date(value.strip(), order)
-    return exact(value, key, signed=key == "due")
+def _days(texts: Sequence[str], order: DateOrder | None) -> list[date]:
+    return [dates.parse_date(text, order) for text in texts]
 
 
-def _machine(entry: MachineEntry, calendar: Calendar | None, order: DateOrder | None) -> Machine:
-    rule = None
-    if entry.maintenance:
-        with at("maintenance"):
-            repair = entry.maintenance.repair
-            keys = structs.asdict(entry.maintenance)
-            keys["repair"] = Repair(repair.duration, repair.cost) if repair else None
-            rule = Maintenance(**keys)
+def _hours(entry: MachineEntry | CrewEntry, kind: str, times: Timeline) -> dict[str, Any]:
+    return {
+        "breaks": times.windows(entry.breaks, "breaks", kind, entry.name),
+        "shifts": _shifts(entry.shifts, times.date_order),
+        "holidays": _days(entry.holidays, times.date_order),
+    }
+
+
+def _machine(entry: MachineEntry, times: Timeline) -> Machine:
+    with at("maintenance"):
+        rule = _maintenance(entry.maintenance, times) if entry.maintenance else None
+    on = entry.running
     return Machine(
         entry.name,
         rule,
-        changeovers=[Changeover(c.before, c.after, c.time) for c in entry.changeovers],
-        downtime=[
-            window
-            for start, end in entry.downtime
-            for window in dates.windows(
-                _when(start, "downtime", order), _when(end, "downtime", order), calendar
-            )
+        changeovers=[
+            Changeover(c.before, c.after, times.duration(c.time, "changeover time"))
+            for c in entry.changeovers
         ],
+        downtime=times.windows(entry.downtime, "downtime", "machine", entry.name),
+        **_hours(entry, "machine", times),
+        unattended=entry.unattended,
+        setup_crew=entry.setup_crew,
+        run_crew=entry.run_crew,
+        family=entry.family,
+        running=Running(on.job, on.step, times.duration(on.left, "left")) if on else None,
+        queue=[(queued.job, queued.step) for queued in entry.queue],
     )
 
 
-def _job(entry: JobEntry, calendar: Calendar | None, order: DateOrder | None) -> Job:
-    operations = []
+def _maintenance(entry: MaintenanceEntry, times: Timeline) -> Maintenance:
+    keys = structs.asdict(entry)
+    for key in ("duration", "interval", "age", "mtbf", "scale"):
+        if isinstance(keys[key], str):
+            keys[key] = times.amount(keys[key], key)
+    if repair := entry.repair:
+        keys["repair"] = Repair(times.duration(repair.duration, "repair duration"), repair.cost)
+    keys["levels"] = [
+        Level(
+            every=level.every,
+            duration=times.duration(level.duration, "a level's duration"),
+            cost=level.cost,
+            name=level.name,
+        )
+        for level in entry.levels
+    ]
+    return Maintenance(**keys)
+
+
+def _job(entry: JobEntry, times: Timeline) -> Job:
+    operations: list[Operation] = []
     try:
-        for op in entry.operations:
-            options = [Option(o.machine, o.processing, o.setup) for o in op.options]
-            operations.append(
-                Operation(
-                    op.machine,
-                    op.processing,
-                    op.setup,
-                    options=options,
-                    wait=op.wait,
-                    family=op.family,
-                )
-            )
+        for step, operation in enumerate(entry.operations, 1):
+            operations.append(_operation(operation, entry.name, step, times))
     except InputError as error:
         raise InputError(f"step {len(operations) + 1}: {error}") from None
-    due = None if entry.due is None else _when(entry.due, "due", order)
     return Job(
         entry.name,
         operations,
-        release=dates.release_time(_when(entry.release or 0, "release", order), calendar),
-        due=None if due is None else dates.working_time(due, calendar, end_of_day=True),
+        release=times.time(entry.release or 0, "release", entry.name),
+        due=None if entry.due is None else times.time(entry.due, "due", entry.name),
         weight=entry.weight,
         family=entry.family,
+        after=entry.after,
+        info={key: value for key, value in entry.info.items() if value is not None},
+    )
+
+
+def _operation(entry: OperationEntry, job: str, step: int, times: Timeline) -> Operation:
+    def length(value: Any, what: str) -> Any:
+        return times.amount(value, what) if isinstance(value, str) else value
+
+    done = False if entry.done is None else entry.done
+    return Operation(
+        entry.machine,
+        length(entry.processing, "processing"),
+        length(entry.setup, "setup"),
+        options=[
+            Option(o.machine, length(o.processing, "processing"), length(o.setup, "setup"))
+            for o in entry.options
+        ],
+        wait=length(entry.wait, "wait"),
+        family=entry.family,
+        name=entry.name,
+        after=entry.after,
+        done=done if isinstance(done, bool) else times.time(done, "done", job, step),
     )

@@ -1,71 +1,152 @@
 """A shop as its JSON file."""
 
-from jsppm.model.calendar import Calendar
-from jsppm.model.job import Job
-from jsppm.model.machine import Machine
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from jsppm.model.calendar import Calendar, Shift
+from jsppm.model.given import When
+from jsppm.model.job import Job, Operation
+from jsppm.model.machine import Crew, Machine
+from jsppm.model.maintenance import Maintenance
 from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number, in_full
 from jsppm.reading import dates
 from jsppm.reading.shop_json import (
     FORMAT,
     CalendarEntry,
     ChangeoverEntry,
+    CrewEntry,
     JobEntry,
+    LevelEntry,
     MachineEntry,
     MaintenanceEntry,
     OperationEntry,
     OptionEntry,
+    QueuedEntry,
     RepairEntry,
+    RunningEntry,
     ShiftEntry,
     ShopFile,
 )
+from jsppm.reading.times import Timeline
 from jsppm.writing.documents import dump
 
 
 def shop_json(shop: Shop) -> bytes:
-    calendar = _calendar_entry(shop.calendar) if shop.calendar else None
-    machines = [_machine_entry(machine) for machine in shop.machines]
-    jobs = [_job_entry(job) for job in shop.jobs]
+    times = Timeline.of(shop)
     return dump(
-        ShopFile(format=FORMAT, name=shop.name, calendar=calendar, machines=machines, jobs=jobs)
+        ShopFile(
+            format=FORMAT,
+            name=shop.name,
+            objective=shop.objective,
+            unit="minutes" if shop.unit == "minutes" and not shop.calendar else None,
+            calendar=_calendar(shop.calendar) if shop.calendar else None,
+            now=_when(times.as_given(shop.now, "now")),
+            crews=[CrewEntry(c.name, c.size, **_hours(c, "crew", times)) for c in shop.crews],
+            machines=[_machine(machine, times) for machine in shop.machines],
+            jobs=[_job(job, times) for job in shop.jobs],
+        )
     )
 
 
-def _calendar_entry(calendar: Calendar) -> CalendarEntry:
-    shifts = [
-        ShiftEntry([*s.days], dates.stamp(s.start), dates.stamp(s.end)) for s in calendar.shifts
-    ]
-    holidays = [day.isoformat() for day in calendar.holidays]
-    return CalendarEntry(dates.stamp(calendar.start), calendar.unit, shifts, holidays)
+def _when(when: When) -> Number | str:
+    return dates.written(when) if isinstance(when, date) else in_full(when)
 
 
-def _machine_entry(machine: Machine) -> MachineEntry:
-    entry = None
-    if rule := machine.maintenance:
-        entry = MaintenanceEntry(
-            **{k: getattr(rule, k) for k in MaintenanceEntry.__struct_fields__}
+def _days(days: Sequence[date]) -> list[str]:
+    return [day.isoformat() for day in days]
+
+
+def _shifts(shifts: Sequence[Shift]) -> list[ShiftEntry]:
+    return [
+        ShiftEntry(
+            days=[*s.days], dates=_days(s.dates), start=dates.stamp(s.start), end=dates.stamp(s.end)
         )
-        entry.repair = RepairEntry(rule.repair.duration, rule.repair.cost) if rule.repair else None
-    changeovers = [ChangeoverEntry(c.before, c.after, c.time) for c in machine.changeovers]
-    return MachineEntry(machine.name, entry, changeovers, [*machine.downtime])
+        for s in shifts
+    ]
 
 
-def _job_entry(job: Job) -> JobEntry:
-    operations = []
-    for operation in job.operations:
-        entry = OperationEntry(wait=operation.wait, family=operation.family)
-        if len(operation.options) > 1:
-            entry.options = [
-                OptionEntry(o.machine, o.processing, o.setup) for o in operation.options
-            ]
-        else:
-            (only,) = operation.options
-            entry.machine, entry.setup, entry.processing = only.machine, only.setup, only.processing
-        operations.append(entry)
+def _calendar(calendar: Calendar) -> CalendarEntry:
+    shifts, holidays = _shifts(calendar.shifts), _days(calendar.holidays)
+    return CalendarEntry(
+        dates.stamp(calendar.start), calendar.unit, calendar.time, shifts, holidays
+    )
+
+
+def _windows(owner: Machine | Crew, key: str, kind: str, times: Timeline) -> list[tuple[Any, Any]]:
+    given = times.windows_as_given(getattr(owner, key), key, kind, owner.name)
+    return [(_when(start), _when(end)) for start, end in given]
+
+
+def _hours(owner: Machine | Crew, kind: str, times: Timeline) -> dict[str, Any]:
+    return {
+        "breaks": _windows(owner, "breaks", kind, times),
+        "shifts": _shifts(owner.shifts),
+        "holidays": _days(owner.holidays),
+    }
+
+
+def _machine(machine: Machine, times: Timeline) -> MachineEntry:
+    on = machine.running
+    return MachineEntry(
+        machine.name,
+        _maintenance(machine.maintenance) if machine.maintenance else None,
+        [ChangeoverEntry(c.before, c.after, in_full(c.time)) for c in machine.changeovers],
+        _windows(machine, "downtime", "machine", times),
+        **_hours(machine, "machine", times),
+        unattended=machine.unattended,
+        setup_crew=machine.setup_crew,
+        run_crew=machine.run_crew,
+        family=machine.family,
+        running=RunningEntry(on.job, on.step, in_full(on.left)) if on else None,
+        queue=[QueuedEntry(job, step) for job, step in machine.queue],
+    )
+
+
+def _maintenance(rule: Maintenance) -> MaintenanceEntry:
+    keys: dict[str, Any] = {key: getattr(rule, key) for key in MaintenanceEntry.__struct_fields__}
+    keys |= {key: in_full(keys[key]) for key in ("duration", "interval", "age")}
+    entry = MaintenanceEntry(**keys)
+    if rule.repair:
+        entry.repair = RepairEntry(in_full(rule.repair.duration), rule.repair.cost)
+    entry.levels = [
+        LevelEntry(name=one.name, every=one.every, duration=in_full(one.duration), cost=one.cost)
+        for one in rule.levels
+    ]
+    return entry
+
+
+def _job(job: Job, times: Timeline) -> JobEntry:
     return JobEntry(
         name=job.name,
-        release=job.release,
-        due=job.due,
+        release=_when(times.as_given(job.release, "release", job.name)),
+        due=None if job.due is None else _when(times.as_given(job.due, "due", job.name)),
         weight=job.weight,
         family=job.family,
-        operations=operations,
+        after=[*job.after],
+        info=dict(job.info),
+        operations=[_operation(op, job, step, times) for step, op in enumerate(job.operations, 1)],
     )
+
+
+def _operation(operation: Operation, job: Job, step: int, times: Timeline) -> OperationEntry:
+    done = operation.done
+    entry = OperationEntry(
+        name=operation.name,
+        wait=in_full(operation.wait),
+        family=operation.family,
+        after=None if operation.after is None else [*operation.after],
+        done=done
+        if isinstance(done, bool)
+        else _when(times.as_given(done, "done", job.name, step)),
+    )
+    options = [
+        OptionEntry(o.machine, in_full(o.processing), in_full(o.setup)) for o in operation.options
+    ]
+    if len(options) > 1:
+        entry.options = options
+    else:
+        (only,) = options
+        entry.machine, entry.setup, entry.processing = only.machine, only.setup, only.processing
+    return entry

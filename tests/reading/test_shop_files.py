@@ -124,7 +124,7 @@ VALID = """{"format": "jsppm-shop/1",
         (
             '"processing": 3',
             '"processing": "long"',
-            r"operations\[0\].processing \(in 'A'\).*a number",
+            "job 'A': step 1: processing is 'long', but must be a number",
         ),
         ('"processing": 3', '"procesing": 3', "unknown key 'procesing'. Did you mean 'processing'"),
         ('"processing": 3', '"processing": 3, "processing": 4', "'processing' stands twice"),

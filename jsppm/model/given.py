@@ -1,0 +1,20 @@
+"""How a shop's times were given, so that a file can give them in the same way again."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from jsppm.model.ticks import Number
+
+When = Number | date  # a time as the shop counts it, a day, or a day and time
+Place = tuple[
+    str | int, ...
+]  # such as ("due", job), ("done", job, step) or ("breaks", "crew", name)
+
+
+@dataclass(frozen=True)
+class Given:
+    """No plan depends on this. A date counts only while it still means the shop's own number."""
+
+    unit: str | None = None  # of a shop without a calendar
+    dates: dict[Place, date] = field(default_factory=dict)
+    windows: dict[Place, list[tuple[When, When]]] = field(default_factory=dict)
