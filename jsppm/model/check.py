@@ -1,34 +1,42 @@
 """The rules of a plan, applied to a finished one. No solver shares this code."""
 
-from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import fields, is_dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
 
-from jsppm.model.errors import InputError
-from jsppm.model.job import Job, Operation
-from jsppm.model.machine import Machine
-from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, span
+from jsppm.model.check_machine import Hold, MachineCheck, Steps, name_of
+from jsppm.model.errors import InputError, listed
+from jsppm.model.job import Job
+from jsppm.model.limits import MAX_DECIMALS
+from jsppm.model.plan import Plan, PlannedOperation
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number, tidy
+from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
+from jsppm.model.ticks import Number, Recurring, Scale, tidy
+from jsppm.model.wear import needless_services
 
-_Steps = dict[tuple[str, int], tuple[Job, Operation]]
+__all__ = [
+    "check",
+    "check_but_for_services",
+    "is_related",
+    "needless_services",
+    "require_related",
+    "wear_of",
+]
+
+_Planned = dict[tuple[str, int], PlannedOperation]
+_Arrival = tuple[Ticks, str]  # and its cause
 
 
 def check(shop: Shop, plan: Plan) -> list[str]:
     """Every rule that the plan breaks, as sentences. A valid plan gives an empty list."""
-    steps = {(job.name, step): (job, operation) for job, step, operation in shop.steps()}
-    planned = {(op.job, op.step): op for op in plan.operations}
-    faults = [*_coverage(steps, plan), *_jobs(shop, plan, planned)]
-    timelines = plan.timelines()
-    for machine in shop.machines:
-        timeline = timelines.pop(machine.name, [])
-        found = (
-            *_occupation(machine, timeline),
-            *_setups(machine, timeline, steps),
-            *_wear(machine, shop.interval(machine), timeline, plan.setups == "merged"),
-        )
-        faults += [f"{machine.name}: {fault}" for fault in found]
-    faults += [f"the shop has no machine {name}" for name in timelines]
-    return [*faults, *_totals(shop, plan, planned)]
+    faults = list(_faults(shop, plan))
+    if faults and shop.resolution.parts % 3 == 0:
+        # Whoever made the plan may have counted 0:10 as the 0.1667 that it prints as.
+        return min(faults, list(_faults(_as_printed(shop), plan)), key=len)
+    return faults
 
 
 def check_but_for_services(shop: Shop, plan: Plan) -> list[str]:
@@ -37,28 +45,6 @@ def check_but_for_services(shop: Shop, plan: Plan) -> list[str]:
     if faults and not plan.maintenance and not check(shop.without_maintenance(), plan):
         return []
     return faults
-
-
-def needless_services(shop: Shop, plan: Plan) -> list[Service]:
-    """The services of a valid plan that could each be struck out, leaving it valid."""
-    needless: list[Service] = []
-    timelines = plan.timelines()
-    for machine in shop.machines:
-        if machine.maintenance is None:
-            continue
-        interval = machine.maintenance.interval_on(shop.resolution)
-        age, on_trial, age_without = machine.maintenance.age, None, machine.maintenance.age
-        for activity in timelines.get(machine.name, []):
-            if isinstance(activity, Service):
-                needless += [on_trial] if on_trial else []
-                age, on_trial, age_without = 0, activity, age
-                continue
-            wear = wear_of(activity, plan.setups == "merged")
-            if age_without > 0 and age_without + wear > interval:
-                on_trial = None
-            age, age_without = age + wear, age_without + wear
-        needless += [on_trial] if on_trial else []
-    return needless
 
 
 def is_related(shop: Shop, plan: Plan) -> bool:
@@ -78,123 +64,146 @@ def require_related(shop: Shop, plan: Plan) -> None:
 
 
 def wear_of(operation: PlannedOperation, merged: bool) -> Number:
+    """Right only where nothing pauses; `wear.uses` is right everywhere."""
     return operation.end - (operation.setup_start if merged else operation.start)
 
 
-def _name(activity: Activity) -> str:
-    if isinstance(activity, Service):
-        return f"the service at {activity.start}"
-    return f"{activity.job} step {activity.step}"
+def _faults(shop: Shop, plan: Plan) -> Iterator[str]:
+    steps = {(job.name, step): (job, operation) for job, step, operation in shop.steps()}
+    planned = {(op.job, op.step): op for op in plan.operations}
+    yield from _coverage(steps, plan)
+    yield from _arrivals(shop, plan, planned)
+    watch, timelines, holds = Stopwatch(shop), plan.timelines(), list[Hold]()
+    for machine in shop.machines:
+        if (timeline := timelines.pop(machine.name, [])) or machine.first:
+            found = MachineCheck(watch, steps, plan.setups, machine, timeline)
+            yield from (f"{machine.name}: {fault}" for fault in found.faults)
+            holds += found.holds
+    yield from (f"the shop has no machine {name}" for name in timelines)
+    yield from _crews(shop, holds)
+    yield from _totals(shop, plan)
 
 
-def _coverage(steps: _Steps, plan: Plan) -> Iterator[str]:
+def _as_printed(value: Any) -> Any:
+    """A shop, or any part of one, with its whole minutes rounded to decimals."""
+    if isinstance(value, Recurring):
+        return Decimal(value)
+    if type(value) is tuple:
+        parts = tuple(map(_as_printed, value))
+        return value if all(a is b for a, b in zip(parts, value, strict=True)) else parts
+    if is_dataclass(value) and not isinstance(value, type):
+        old = {field.name: getattr(value, field.name) for field in fields(value) if field.init}
+        new = {key: _as_printed(part) for key, part in old.items()}
+        return value if all(new[key] is old[key] for key in old) else replace(value, **new)
+    return value
+
+
+def _coverage(steps: Steps, plan: Plan) -> Iterator[str]:
     seen = set()
     for op in plan.operations:
-        if (op.job, op.step) not in steps:
-            yield f"{_name(op)} is unknown: the shop has no such operation"
-        elif (op.job, op.step) in seen:
-            yield f"{_name(op)} is planned twice"
-        seen.add((op.job, op.step))
-    for job, step in steps:
-        if (job, step) not in seen:
-            yield f"{job} step {step} is missing from the plan"
+        if (step := steps.get(key := (op.job, op.step))) is None:
+            yield f"{name_of(op)} is unknown: the shop has no such operation"
+        elif key in seen:
+            yield f"{name_of(op)} is planned twice"
+        elif step[1].is_done:
+            yield f"{name_of(op)} is planned, but it is done already"
+        elif step[1].option_on(op.machine) is None:
+            yield f"{name_of(op)} cannot run on machine {op.machine}"
+        seen.add(key)
+    for key, (_, operation) in steps.items():
+        if key not in seen and not operation.is_done:
+            yield f"{key[0]} step {key[1]} is missing from the plan"
 
 
-def _jobs(
-    shop: Shop, plan: Plan, planned: dict[tuple[str, int], PlannedOperation]
-) -> Iterator[str]:
-    for job in shop.jobs:
-        arrival, cause = job.release, "its release"
-        for step, operation in enumerate(job.operations, 1):
-            if (op := planned.get((job.name, step))) is None:
-                continue
-            if (option := operation.option_on(op.machine)) is None:
-                yield f"{_name(op)} cannot run on machine {op.machine}"
-            elif op.end - op.start != option.processing:
-                yield (
-                    f"{_name(op)} has a processing time of {tidy(op.end - op.start)}, "
-                    f"but needs {option.processing}"
-                )
-            begin = op.start if plan.setups == "separable" else op.setup_start
-            if begin < arrival:
-                arrives = f"the job arrives at {arrival} ({cause})"
-                yield f"{_name(op)} starts at {begin}, before {arrives}"
-            arrival = tidy(op.end + operation.wait)
-            cause = "the previous step and its wait" if operation.wait else "the previous step"
-
-
-def _occupation(machine: Machine, timeline: list[Activity]) -> Iterator[str]:
-    ends, previous = [end for _, end in machine.stops], None
-    for activity in timeline:
-        start, end = span(activity)
-        if previous is not None and start < previous.end:
-            yield f"{_name(previous)} and {_name(activity)} overlap at {start}"
-        previous = activity
-        if start < 0:
-            yield f"{_name(activity)} starts before time 0"
-        if (
-            ends
-            and (index := bisect_right(ends, start)) < len(ends)
-            and machine.stops[index][0] < end
-        ):
-            since, until = machine.stops[index]
-            yield f"{_name(activity)} falls in the downtime from {since} to {until}"
-
-
-def _setups(machine: Machine, timeline: list[Activity], steps: _Steps) -> Iterator[str]:
-    family = None
-    for op in timeline:
-        if isinstance(op, Service) or (step := steps.get((op.job, op.step))) is None:
-            continue
-        job, operation = step
-        before, family = family, job.family_of(operation)
-        change, option = machine.changeover(before, family), operation.option_on(machine.name)
-        if option and op.start - op.setup_start != option.setup + change:
-            yield (
-                f"{_name(op)} has a setup of {tidy(op.start - op.setup_start)}, but needs "
-                f"{tidy(option.setup + change)}" + (" with its changeover" if change else "")
-            )
-
-
-def _wear(
-    machine: Machine, interval: Number | None, timeline: list[Activity], merged: bool
-) -> Iterator[str]:
-    rule = machine.maintenance
-    age = rule.age if rule else 0
-    for activity in timeline:
-        if isinstance(activity, Service):
-            age, length = 0, tidy(activity.end - activity.start)
-            if rule is None:
-                yield f"{_name(activity)} is on a machine without maintenance"
-            elif length != rule.duration:
-                yield f"{_name(activity)} has a duration of {length}, but needs {rule.duration}"
-            continue
-        after = age + wear_of(activity, merged)
-        if interval is not None and age > 0 and after > interval:
-            yield (
-                f"{_name(activity)} takes the age from {tidy(age)} to {tidy(after)}, "
-                f"past the service interval of {interval}"
-            )
-        age = after
-
-
-def _totals(
-    shop: Shop, plan: Plan, planned: dict[tuple[str, int], PlannedOperation]
-) -> Iterator[str]:
-    costs = {m.name: m.maintenance.cost for m in shop.machines if m.maintenance}
-    lasts = ((job, planned.get((job.name, len(job.operations)))) for job in shop.jobs)
-    totals = {
-        "makespan": max((op.end for op in plan.operations), default=0),
-        "tardiness": sum(
-            job.weight * max(0, last.end - job.due)
-            for job, last in lasts
-            if last and job.due is not None
-        ),
-        "maintenance_cost": sum(costs.get(service.machine, 0) for service in plan.maintenance),
+def _arrivals(shop: Shop, plan: Plan, planned: _Planned) -> Iterator[str]:
+    """Each operation waits for its job's release, for the job's parts, and for earlier steps."""
+    scale, parts = shop.resolution, {name for job in shop.jobs for name in job.after}
+    running = {machine.first[0] for machine in shop.machines if machine.running}
+    complete = {
+        job.name: max(_handovers(job, planned, scale).values(), default=0)
+        for job in shop.jobs
+        if job.name in parts
     }
+    for job in shop.jobs:
+        handovers = _handovers(job, planned, scale)
+        entry: _Arrival = scale.ticks(job.release), "its release"
+        entry = max([entry, *((complete[name], f"its part {name}") for name in job.after)])
+        for step, operation in enumerate(job.operations, 1):
+            if (op := planned.get((job.name, step))) is None or (job.name, step) in running:
+                continue
+            (arrival, cause), last = entry, 0
+            for before in operation.follows(step):
+                if before in handovers and handovers[before] >= arrival:
+                    arrival, last = handovers[before], before
+            begin = op.start if plan.setups == "separable" else op.setup_start
+            if measured(begin, scale) < arrival:
+                if last:
+                    cause = "the previous step" if last == step - 1 else f"step {last}"
+                    cause += " and its wait" if job.operations[last - 1].wait else ""
+                arrives = f"the job arrives at {shown(arrival, scale)} ({cause})"
+                yield f"{name_of(op)} starts at {begin}, before {arrives}"
+
+
+def _handovers(job: Job, planned: _Planned, scale: Scale) -> dict[int, Ticks]:
+    """By step, when its wait is over, if its end is known."""
+    found: dict[int, Ticks] = {}
+    for step, operation in enumerate(job.operations, 1):
+        wait = scale.ticks(operation.wait) if operation.wait else 0
+        if not isinstance(operation.done, bool):
+            found[step] = scale.ticks(operation.done) + wait
+        elif (op := planned.get((job.name, step))) is not None:
+            found[step] = measured(op.end, scale) + wait
+    return found
+
+
+def _crews(shop: Shop, holds: list[Hold]) -> Iterator[str]:
+    """One fault for each stretch of time in which a crew is short of members."""
+    edges: defaultdict[str, list[tuple[Ticks, int, str]]] = defaultdict(list)
+    for crew_name, start, end, machine in holds:
+        if start < end:
+            edges[crew_name] += [(start, 1, machine), (end, -1, machine)]
+    for crew in shop.crews:
+        busy, places = 0, Counter[str]()
+        for time, change, machine in sorted(edges[crew.name]):
+            busy += change
+            places[machine] += change
+            if not places[machine]:
+                del places[machine]
+            if change > 0 and busy == crew.size + 1:
+                yield (
+                    f"the crew {crew.name} of {crew.size} has too much to do at "
+                    f"{shown(time, shop.resolution)}: it is needed on {listed(list(places))}"
+                )
+
+
+def _totals(shop: Shop, plan: Plan) -> Iterator[str]:
+    scale, weights = shop.resolution, shop.weight_resolution
+    ends: dict[str, Ticks] = {}
+    for op in plan.operations:
+        ends[op.job] = max(measured(op.end, scale), ends.get(op.job, 0))
+    lateness = [
+        (weights.ticks(job.weight), late)
+        for job in shop.jobs
+        if job.due is not None and job.name in ends
+        if (late := ends[job.name] - scale.ticks(job.due)) > 0
+    ]
+    counts = Counter(service.machine for service in plan.maintenance)
+    costs = (
+        machine.maintenance.service(nth + 1).cost
+        for machine in shop.machines
+        if machine.maintenance
+        for nth in range(counts[machine.name])
+    )
+    totals = {
+        "makespan": shown(max(ends.values(), default=0), scale),
+        "tardiness": shown(sum(weight * late for weight, late in lateness), scale * weights),
+        "maintenance_cost": tidy(sum(costs)),
+    }
+    if plan.objective == "late-jobs" or plan.late_jobs is not None:
+        totals["late_jobs"] = weights.number(sum(weight for weight, _ in lateness))
     for key, total in totals.items():
-        if getattr(plan, key) != total:
-            yield f"{key} is {tidy(total)}, but the plan says {getattr(plan, key)}"
+        if not _agree(total, said := getattr(plan, key) or 0):
+            yield f"{key} is {total}, but the plan says {said}"
     if plan.lower_bound > plan.value:
         yield f"lower_bound {plan.lower_bound} is above the plan's own {plan.objective}"
     elif (plan.status == "optimal") != (plan.lower_bound == plan.value):
@@ -202,3 +211,10 @@ def _totals(
             f"status {plan.status} does not fit lower_bound {plan.lower_bound} "
             f"and {plan.objective} {plan.value}"
         )
+
+
+def _agree(total: Number, said: Number) -> bool:
+    """A total that no decimal holds may be written with four decimals, or more."""
+    if total == said or not isinstance(total, Recurring):
+        return total == said
+    return abs(total.fraction - measured(said, Scale())) <= Fraction(1, 2 * 10**MAX_DECIMALS)

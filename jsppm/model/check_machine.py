@@ -1,0 +1,176 @@
+"""The rules that one machine's timeline must keep."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from jsppm.model.job import Job, Operation
+from jsppm.model.machine import KINDS, Kind, Machine
+from jsppm.model.plan import Activity, PlannedOperation, Service, Setups, span
+from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
+from jsppm.model.ticks import Number
+
+Steps = Mapping[tuple[str, int], tuple[Job, Operation]]
+
+_LENGTH = {"setup": "setup", "run": "processing time", "service": "duration"}
+_WORK = {"setup": "its setup", "run": "its processing", "service": "work"}
+
+
+class Hold(NamedTuple):
+    """An activity keeps a member of a crew from `start` to `end`."""
+
+    crew: str
+    start: Ticks
+    end: Ticks
+    machine: str
+
+
+def name_of(activity: Activity) -> str:
+    if isinstance(activity, Service):
+        return f"the service at {activity.start}"
+    return f"{activity.job} step {activity.step}"
+
+
+class MachineCheck:
+    """Follows a machine through its timeline, gathering `faults` and the `holds` on crews."""
+
+    def __init__(
+        self,
+        watch: Stopwatch,
+        steps: Steps,
+        setups: Setups,
+        machine: Machine,
+        timeline: list[Activity],
+    ) -> None:
+        self.faults: list[str] = []
+        self.holds: list[Hold] = []
+        self._machine, self._steps, self._setups = machine, steps, setups
+        self._shop, self._scale = watch.shop, watch.scale
+        self._hours = {kind: watch.open_time(machine, kind) for kind in KINDS}
+        self._crews = {kind: machine.crew_for(kind) for kind in KINDS}
+        self._running = machine.first[0] if machine.running else None
+        interval = self._shop.interval(machine)
+        self._interval = None if interval is None else self._scale.ticks(interval)
+        self._age = self._scale.ticks(machine.maintenance.age) if machine.maintenance else 0
+        self._family, self._services = machine.family, 0
+        if machine.first:
+            timeline = self._running_first(timeline)
+            self.faults += self._queue(timeline)
+        self.faults += self._occupation(timeline)
+        for activity in timeline:
+            if isinstance(activity, Service):
+                self._service(activity)
+            else:
+                self._operation(activity)
+
+    def _running_first(self, timeline: list[Activity]) -> list[Activity]:
+        """A service that shares its instant follows what was running, though listed before it."""
+        for place, activity in enumerate(timeline):
+            if isinstance(activity, PlannedOperation):
+                if self._is_running(activity) and span(activity) == span(timeline[0]):
+                    return [activity, *timeline[:place], *timeline[place + 1 :]]
+                break
+        return timeline
+
+    def _queue(self, timeline: list[Activity]) -> Iterator[str]:
+        if self._running and timeline and isinstance(timeline[0], Service):
+            job, step = self._running
+            yield f"{name_of(timeline[0])} comes before {job} step {step}, which is running"
+        order = (op for op in timeline if isinstance(op, PlannedOperation))
+        for job, step in self._machine.first:
+            if (op := next(order, None)) is None or (op.job, op.step) != (job, step):
+                state = "running" if (job, step) == self._running else "next in the queue"
+                instead = f"{name_of(op)} takes its place" if op else "the plan lacks it here"
+                yield f"{job} step {step} is {state}, but {instead}"
+                return
+
+    def _occupation(self, timeline: list[Activity]) -> Iterator[str]:
+        scale, stops, now = self._scale, self._machine.stops, self._shop.now
+        stop_ends, earliest = [scale.ticks(until) for _, until in stops], scale.ticks(now)
+        previous: Activity | None = None
+        free: Ticks = 0
+        for activity in timeline:
+            begins, ends = span(activity)
+            start, end = measured(begins, scale), measured(ends, scale)
+            if previous is not None and start < free:
+                yield f"{name_of(previous)} and {name_of(activity)} overlap at {begins}"
+            previous, free = activity, end
+            if start < earliest:
+                yield f"{name_of(activity)} starts before " + (f"now, {now}" if now else "time 0")
+            index = bisect_right(stop_ends, start)
+            if index < len(stops) and scale.ticks(stops[index][0]) < end:
+                since, until = stops[index]
+                yield f"{name_of(activity)} falls in the downtime from {since} to {until}"
+
+    def _service(self, service: Service) -> None:
+        self._age, self._services = 0, self._services + 1
+        if (rule := self._machine.maintenance) is None:
+            self.faults.append(f"{name_of(service)} is on a machine without maintenance")
+            return
+        level = rule.level(self._services)
+        length = self._scale.ticks((level or rule).duration)
+        why = f" at level {level.label}" if level else ""
+        self._lasts(service, "service", service.start, service.end, length, why)
+        if service.level not in (None, level and level.label):
+            self.faults.append(
+                f"{name_of(service)} has the level {service.level}, but number "
+                f"{rule.count + self._services} is due as {level.label if level else 'a plain one'}"
+            )
+
+    def _operation(self, op: PlannedOperation) -> None:
+        machine, ticks = self._machine, self._scale.ticks
+        if (step := self._steps.get((op.job, op.step))) is None:
+            return
+        job, operation = step
+        before, self._family = self._family, job.family_of(operation)
+        if (option := operation.option_on(machine.name)) is None:
+            return
+        if machine.running and self._is_running(op):
+            change, setup, processing = 0, 0, ticks(machine.running.left)
+        else:
+            change = ticks(machine.changeover(before, self._family)) if machine.changeovers else 0
+            setup, processing = ticks(option.setup) + change, ticks(option.processing)
+        ready = op.start if op.setup_end is None else op.setup_end
+        if ready > op.start:
+            self.faults.append(f"{name_of(op)} starts at {op.start}, before its setup ends")
+        why = " with its changeover" if change else ""
+        self._lasts(op, "setup", op.setup_start, ready, setup, why)
+        self._lasts(op, "run", op.start, op.end, processing)
+        self._wear(op, processing + (setup if self._setups == "merged" else 0))
+
+    def _lasts(
+        self, activity: Activity, kind: Kind, since: Number, to: Number, length: int, why: str = ""
+    ) -> None:
+        """It holds just this much open time, begins in open time, and ends when it is done."""
+        start, end = measured(since, self._scale), measured(to, self._scale)
+        hours, runs_on = self._hours[kind], kind == "run" and self._machine.unattended
+        if length and (crew := self._crews[kind]):
+            self.holds.append(Hold(crew, start, end, self._machine.name))
+        # Only a setup may be drawn out through a pause: the machine stands ready meanwhile.
+        in_full = runs_on or end < start or not (length or kind == "setup")
+        taken = end - start if in_full else hours.between(start, end)
+        if taken != length:
+            paused = " in open time" if taken != end - start else ""
+            fault = f"has a {_LENGTH[kind]} of {shown(taken, self._scale)}{paused}, but needs "
+            fault += f"{self._scale.number(length)}{why}"
+        elif not (length and hours.has_pauses):
+            return
+        elif not hours.is_open_from(start) and not (runs_on and self._is_running(activity)):
+            fault = f"begins {_WORK[kind]} at {since}, in a break or outside the shifts"
+        elif kind != "setup" and not runs_on and not hours.is_open_until(end):
+            fault = f"ends at {to}, but was done when the pause before that began"
+        else:
+            return
+        self.faults.append(f"{name_of(activity)} {fault}")
+
+    def _is_running(self, op: Activity) -> bool:
+        return isinstance(op, PlannedOperation) and (op.job, op.step) == self._running
+
+    def _wear(self, op: PlannedOperation, wear: int) -> None:
+        age, interval, number = self._age, self._interval, self._scale.number
+        self._age += wear
+        if interval is not None and age > 0 and self._age > interval and not self._is_running(op):
+            self.faults.append(
+                f"{name_of(op)} takes the age from {number(age)} to {number(self._age)}, "
+                f"past the service interval of {number(interval)}"
+            )

@@ -1,0 +1,90 @@
+"""Measuring a finished plan: its times in the shop's ticks, and the open time between them."""
+
+from bisect import bisect_left, bisect_right
+from fractions import Fraction
+from itertools import accumulate
+
+from jsppm.model.hours import Hours
+from jsppm.model.machine import Kind, Machine
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number, Recurring, Scale
+
+Ticks = int | Fraction
+"""Whole, unless a plan is finer than its shop, as one that goes on from yesterday's may be."""
+
+_NOISE = 10**6  # less than this part of a tick is none
+
+
+def measured(value: Number, scale: Scale) -> Ticks:
+    """A plan's number in ticks. Where whole minutes are ticks, 0.1667 is just ten of them."""
+    if type(value) is int:
+        return value * scale.parts
+    if isinstance(value, Recurring):
+        whole, rest = divmod(value.fraction.numerator * scale.parts, value.fraction.denominator)
+        return value.fraction * scale.parts if rest else whole
+    nearest = round(scaled := value * scale.parts)
+    if scaled == nearest or scale.number(nearest) == value:
+        return nearest
+    return Fraction(round(scaled * _NOISE), _NOISE)
+
+
+def shown(ticks: Ticks, scale: Scale) -> Number:
+    """The number that `measured` would count as these ticks."""
+    return Scale(scale.parts * ticks.denominator).number(ticks.numerator)
+
+
+class OpenTime:
+    """Questions about some hours, each answered without walking through their pauses."""
+
+    def __init__(self, hours: Hours) -> None:
+        self.has_pauses = bool(hours.pauses)
+        self._starts = [since for since, _ in hours.pauses]
+        self._ends = [until for _, until in hours.pauses]
+        self._shut = [0, *accumulate(until - since for since, until in hours.pauses)]
+        first = len(hours.pauses) - hours.repeating
+        self._week, self._shut_weekly = hours.week, self._shut[-1] - self._shut[first]
+        self._settled = self._starts[first] if hours.repeating else None
+
+    def between(self, start: Ticks, end: Ticks) -> Ticks:
+        return self._before(end) - self._before(start) if self.has_pauses else end - start
+
+    def is_open_from(self, time: Ticks) -> bool:
+        _, time = self._folded(time)
+        return bisect_right(self._starts, time) == bisect_right(self._ends, time)
+
+    def is_open_until(self, time: Ticks) -> bool:
+        _, time = self._folded(time)
+        return bisect_left(self._starts, time) == bisect_left(self._ends, time)
+
+    def _before(self, time: Ticks) -> Ticks:
+        weeks, rest = self._folded(time)
+        begun = bisect_right(self._starts, rest)
+        to_come = max(0, self._ends[begun - 1] - rest) if begun else 0
+        return time - weeks * self._shut_weekly - self._shut[begun] + to_come
+
+    def _folded(self, time: Ticks) -> tuple[int, Ticks]:
+        """So many whole weeks after a time that the listed pauses cover."""
+        if self._settled is None or time < self._settled:
+            return 0, time
+        weeks = (time - self._settled) // self._week
+        return weeks, time - weeks * self._week
+
+
+_ALWAYS = OpenTime(Hours())
+
+
+class Stopwatch:
+    """The open time of each kind of activity on each machine of a shop."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop, self.scale = shop, shop.resolution
+        self._has_shifts = bool(shop.calendar and shop.calendar.on_the_clock)
+        self._known: dict[int, OpenTime] = {}  # by identity: the shop keeps its hours
+
+    def open_time(self, machine: Machine, kind: Kind) -> OpenTime:
+        if not (self._has_shifts or machine.breaks or machine.crew_for(kind)):
+            return _ALWAYS
+        hours = self.shop.hours(machine, kind)
+        if id(hours) not in self._known:
+            self._known[id(hours)] = OpenTime(hours)
+        return self._known[id(hours)]

@@ -1,0 +1,76 @@
+"""What a valid plan does to its machines: the time worked, the ages, and needless services."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from jsppm.model.machine import Machine
+from jsppm.model.plan import Activity, Plan, Service, Setups
+from jsppm.model.shop import Shop
+from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
+from jsppm.model.ticks import Number
+
+
+class Use(NamedTuple):
+    """An activity's times without their pauses, and the machine's age on either side of it."""
+
+    activity: Activity
+    setup: Number
+    processing: Number
+    wear: Number
+    age_before: Number
+    age_after: Number
+
+
+def uses(shop: Shop, plan: Plan) -> dict[str, list[Use]]:
+    """Each machine's timeline. It is read from the plan's times, so jobs may have left the shop."""
+    watch, timelines, found = Stopwatch(shop), plan.timelines(), dict[str, list[Use]]()
+    for machine in shop.machines:
+        timeline = timelines.get(machine.name, [])
+        found[machine.name] = [
+            Use(activity, *(shown(ticks, watch.scale) for ticks in row))
+            for activity, row in zip(
+                timeline, _readings(watch, machine, timeline, plan.setups), strict=True
+            )
+        ]
+    return found
+
+
+def needless_services(shop: Shop, plan: Plan) -> list[Service]:
+    """The services of a valid plan without which, each alone, no machine would grow too old."""
+    watch, timelines, needless = Stopwatch(shop), plan.timelines(), list[Service]()
+    for machine in shop.machines:
+        if machine.name not in timelines or (limit := shop.interval(machine)) is None:
+            continue
+        timeline, interval = timelines[machine.name], watch.scale.ticks(limit)
+        on_trial: Service | None = None
+        forgiven: Ticks = 0  # the age that it took away
+        readings = _readings(watch, machine, timeline, plan.setups)
+        for activity, (*_, before, after) in zip(timeline, readings, strict=True):
+            if isinstance(activity, Service):
+                needless += [on_trial] if on_trial else []
+                on_trial, forgiven = activity, before
+            elif forgiven + before > 0 and forgiven + after > interval:
+                on_trial = None
+        needless += [on_trial] if on_trial else []
+    return needless
+
+
+def _readings(
+    watch: Stopwatch, machine: Machine, timeline: Sequence[Activity], setups: Setups
+) -> Iterator[tuple[Ticks, Ticks, Ticks, Ticks, Ticks]]:
+    """The numbers of a `Use`, in ticks."""
+    scale = watch.scale
+    setting, running = watch.open_time(machine, "setup"), watch.open_time(machine, "run")
+    age: Ticks = scale.ticks(machine.maintenance.age) if machine.maintenance else 0
+    for activity in timeline:
+        if isinstance(activity, Service):
+            yield 0, 0, 0, age, 0
+            age = 0
+            continue
+        start, end = measured(activity.start, scale), measured(activity.end, scale)
+        ready = start if activity.setup_end is None else measured(activity.setup_end, scale)
+        setup = setting.between(measured(activity.setup_start, scale), ready)
+        processing = end - start if machine.unattended else running.between(start, end)
+        wear = processing + (setup if setups == "merged" else 0)
+        yield setup, processing, wear, age, age + wear
+        age += wear
