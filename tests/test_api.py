@@ -21,7 +21,7 @@ PARAMETERS = {
     "Operation": "machine processing setup * options wait family name after done",
     "Option": "machine processing setup",
     "Plan": "* shop method setups objective makespan tardiness lower_bound status "
-    "maintenance_cost seed seconds operations maintenance late_jobs",
+    "maintenance_cost seed seconds operations maintenance late_jobs moved",
     "PlannedOperation": "job step machine setup_start start end * setup_end name",
     "Progress": "phase best lower_bound seconds seconds_left",
     "Repair": "duration cost",

@@ -66,6 +66,7 @@ class Plan:
     operations: tuple[PlannedOperation, ...]
     maintenance: tuple[Service, ...]
     late_jobs: Number | None = None  # their summed weight, if that is the objective
+    moved: int | None = None  # operations out of their place in the plan that was kept
 
     @property
     def value(self) -> Number:
@@ -116,13 +117,24 @@ def span(activity: Activity) -> tuple[Number, Number]:
     return activity.setup_start, activity.end
 
 
-def moments(calendar: Calendar, activity: Activity) -> list[datetime]:
-    """An activity's times as dates. One of length 0 ends when it starts, even at a shift's edge."""
+def dates_of(calendar: Calendar, activity: Activity) -> dict[str, datetime]:
+    """An activity's times as dates, by the names of its fields.
+
+    What has length 0 ends when it starts, even at a shift's edge.
+    """
     start = calendar.moment(activity.start)
-    end = max(start, calendar.moment(activity.end, closing=True))
-    if isinstance(activity, Service):
-        return [start, end]
-    return [calendar.moment(activity.setup_start), start, end]
+    dates = {"start": start, "end": max(start, calendar.moment(activity.end, closing=True))}
+    if isinstance(activity, PlannedOperation):
+        dates["setup_start"] = begin = calendar.moment(activity.setup_start)
+        if activity.setup_end is not None:
+            dates["setup_end"] = max(begin, calendar.moment(activity.setup_end, closing=True))
+    return dates
+
+
+def moments(calendar: Calendar, activity: Activity) -> list[datetime]:
+    """The dates of an operation's setup start, start and end, or of a service's start and end."""
+    dates = dates_of(calendar, activity)
+    return [dates[key] for key in ("setup_start", "start", "end") if key in dates]
 
 
 def completions(operations: Iterable[PlannedOperation]) -> dict[str, Number]:

@@ -14,22 +14,26 @@ from jsppm.reading.documents import Exact, Strict, parse
 FORMAT: Literal["jsppm-plan/1"] = "jsppm-plan/1"
 
 
-class PlannedEntry(Strict):
+class PlannedEntry(Strict, kw_only=True):
     job: str
     step: int
+    name: str | None = None
     machine: str
     setup_start: Exact
+    setup_end: Exact | None = None
     start: Exact
     end: Exact
     setup_start_at: str | None = None
+    setup_end_at: str | None = None
     start_at: str | None = None
     end_at: str | None = None
 
 
-class ServiceEntry(Strict):
+class ServiceEntry(Strict, kw_only=True):
     machine: str
     start: Exact
     end: Exact
+    level: str | None = None
     start_at: str | None = None
     end_at: str | None = None
 
@@ -43,6 +47,8 @@ class PlanFile(Strict, kw_only=True, omit_defaults=False):
     makespan: Exact
     makespan_at: str | UnsetType = UNSET
     tardiness: Exact = 0
+    late_jobs: Exact | UnsetType = UNSET
+    moved: int | UnsetType = UNSET
     lower_bound: Exact
     status: Status
     maintenance_cost: Exact = 0
@@ -66,15 +72,22 @@ def parse_plan(text: str) -> Plan:
         seed=file.seed,
         seconds=float(_number(file.seconds)),
         **{key: _number(getattr(file, key)) for key in TOTALS},
-        operations=tuple(
-            PlannedOperation(
-                o.job, o.step, o.machine, *map(_number, (o.setup_start, o.start, o.end))
-            )
-            for o in file.operations
-        ),
+        late_jobs=None if file.late_jobs is UNSET else _number(file.late_jobs),
+        moved=None if file.moved is UNSET else file.moved,
+        operations=tuple(map(_operation, file.operations)),
         maintenance=tuple(
-            Service(s.machine, _number(s.start), _number(s.end)) for s in file.maintenance
+            Service(s.machine, _number(s.start), _number(s.end), level=s.level)
+            for s in file.maintenance
         ),
+    )
+
+
+def _operation(entry: PlannedEntry) -> PlannedOperation:
+    times = map(_number, (entry.setup_start, entry.start, entry.end))
+    is_early = entry.setup_end not in (None, entry.start)
+    setup_end = _number(entry.setup_end or 0) if is_early else None
+    return PlannedOperation(
+        entry.job, entry.step, entry.machine, *times, setup_end=setup_end, name=entry.name
     )
 
 

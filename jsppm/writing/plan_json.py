@@ -1,9 +1,11 @@
 """A plan as its JSON file."""
 
+from typing import Any
+
 from msgspec import UNSET
 
 from jsppm.model.calendar import Calendar
-from jsppm.model.plan import Activity, Plan, moments
+from jsppm.model.plan import Activity, Plan, dates_of
 from jsppm.model.ticks import as_decimal, tidy
 from jsppm.reading.dates import stamp
 from jsppm.reading.plan_json import FORMAT, TOTALS, PlanFile, PlannedEntry, ServiceEntry
@@ -11,8 +13,10 @@ from jsppm.writing.documents import dump
 
 
 def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
-    def stamps(activity: Activity) -> list[str]:
-        return [stamp(moment) for moment in moments(calendar, activity)] if calendar else []
+    def keys(activity: Activity) -> dict[str, Any]:
+        dates = dates_of(calendar, activity) if calendar else {}
+        fields = {key: getattr(activity, key) for key in activity.__slots__}
+        return fields | {f"{key}_at": stamp(moment) for key, moment in dates.items()}
 
     return dump(
         PlanFile(
@@ -26,12 +30,9 @@ def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
             seed=plan.seed,
             seconds=tidy(as_decimal(plan.seconds, "seconds")),
             **{key: getattr(plan, key) for key in TOTALS},
-            operations=[
-                PlannedEntry(o.job, o.step, o.machine, o.setup_start, o.start, o.end, *stamps(o))
-                for o in plan.operations
-            ],
-            maintenance=[
-                ServiceEntry(s.machine, s.start, s.end, *stamps(s)) for s in plan.maintenance
-            ],
+            late_jobs=UNSET if plan.late_jobs is None else plan.late_jobs,
+            moved=UNSET if plan.moved is None else plan.moved,
+            operations=[PlannedEntry(**keys(op)) for op in plan.operations],
+            maintenance=[ServiceEntry(**keys(service)) for service in plan.maintenance],
         )
     )
