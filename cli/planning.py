@@ -27,7 +27,7 @@ from jsppm.cli.options import (
     checked_outputs,
     flag,
 )
-from jsppm.cli.shop_flags import ShopFlags
+from jsppm.cli.shop_flags import ShopFileFlags, ShopFlags
 from jsppm.model.check import needless_services
 from jsppm.model.errors import InputError, at, listed, quoted, warn
 from jsppm.model.plan import Interrupted, Plan
@@ -101,7 +101,7 @@ def replan(
     method: MethodName = "hybrid",
     solver: SolverFlags,
     seed: Seed = 0,
-    flags: ShopFlags,
+    flags: ShopFileFlags,
 ) -> None:
     """Keep what has begun, and plan the rest again.
 
@@ -200,7 +200,7 @@ def _deliver(
     raise typer.Exit(code)
 
 
-def _when(text: str, flags: ShopFlags) -> dates.When:
+def _when(text: str, flags: ShopFileFlags) -> dates.When:
     if re.fullmatch(r"-?[0-9]{1,20}(\.[0-9]{1,20})?", text := text.strip()):
         return exact(Decimal(text), "the time")
     if not dates.is_date(text):
@@ -211,7 +211,7 @@ def _when(text: str, flags: ShopFlags) -> dates.When:
     return dates.parse_date(text, order)
 
 
-def _breakdown(text: str, shop: Shop, flags: ShopFlags) -> list[tuple[str, Number, Number]]:
+def _breakdown(text: str, shop: Shop, flags: ShopFileFlags) -> list[tuple[str, Number, Number]]:
     if not (match := re.fullmatch(r"(.+)=(.+?)\.\.(.+)", text)):
         raise InputError(f"{quoted(text)} is not like MACHINE=FROM..TO. Write, say, Mill=12..20.")
     windows = dates.windows(_when(match[2], flags), _when(match[3], flags), shop.calendar)
