@@ -1,13 +1,17 @@
 """A Dask cluster as an ordinary executor. Needs the extra `cluster`."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
+from typing import Any
 
 from jsppm.cli import terminal
 from jsppm.model.errors import InputError
+from jsppm.model.words import counted
 
 _CONNECT_SECONDS = 10
+_LOOK_EVERY = 1.0  # seconds
 
 
 @contextmanager
@@ -31,6 +35,53 @@ def connect(address: str) -> Iterator[tuple[Executor, int]]:
             raise InputError(
                 f"--cluster {address}: it has no workers. Start `dask worker {address}`."
             ) from None
-        slots = sum(client.nthreads().values())
-        terminal.say("Note", f"The cluster takes {slots} run{'s' * (slots > 1)} at a time.")
-        yield client.get_executor(pure=False), slots
+        cluster = _Cluster(client, address)
+        slots = cluster.slots()
+        terminal.say("Note", f"The cluster takes {counted(slots, 'run')} at a time.")
+        threading.Thread(target=cluster.watch, daemon=True).start()
+        with cluster:
+            yield cluster, slots
+
+
+class _Cluster(Executor):
+    """Dask keeps the runs of lost workers until another joins, however long that takes."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._executor = client.get_executor(pure=False)
+        self._runs: list[Future[Any]] = []
+        self._ended = threading.Event()
+
+    def submit(self, call: Callable[..., Any], /, *args: Any, **keywords: Any) -> Future[Any]:
+        self._runs.append(self._executor.submit(call, *args, **keywords))
+        return self._runs[-1]
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._ended.set()
+
+    def slots(self) -> int:
+        return sum(self._client.nthreads().values())
+
+    def watch(self) -> None:
+        """Say when the runs begin to wait, and when they go on."""
+        said = ""
+        while not self._ended.wait(_LOOK_EVERY):
+            lack = self._lack()
+            waiting = counted(sum(not run.done() for run in self._runs), "run")
+            if lack != said and not self._ended.is_set():
+                if lack:
+                    terminal.say("Warning", f"{lack} {waiting} still to do. Ctrl-C stops.")
+                else:
+                    terminal.say("Note", f"The cluster works again, with {waiting} to do.")
+            said = lack
+
+    def _lack(self) -> str:
+        try:
+            if self.slots():
+                return ""
+        except Exception:  # which one depends on how far Dask has got in closing the connection
+            return f"The scheduler at {self._address} does not answer. Waiting for it, with"
+        return (
+            "The cluster has lost its last worker. Waiting for a new one "
+            f"(start `dask worker {self._address}`), with"
+        )

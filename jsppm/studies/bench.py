@@ -1,8 +1,8 @@
 """Many solves, here or through any executor, with results that outlive a crash."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
 from itertools import product
@@ -17,6 +17,7 @@ from jsppm.model.ticks import Number
 from jsppm.reading.files import PathLike
 from jsppm.reading.load import load_shop
 from jsppm.solving.solve import solve
+from jsppm.studies.remote import outcomes
 from jsppm.studies.results import COLUMNS, Row, read_results, write_results
 from jsppm.writing.shop_json import shop_json
 
@@ -58,7 +59,7 @@ def bench(
         for key, (shop, settings) in runs.items()
         if key not in rows or rows[key]["error"]
     }
-    for key, outcome in _outcomes(calls, executor):
+    for key, outcome in outcomes(calls, executor):
         rows[key] = _row(key, *runs[key], outcome, best_known or {})
         if results:
             write_results(Path(results), list(rows.values()))
@@ -72,7 +73,7 @@ def best_of_seeds(shop: Shop, seeds: Iterable[int], executor: Executor, **option
     calls = {str(seed): partial(solve, shop, seed=seed, **options) for seed in seeds}
     plans = []
     try:
-        for seed, outcome in _outcomes(calls, executor):
+        for seed, outcome in outcomes(calls, executor):
             if isinstance(outcome, Plan):
                 plans.append(outcome)
             elif isinstance(outcome, InputError):
@@ -92,33 +93,6 @@ def _best(plans: list[Plan], options: dict[str, Any]) -> Plan:
     fewest = options.get("fewest_services", False)
     best = min(plans, key=lambda p: (len(p.maintenance) * fewest, p.value, p.makespan, p.seed))
     return with_bound(best, max(plan.lower_bound for plan in plans))
-
-
-def _outcomes(
-    calls: Mapping[str, Callable[[], Any]], executor: Executor | None
-) -> Iterator[tuple[str, Any]]:
-    """Each call's result or exception, as it arrives."""
-    futures: dict[Future[Any], str] = {}
-    try:
-        for key, call in calls.items():
-            try:
-                if executor is None:
-                    outcome = call()
-                else:
-                    futures[executor.submit(call)] = key
-                    continue
-            except Exception as error:
-                outcome = error
-            yield key, outcome
-        for future in as_completed(futures):
-            lost = RuntimeError("the run was cancelled")
-            yield (
-                futures[future],
-                lost if future.cancelled() else future.exception() or future.result(),
-            )
-    finally:
-        for future in futures:
-            future.cancel()
 
 
 def _measure(shop: Shop, settings: Settings, **more: Any) -> Row:

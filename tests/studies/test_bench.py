@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
@@ -81,7 +82,7 @@ def wait_for(condition):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler's address, and its two workers."""
+    """A scheduler's address, its two workers, and a way to start another."""
     from distributed import Client
 
     def dask(*words):
@@ -94,31 +95,55 @@ def cluster(tmp_path):
     try:
         dask("scheduler", "--port", "0")
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        workers = [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        worker = partial(dask, "worker", "--nthreads", "1", "--no-nanny")
+        workers = [worker(), worker()]
         address = json.loads(file.read_text())["address"]
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=180)
-        yield address, workers
+        yield address, workers, worker
     finally:
         for process in processes:
             process.kill()
             process.wait()
 
 
-def test_a_killed_worker_loses_no_run(cluster, tmp_path):
-    (address, workers), results = cluster, tmp_path / "rows.jsonl"
+def test_killed_workers_lose_no_run_and_the_wait_is_told(cluster, tmp_path):
+    (address, workers, start_worker), results = cluster, tmp_path / "rows.jsonl"
     words = "bench", "ta21", "--seeds", "8", "--iterations", "150000", "--workers", "1", "--json"
     command = [sys.executable, "-m", "jsppm", *words, "--cluster", address, "-o", results]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as study:
-        wait_for(results.exists)
-        workers[0].kill()
-        assert len(results.read_text().splitlines()) < 8
-        rows = json.loads(study.communicate()[0])
+    with (
+        (log := tmp_path / "log").open("w") as errors,
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors) as study,
+    ):
+        try:
+            wait_for(results.exists)
+            for worker in workers:
+                worker.kill()
+            wait_for(lambda: "still to do" in log.read_text())
+            left = 8 - len(results.read_text().splitlines())
+            assert f"a new one (start `dask worker {address}`), with {left} run" in log.read_text()
+            start_worker()
+            rows = json.loads(study.communicate(timeout=180)[0])
+        finally:
+            study.kill()
     assert [(row["seed"], row["error"]) for row in rows] == [(seed, None) for seed in range(8)]
     assert len(results.read_text().splitlines()) == 8
 
 
-def test_solve_keeps_the_best_of_its_seeds(cluster, run):
+def test_solve_keeps_the_best_of_its_seeds_and_their_warnings(cluster, run):
     words = "solve", "ta21", "--iterations", 2000, "--workers", 1, "--json"
     alone = [run(*words, "--seed", seed).json["makespan"] for seed in (0, 1)]
     assert run(*words, "--cluster", cluster[0]).json["makespan"] == min(alone)
+    words = (
+        "ft06",
+        "--interval",
+        9,
+        "--service-time",
+        1,
+        "--iterations",
+        20,
+        "--cluster",
+        cluster[0],
+    )
+    for command in ("solve", "bench"):
+        assert run(command, *words).err.count("longer than the service interval") == 1
