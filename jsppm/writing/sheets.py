@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -22,6 +22,7 @@ class Page:
     header: Sequence[str]
     rows: Sequence[Sequence[Value]]
     grouped: bool = False  # each value of the first column is printed on a page of its own
+    finish: Callable[[Any, Any], None] | None = None  # given XlsxWriter's book and written sheet
 
 
 def csv_bytes(page: Page, separator: str = ",") -> bytes:
@@ -50,7 +51,9 @@ def workbook_bytes(pages: Sequence[Page]) -> bytes:
             date: book.add_format({"num_format": "ddd yyyy-mm-dd"}),
         }
         for page in pages:
-            _write(book.add_worksheet(page.name), page, styles)
+            _write(sheet := book.add_worksheet(page.name), page, styles)
+            if page.finish:
+                page.finish(book, sheet)
     return data.getvalue()
 
 
