@@ -69,6 +69,10 @@ class ShopFileFlags(TableFlags):
     holiday: Annotated[list[str] | None, flag(_CALENDAR, "A day off. Repeatable.", "DATE")] = None
 
     def open(self, source: str, now: str | None = None) -> Shop:
+        return self.brought_up_to_date(self.as_filed(source), now)[0]
+
+    def as_filed(self, source: str) -> Shop:
+        """The shop before `--progress` and `--now`."""
         order: Any = self.date_order
         with at("--start"):
             start = dates.start_of(dates.parse_date(self.start, order)) if self.start else None
@@ -80,11 +84,16 @@ class ShopFileFlags(TableFlags):
             ]
         reading = self.reading(date_order=order, start=start, shifts=shifts, holidays=holidays)
         shop = open_shop(source, reading, self.machines, self._policy())
+        return shop.without_maintenance() if self.no_maintenance else shop
+
+    def brought_up_to_date(self, shop: Shop, now: str | None = None) -> tuple[Shop, set[str]]:
+        """With `--progress` and `now`, and the machines whose age that gave."""
         if now is not None:
+            order: Any = self.date_order
             times = Timeline.of(shop, order)
             with at("--now"):
                 shop = replace(shop, now=times.time(now, "now"), given=times.given)
-        return shop.without_maintenance() if self.no_maintenance else shop
+        return shop, set()
 
     def _policy(self) -> Policy:
         given = {
@@ -101,3 +110,10 @@ class ShopFileFlags(TableFlags):
 @dataclass(frozen=True)
 class ShopFlags(ShopFileFlags):
     """For every other command."""
+
+    now: Annotated[
+        str | None, flag("Today", "Plan nothing before this: a time, a date or 'now'.", "WHEN")
+    ] = None
+
+    def brought_up_to_date(self, shop: Shop, now: str | None = None) -> tuple[Shop, set[str]]:
+        return super().brought_up_to_date(shop, self.now if now is None else now)
