@@ -1,14 +1,24 @@
 """Shops for tests: random ones with every rule, and short ways to write small ones."""
 
 import random
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, datetime
 from decimal import Decimal
+from fractions import Fraction
 
 import cpsat_ref
 import jsppm
 from jsppm import Changeover, Job, Machine, Maintenance, Operation, Option, Shop
+from jsppm.model.calendar import DAYS, Calendar, Shift
+from jsppm.model.machine import Crew, Running
+from jsppm.model.maintenance import Level
+from jsppm.model.ticks import Recurring
 
 METHODS = ("paper", "search", "exact", "hybrid")
 SETUPS = ("separable", "attached", "merged")
+OBJECTIVES = ("makespan", "tardiness", "late-jobs")
 
 
 def solve(shop, method="hybrid", **keywords):
@@ -26,7 +36,7 @@ def one_machine(times, setup=0, downtime=(), **maintenance):
 
 
 def random_shop(seed, jobs=3, machines=2, steps=2, rules="all"):
-    """Each rule is present by chance. Zero times and broken triangles are common on purpose."""
+    """Each of rules 1 to 8 by chance. Zero times and broken triangles are common on purpose."""
     rng = random.Random(seed)
     unit = rng.choice([1, 1, Decimal("0.25")])
     names, families = [f"M{n}" for n in range(machines)], ["red", "blue", "grey"]
@@ -65,6 +75,164 @@ def random_shop(seed, jobs=3, machines=2, steps=2, rules="all"):
         )
 
     return Shop([*map(machine, names)], [*map(job, range(jobs))], name=f"random-{seed}")
+
+
+def mixed_shop(seed, jobs=3, machines=2, steps=2, rules="all"):
+    """A `random_shop` with rules 9 to 13 laid over it, each by chance.
+
+    Or name the `rules`: those of `random_shop`, and breaks, shifts, crews, assemblies, levels,
+    state and minutes. Only the last is never drawn, as its times do not fit four decimals.
+    """
+    rng = random.Random(f"mixed {seed}")
+    layers = (
+        ("breaks", 0.5, _with_breaks),
+        ("shifts", 0.2, _with_shifts),
+        ("assemblies", 0.5, _with_assemblies),
+        ("levels", 0.5, _with_levels),
+        ("state", 0.5, _with_state),
+        ("minutes", 0, _with_minutes),
+    )
+
+    def has(rule, chance):
+        return rng.random() < chance if rules == "all" else rule in rules
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", jsppm.InputWarning)
+        shop = replace(random_shop(seed, jobs, machines, steps, rules), name=f"mixed-{seed}")
+        shop = _with_crews(shop, rng) if has("crews", 0.65) else shop
+        for rule, chance, layer in layers:
+            plain = shop if has(rule, chance) else None
+            while shop is plain:
+                with suppress(jsppm.InputError):  # queues in a circle, or no hours in common
+                    shop = layer(shop, rng)
+    return shop
+
+
+def _with_crews(shop, rng):
+    """One crew may well set, run and service."""
+    crews = [Crew(f"C{n}", rng.choice([1, 1, 1, 2])) for n in range(rng.randint(1, 3))]
+
+    def crew(chance):
+        return rng.choice(crews).name if rng.random() < chance else None
+
+    def staffed(machine):
+        rule = machine.maintenance and replace(machine.maintenance, crew=crew(0.6))
+        return replace(machine, maintenance=rule, setup_crew=crew(0.7), run_crew=crew(0.5))
+
+    return replace(shop, crews=crews, machines=[*map(staffed, shop.machines)])
+
+
+def _with_breaks(shop, rng):
+    def breaks(chance):
+        count = rng.randint(1, 4) * (rng.random() < chance)
+        starts = [rng.randrange(3 * shop.size + 2) for _ in range(count)]
+        return [(start, start + rng.randint(1, 5)) for start in starts]
+
+    machines = [
+        replace(m, breaks=breaks(0.75), unattended=rng.random() < 0.3) for m in shop.machines
+    ]
+    crews = [replace(crew, breaks=breaks(0.5)) for crew in shop.crews]
+    return replace(shop, machines=machines, crews=crews)
+
+
+def _with_shifts(shop, rng):
+    """Short shifts from a Thursday on, so that even a tiny shop meets nights and a weekend."""
+
+    def shifts(chance):
+        opens, closes = rng.choice([(6, 14), (6, 22), (8, 12), (10, 18), (20, 9)])
+        edges, days = (f"{opens:02}:00", f"{closes:02}:00"), DAYS[: rng.choice([5, 5, 6, 7])]
+        overtime = [Shift((), *edges, dates=[date(2027, 1, 10)])] * (rng.random() < 0.2)
+        return [Shift(days, *edges), *overtime] * (rng.random() < chance)
+
+    def holidays():
+        return [date(2027, 1, rng.choice([8, 11]))] * (rng.random() < 0.2)
+
+    start = datetime(2027, 1, 7, rng.choice([0, 6, 9]))
+    calendar = Calendar(start, shifts=shifts(0.7), holidays=holidays(), time="clock")
+    machines = [
+        replace(m, shifts=shifts(0.5), holidays=holidays(), unattended=rng.random() < 0.3)
+        for m in shop.machines
+    ]
+    crews = [replace(crew, shifts=shifts(0.5)) for crew in shop.crews]
+    return replace(shop, calendar=calendar, machines=machines, crews=crews)
+
+
+def _with_assemblies(shop, rng):
+    def some(choices, chance):
+        return [choice for choice in choices if rng.random() < chance]
+
+    ranked, jobs = rng.sample([job.name for job in shop.jobs], len(shop.jobs)), []
+    for job in shop.jobs:
+        operations = [
+            replace(op, after=some(range(1, step), 0.5)) if rng.random() < 0.6 else op
+            for step, op in enumerate(job.operations, 1)
+        ]
+        parts = some(ranked[: ranked.index(job.name)], 0.8 / len(ranked))
+        jobs.append(replace(job, operations=operations, after=parts))
+    return replace(shop, jobs=jobs)
+
+
+def _with_levels(shop, rng):
+    """A level may be shorter than the plain service, so a needless one would often pay."""
+
+    def levelled(rule):
+        levels = [
+            Level(every=every, duration=rng.randint(0, 9), cost=50, name=rng.choice([None, "big"]))
+            for every in rng.sample([1, 2, 2, 2, 3], 1) + [4] * (rng.random() < 0.3)
+        ]
+        return replace(rule, levels=levels, count=rng.randrange(4))
+
+    machines = [
+        replace(m, maintenance=levelled(m.maintenance)) if m.maintenance else m
+        for m in shop.machines
+    ]
+    return replace(shop, machines=machines)
+
+
+def _with_state(shop, rng):
+    now, done, ready = rng.choice([0, 2, 5]), {}, []
+    for place, task in enumerate(shop.tasks):
+        if all(before in done for before in task.after):
+            if rng.random() < 0.2:
+                done[place] = rng.choice([True, now, now - 1, now - 4])
+            else:
+                ready.append(task)
+    ends = {(shop.tasks[p].job.name, shop.tasks[p].step): end for p, end in done.items()}
+    taken, machines, jobs = set(ends), [], []
+
+    def take(tasks, machine, most):
+        keys = ((t.job.name, t.step) for t in tasks if t.operation.option_on(machine.name))
+        free = [key for key in keys if key not in taken]
+        taken.update(chosen := rng.sample(free, min(most, len(free))))
+        return chosen
+
+    for machine in shop.machines:
+        running = take(ready, machine, int(rng.random() < 0.4))
+        state = {
+            "running": Running(*running[0], rng.randint(0, 5)) if running else None,
+            "queue": take(shop.tasks, machine, rng.choice([0, 0, 0, 1, 2])),
+            "family": rng.choice([None, "red", "blue"]),
+        }
+        machines.append(replace(machine, **state))
+    for job in shop.jobs:
+        operations = [
+            replace(op, done=ends.get((job.name, step), False), name=rng.choice([None, f"{step}0"]))
+            for step, op in enumerate(job.operations, 1)
+        ]
+        jobs.append(replace(job, operations=operations))
+    return replace(shop, now=now, machines=machines, jobs=jobs)
+
+
+def _with_minutes(shop, rng):
+    def longer(option):
+        minutes = Fraction(rng.choice([1, 10, 20, 50]), 60)
+        return replace(option, processing=Recurring(Fraction(option.processing) + minutes))
+
+    def slower(job):
+        operations = [replace(op, options=[*map(longer, op.options)]) for op in job.operations]
+        return replace(job, operations=operations)
+
+    return replace(shop, jobs=[*map(slower, shop.jobs)])
 
 
 AWKWARD_NAMES = (

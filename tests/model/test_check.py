@@ -6,8 +6,8 @@ import pytest
 
 import jsppm
 from jsppm import Changeover, Job, Machine, Maintenance, Operation, PlannedOperation, Service, Shop
-from jsppm.model.check import needless_services
 from jsppm.model.plan import assemble
+from jsppm.model.wear import needless_services
 
 SHOP = Shop(
     [

@@ -5,7 +5,7 @@ from brute_force import optimum, score
 from shops import SETUPS, random_shop, solve
 
 import jsppm
-from jsppm.model.check import needless_services
+from jsppm.model.wear import needless_services
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -18,7 +18,7 @@ def test_methods_agree_with_brute_force(seed):
         "fewest_services": fewest,
     }
     best = optimum(shop, **asked)
-    value = best[2 - seed % 2]
+    value = best[3 - seed % 2]
     for method in ("exact", "search", "hybrid", "paper"):
         plan = solve(shop, method, **asked)
         assert jsppm.check(shop, plan) == []
