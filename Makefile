@@ -11,27 +11,28 @@ demo: .venv/ready
 test: lint
 	$(BIN)/pytest -n 2
 
-# mypy sees the packages under the names that they are installed with.
+# mypy sees the packages under the names that they are installed with. All paths are relative,
+# since the checkout's own may hold spaces.
 lint: .venv/ready-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed/jsppm
-	@ln -s $(abspath cli instances $(filter-out %__pycache__,$(wildcard jsppm/*))) build/typed/jsppm
-	@ln -s $(abspath cpsat_ref) build/typed
-	cd build/typed && $(abspath $(BIN))/mypy --config-file $(abspath pyproject.toml) \
-		--cache-dir $(abspath .mypy_cache)
+	@ln -s $(addprefix ../../../,cli instances $(filter-out %__pycache__,$(wildcard jsppm/*))) \
+		build/typed/jsppm
+	@ln -s ../../cpsat_ref build/typed
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache
 
-# Builds the wheel, and runs it from a fresh environment elsewhere.
-installed: .venv/ready-dev
-	rm -rf build/lib dist
-	$(BIN)/python -m build --wheel --quiet
-	.ci/installed $(PYTHON) "$$(echo $(CURDIR)/dist/*.whl)"
+# Runs the wheel from a fresh environment elsewhere, with the lowest versions that it declares.
+installed:
+	.ci/installed $(PYTHON)
 
 clean:
 	rm -rf .venv build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis
 	find . -name __pycache__ -prune -exec rm -rf {} +
 
 .venv/ready: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"jsppm needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
 	touch $@
