@@ -2,50 +2,28 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import InitVar, dataclass, replace
 from datetime import datetime
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
+from jsppm.model.activity import Activity as Activity
+from jsppm.model.activity import PlannedOperation as PlannedOperation
+from jsppm.model.activity import Service as Service
 from jsppm.model.calendar import Calendar
+from jsppm.model.memory import Memory
 from jsppm.model.shop import Objective, Shop
-from jsppm.model.ticks import Number, tidy
+from jsppm.model.ticks import Number, in_full, tidy
 
 Method = Literal["hybrid", "search", "exact", "paper"]
 Setups = Literal["separable", "attached", "merged"]
 Status = Literal["optimal", "feasible"]
 Phase = Literal["compiling", "searching", "proving", "proven"]
+TIMES = ("setup_start", "setup_end", "start", "end")  # the fields of an activity that are times
+_NO_MEMORY = Memory()
 
 
-@dataclass(frozen=True, slots=True)
-class PlannedOperation:
-    """Step `step` (from 1) of a job: set up from `setup_start`, processed from `start` to `end`.
-
-    `setup_end` is given only if the machine then stands ready until `start`.
-    """
-
-    job: str
-    step: int
-    machine: str
-    setup_start: Number
-    start: Number
-    end: Number
-    _: KW_ONLY
-    setup_end: Number | None = None
-    name: str | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Service:
-    """`level` is the name of its level, if it is not a plain service."""
-
-    machine: str
-    start: Number
-    end: Number
-    _: KW_ONLY
-    level: str | None = None
-
-
-Activity = PlannedOperation | Service
+class Dating(Protocol):
+    def __call__(self, working_time: Number, *, closing: bool = False) -> datetime: ...
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -67,6 +45,14 @@ class Plan:
     maintenance: tuple[Service, ...]
     late_jobs: Number | None = None  # their summed weight, if that is the objective
     moved: int | None = None  # operations out of their place in the plan that was kept
+    if TYPE_CHECKING:
+        memory: Memory = _NO_MEMORY
+    else:
+        # Not a field, so that `replace` keeps it, but `==` and `asdict` see the plan alone.
+        memory: InitVar[Memory] = _NO_MEMORY
+
+        def __post_init__(self, memory):
+            object.__setattr__(self, "memory", memory)
 
     @property
     def value(self) -> Number:
@@ -75,14 +61,38 @@ class Plan:
             return self.late_jobs or 0
         return self.makespan if self.objective == "makespan" else self.tardiness
 
-    def timelines(self) -> dict[str, list[Activity]]:
+    def activities(self, *, withdrawn: bool = False) -> tuple[Activity, ...]:
+        """With `withdrawn`, also the begun work of jobs that have left the shop."""
+        return (*self.maintenance, *(self.memory.withdrawn if withdrawn else ()), *self.operations)
+
+    def timelines(self, *, withdrawn: bool = False) -> dict[str, list[Activity]]:
         """Each busy machine's operations and services, in the order they run."""
         lines: defaultdict[str, list[Activity]] = defaultdict(list)
-        activities: tuple[Activity, ...] = (*self.maintenance, *self.operations)
-        for activity in activities:
+        for activity in self.activities(withdrawn=withdrawn):
             lines[activity.machine].append(activity)
         # The sort is stable, so operations that share an instant stay as they are listed.
         return {name: sorted(line, key=span) for name, line in lines.items()}
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A record for each operation and service, such as `pandas.DataFrame` and polars take.
+
+        All have the same keys, and times are floats. With a calendar each has its date, `..._at`.
+        """
+        date_of, records = dating(self), []
+        for work in sorted(self.activities(), key=span):
+            record: dict[str, Any] = {
+                "kind": "service" if isinstance(work, Service) else "operation"
+            }
+            record |= {key: getattr(work, key, None) for key in ("job", "step", "machine")}
+            # Blank rather than None, since polars guesses a column's type from its first rows.
+            record |= {key: getattr(work, key, None) or "" for key in ("name", "level")}
+            times = times_of(work)
+            record |= {key: float(in_full(times.get(key, work.start))) for key in TIMES}
+            if date_of:
+                dates = _dates(times, date_of)
+                record |= {f"{key}_at": dates.get(key, dates["start"]) for key in TIMES}
+            records.append(record)
+        return records
 
     def __repr__(self) -> str:
         return (
@@ -117,18 +127,36 @@ def span(activity: Activity) -> tuple[Number, Number]:
     return activity.setup_start, activity.end
 
 
-def dates_of(calendar: Calendar, activity: Activity) -> dict[str, datetime]:
-    """An activity's times as dates, by the names of its fields.
+def times_of(activity: Activity) -> dict[str, Number]:
+    """The times that an activity gives, by the names of its fields."""
+    return {key: time for key in TIMES if (time := getattr(activity, key, None)) is not None}
 
-    What has length 0 ends when it starts, even at a shift's edge.
-    """
-    start = calendar.moment(activity.start)
-    dates = {"start": start, "end": max(start, calendar.moment(activity.end, closing=True))}
-    if isinstance(activity, PlannedOperation):
-        dates["setup_start"] = begin = calendar.moment(activity.setup_start)
-        if activity.setup_end is not None:
-            dates["setup_end"] = max(begin, calendar.moment(activity.setup_end, closing=True))
+
+def dates_of(calendar: Calendar, activity: Activity) -> dict[str, datetime]:
+    """An activity's times as dates, by the names of its fields."""
+    return _dates(times_of(activity), calendar.moment)
+
+
+def _dates(times: dict[str, Number], date_of: Dating) -> dict[str, datetime]:
+    """What has length 0 ends when it starts, even at a shift's edge."""
+    dates = {key: date_of(time, closing=key.endswith("end")) for key, time in times.items()}
+    dates["end"] = max(dates["start"], dates["end"])
+    if "setup_end" in dates:
+        dates["setup_end"] = max(dates["setup_start"], dates["setup_end"])
     return dates
+
+
+def dating(plan: Plan) -> Dating | None:
+    """From the plan's times to the dates that they meant when it was made, if it has dates."""
+    if plan.memory.calendar:
+        return plan.memory.calendar.moment
+    # An end at a shift's edge is also written as the next opening, if it has length 0.
+    stamps = sorted(plan.memory.stamps, reverse=True)
+    dates = {(time, closing): date for time, closing, date in stamps}
+    wanted = map(times_of, plan.activities())
+    if not all((t, key.endswith("end")) in dates for times in wanted for key, t in times.items()):
+        return None
+    return lambda working_time, *, closing=False: dates[working_time, closing]
 
 
 def moments(calendar: Calendar, activity: Activity) -> list[datetime]:
@@ -195,5 +223,20 @@ def assemble(
         operations=tuple(operations),
         maintenance=tuple(services),
         late_jobs=late_jobs if objective == "late-jobs" else None,
+        memory=Memory(families=_families(shop, operations), calendar=shop.calendar),
     )
     return with_bound(plan, lower_bound)
+
+
+def remembering(plan: Plan, **facts: Any) -> Plan:
+    """The plan with these fields of its `Memory` set."""
+    return replace(plan, memory=replace(plan.memory, **facts))
+
+
+def _families(
+    shop: Shop, operations: Iterable[PlannedOperation]
+) -> dict[PlannedOperation, str | None]:
+    machines = {machine.name for machine in shop.machines if machine.changeovers}
+    steps = shop.steps() if machines else ()
+    families = {(job.name, step): job.family_of(operation) for job, step, operation in steps}
+    return {op: families.get((op.job, op.step)) for op in operations if op.machine in machines}

@@ -1,14 +1,18 @@
 """The plan file, `jsppm-plan/1`."""
 
+from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime
 from typing import Literal
 
 from msgspec import UNSET, UnsetType
 
-from jsppm.model.errors import InputError
+from jsppm.model.errors import InputError, quoted
 from jsppm.model.limits import MAX_TICKS
+from jsppm.model.machine import Running
+from jsppm.model.memory import Breakdown, Condition, DoneStep, Memory, Outset, Stamp, Totals
 from jsppm.model.plan import Plan, PlannedOperation, Service, Setups, Status
 from jsppm.model.shop import Objective
-from jsppm.model.ticks import Number, as_decimal, tidy
+from jsppm.model.ticks import Number, as_decimal, exact, tidy
 from jsppm.reading.documents import Exact, Strict, parse
 
 FORMAT: Literal["jsppm-plan/1"] = "jsppm-plan/1"
@@ -23,6 +27,7 @@ class PlannedEntry(Strict, kw_only=True):
     setup_end: Exact | None = None
     start: Exact
     end: Exact
+    family: str | UnsetType | None = UNSET
     setup_start_at: str | None = None
     setup_end_at: str | None = None
     start_at: str | None = None
@@ -38,6 +43,54 @@ class ServiceEntry(Strict, kw_only=True):
     end_at: str | None = None
 
 
+class BreakdownEntry(Strict):
+    machine: str
+    start: Exact
+    end: Exact
+    start_at: str | None = None
+    end_at: str | None = None
+
+
+class TotalsEntry(Strict):
+    makespan: Exact
+    tardiness: Exact
+    late_jobs: Exact | None = None
+
+
+class RunningStep(Strict):
+    job: str
+    step: int
+    left: Exact
+
+
+class ConditionEntry(Strict):
+    age: Exact = 0
+    count: int = 0
+    family: str | None = None
+    running: RunningStep | None = None
+
+
+class MachineOutset(Strict):
+    name: str
+    filed: ConditionEntry
+    actual: ConditionEntry
+
+
+class DoneEntry(Strict):
+    job: str
+    step: int
+    name: str | None = None
+    end: Exact | None = None
+    end_at: str | None = None
+
+
+class OutsetEntry(Strict):
+    now: Exact
+    now_at: str | None = None
+    done: tuple[DoneEntry, ...] = ()
+    machines: tuple[MachineOutset, ...] = ()
+
+
 class PlanFile(Strict, kw_only=True, omit_defaults=False):
     format: Literal["jsppm-plan/1"]
     shop: str = ""
@@ -49,6 +102,7 @@ class PlanFile(Strict, kw_only=True, omit_defaults=False):
     tardiness: Exact = 0
     late_jobs: Exact | UnsetType = UNSET
     moved: int | UnsetType = UNSET
+    unmoved: TotalsEntry | UnsetType = UNSET
     lower_bound: Exact
     status: Status
     maintenance_cost: Exact = 0
@@ -56,6 +110,10 @@ class PlanFile(Strict, kw_only=True, omit_defaults=False):
     seconds: Exact = 0
     operations: list[PlannedEntry]
     maintenance: list[ServiceEntry]
+    replanned: Exact | UnsetType = UNSET
+    breakdowns: list[BreakdownEntry] | UnsetType = UNSET
+    withdrawn: list[PlannedEntry] | UnsetType = UNSET
+    outset: OutsetEntry | UnsetType = UNSET
 
 
 TOTALS = ("makespan", "tardiness", "lower_bound", "maintenance_cost")
@@ -63,6 +121,7 @@ TOTALS = ("makespan", "tardiness", "lower_bound", "maintenance_cost")
 
 def parse_plan(text: str) -> Plan:
     file = parse(text, PlanFile, FORMAT)
+    operations = tuple(map(_operation, file.operations))
     return Plan(
         shop=file.shop,
         method=file.method,
@@ -72,23 +131,86 @@ def parse_plan(text: str) -> Plan:
         seed=file.seed,
         seconds=float(_number(file.seconds)),
         **{key: _number(getattr(file, key)) for key in TOTALS},
-        late_jobs=None if file.late_jobs is UNSET else _number(file.late_jobs),
+        late_jobs=_optional(file.late_jobs),
         moved=None if file.moved is UNSET else file.moved,
-        operations=tuple(map(_operation, file.operations)),
+        operations=operations,
         maintenance=tuple(
             Service(s.machine, _number(s.start), _number(s.end), level=s.level)
             for s in file.maintenance
         ),
+        memory=_memory(file, operations),
     )
 
 
 def _operation(entry: PlannedEntry) -> PlannedOperation:
     times = map(_number, (entry.setup_start, entry.start, entry.end))
-    is_early = entry.setup_end not in (None, entry.start)
-    setup_end = _number(entry.setup_end or 0) if is_early else None
+    setup_end = None if entry.setup_end == entry.start else _optional(entry.setup_end)
     return PlannedOperation(
         entry.job, entry.step, entry.machine, *times, setup_end=setup_end, name=entry.name
     )
+
+
+def _memory(file: PlanFile, operations: tuple[PlannedOperation, ...]) -> Memory:
+    gone, breakdowns, outset = file.withdrawn or [], file.breakdowns or [], file.outset or None
+    withdrawn = tuple(map(_operation, gone))
+    entries = zip((*operations, *withdrawn), (*file.operations, *gone), strict=True)
+    planned: list[Strict] = [*file.operations, *file.maintenance, *gone]
+    remembered: list[Strict] = [*breakdowns, *((outset, *outset.done) if outset else ())]
+    totals = file.unmoved or None
+    return Memory(
+        families={op: entry.family for op, entry in entries if entry.family is not UNSET},
+        withdrawn=withdrawn,
+        breakdowns=[Breakdown(b.machine, _time(b.start), _time(b.end)) for b in breakdowns],
+        replanned_at=_optional(file.replanned),
+        outset=outset and _outset(outset),
+        unmoved=totals
+        and Totals(
+            _number(totals.makespan), _number(totals.tardiness), _optional(totals.late_jobs)
+        ),
+        stamps=frozenset([*_stamps(planned, tidy), *_stamps(remembered, _time)]),
+    )
+
+
+def _outset(entry: OutsetEntry) -> Outset:
+    def condition(given: ConditionEntry) -> Condition:
+        op = given.running
+        running = None if op is None else Running(op.job, op.step, op.left)
+        return Condition(_time(given.age), given.count, given.family, running)
+
+    return Outset(
+        _time(entry.now),
+        [
+            DoneStep(d.job, d.step, d.name, True if d.end is None else _time(d.end))
+            for d in entry.done
+        ],
+        {m.name: (condition(m.filed), condition(m.actual)) for m in entry.machines},
+    )
+
+
+def _stamps(entries: Iterable[Strict], number: Callable[[Number], Number]) -> Iterator[Stamp]:
+    keys: dict[type, list[str]] = {}
+    for entry in entries:
+        if type(entry) not in keys:
+            keys[type(entry)] = [key for key in entry.__struct_fields__ if key.endswith("_at")]
+        for key in keys[type(entry)]:
+            if (text := getattr(entry, key)) and (time := getattr(entry, key[:-3])) is not None:
+                yield Stamp(number(time), key.endswith("end_at"), _date(text, key))
+
+
+def _date(text: str, key: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text).replace(tzinfo=None)
+    except ValueError:
+        raise InputError(f"{key} is {quoted(text)}. Write it like 2027-01-31T14:00.") from None
+
+
+def _time(value: Number) -> Number:
+    """A time that goes back into a shop."""
+    return exact(value, "a time that the plan remembers", signed=True)
+
+
+def _optional(value: Number | UnsetType | None) -> Number | None:
+    return None if value is None or value is UNSET else _number(value)
 
 
 def _number(value: Number) -> Number:

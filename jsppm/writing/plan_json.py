@@ -5,19 +5,42 @@ from typing import Any
 from msgspec import UNSET
 
 from jsppm.model.calendar import Calendar
-from jsppm.model.plan import Activity, Plan, dates_of
-from jsppm.model.ticks import as_decimal, tidy
+from jsppm.model.memory import Condition, Outset
+from jsppm.model.plan import Activity, Plan, PlannedOperation, dates_of
+from jsppm.model.ticks import Number, as_decimal, in_full, tidy
 from jsppm.reading.dates import stamp
-from jsppm.reading.plan_json import FORMAT, TOTALS, PlanFile, PlannedEntry, ServiceEntry
+from jsppm.reading.plan_json import (
+    FORMAT,
+    TOTALS,
+    BreakdownEntry,
+    ConditionEntry,
+    DoneEntry,
+    MachineOutset,
+    OutsetEntry,
+    PlanFile,
+    PlannedEntry,
+    RunningStep,
+    ServiceEntry,
+    TotalsEntry,
+)
 from jsppm.writing.documents import dump
 
 
 def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
+    memory = plan.memory
+
     def keys(activity: Activity) -> dict[str, Any]:
         dates = dates_of(calendar, activity) if calendar else {}
         fields = {key: getattr(activity, key) for key in activity.__slots__}
         return fields | {f"{key}_at": stamp(moment) for key, moment in dates.items()}
 
+    def entry(op: PlannedOperation) -> PlannedEntry:
+        return PlannedEntry(**keys(op), family=memory.families.get(op, UNSET))
+
+    breakdowns = [
+        BreakdownEntry(machine, **_dated(calendar, start=start, end=end))
+        for machine, start, end in memory.breakdowns
+    ]
     return dump(
         PlanFile(
             format=FORMAT,
@@ -32,7 +55,39 @@ def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
             **{key: getattr(plan, key) for key in TOTALS},
             late_jobs=UNSET if plan.late_jobs is None else plan.late_jobs,
             moved=UNSET if plan.moved is None else plan.moved,
-            operations=[PlannedEntry(**keys(op)) for op in plan.operations],
+            unmoved=TotalsEntry(*memory.unmoved) if memory.unmoved else UNSET,
+            operations=[*map(entry, plan.operations)],
             maintenance=[ServiceEntry(**keys(service)) for service in plan.maintenance],
+            replanned=UNSET if memory.replanned_at is None else memory.replanned_at,
+            breakdowns=breakdowns or UNSET,
+            withdrawn=[*map(entry, memory.withdrawn)] or UNSET,
+            outset=_outset(memory.outset, calendar) if memory.outset else UNSET,
         )
     )
+
+
+def _outset(outset: Outset, calendar: Calendar | None) -> OutsetEntry:
+    def condition(state: Condition) -> ConditionEntry:
+        op = state.running
+        running = None if op is None else RunningStep(op.job, op.step, in_full(op.left))
+        return ConditionEntry(in_full(state.age), state.services, state.family, running)
+
+    return OutsetEntry(
+        **_dated(calendar, now=outset.now),
+        done=tuple(
+            DoneEntry(job, step, name, **({} if done is True else _dated(calendar, end=done)))
+            for job, step, name, done in outset.done
+        ),
+        machines=tuple(
+            MachineOutset(name, *map(condition, states)) for name, states in outset.machines.items()
+        ),
+    )
+
+
+def _dated(calendar: Calendar | None, **times: Number) -> dict[str, Any]:
+    """Times that go back into a shop keep their whole minutes."""
+    found: dict[str, Any] = {key: in_full(time) for key, time in times.items()}
+    if calendar:
+        for key, time in times.items():
+            found[f"{key}_at"] = stamp(calendar.moment(time, closing=key == "end"))
+    return found

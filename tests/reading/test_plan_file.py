@@ -1,12 +1,14 @@
 """The plan file holds each key only where it applies, and reads back as it was written."""
 
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import pytest
 
-from jsppm import Calendar, Job, Machine, Operation, PlannedOperation, Service, Shift, Shop
-from jsppm.model.plan import assemble
+from jsppm import Calendar, Job, Machine, Operation, PlannedOperation, Running, Service, Shift, Shop
+from jsppm.model.memory import Breakdown, Condition, DoneStep, Outset, Totals
+from jsppm.model.plan import assemble, remembering
+from jsppm.model.ticks import exact
 from jsppm.reading.plan_json import parse_plan
 from jsppm.writing.plan_json import plan_json
 
@@ -45,3 +47,23 @@ def test_a_setup_that_ends_with_its_shift_is_dated_at_the_close(time, start):
     calendar = Calendar("2027-01-04T06:00", shifts=shifts, time=time)
     first = json.loads(plan_json(PLAN, calendar))["operations"][0]
     assert (first["setup_end_at"], first["start_at"]) == ("2027-01-04T14:00", start)
+
+
+def test_what_a_plan_remembers_reads_back():
+    sixth = exact(1 / 6, "time")
+    states = Condition(1, 0, None, None), Condition(sixth, 2, "red", Running("A", 2, sixth))
+    facts = {
+        "families": {OPERATIONS[0]: "red", OPERATIONS[1]: None},
+        "withdrawn": (PlannedOperation("B", 1, "Mill", 20, 20, 21),),
+        "breakdowns": [Breakdown("Mill", sixth, 4)],
+        "replanned_at": 0,
+        "unmoved": Totals(20, 3, None),
+        "outset": Outset(
+            2, [DoneStep("C", 1, "Saw", sixth), DoneStep("C", 2, None, True)], {"Mill": states}
+        ),
+    }
+    plan = parse_plan(plan_json(remembering(PLAN, **facts), Calendar("2027-01-04")).decode())
+    assert {key: getattr(plan.memory, key) for key in facts} == facts
+    assert plan.memory.breakdowns[0].start.fraction * 6 == 1
+    assert "memory" not in asdict(plan)
+    assert replace(plan, seed=3).memory is plan.memory

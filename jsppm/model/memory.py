@@ -1,0 +1,108 @@
+"""What a plan carries for the next one, beyond its own activities."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import NamedTuple
+
+from jsppm.model.activity import PlannedOperation
+from jsppm.model.calendar import Calendar
+from jsppm.model.errors import InputError, suggest
+from jsppm.model.machine import Machine, Running
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
+
+
+class Breakdown(NamedTuple):
+    machine: str
+    start: Number
+    end: Number
+
+
+class Stamp(NamedTuple):
+    """The date that a plan's file gives beside a time. An end is `closing`."""
+
+    time: Number
+    closing: bool
+    date: datetime
+
+
+class Totals(NamedTuple):
+    makespan: Number
+    tardiness: Number
+    late_jobs: Number | None
+
+
+class Condition(NamedTuple):
+    """The part of a machine that changes as it works."""
+
+    age: Number
+    services: int
+    family: str | None
+    running: Running | None
+
+    @classmethod
+    def of(cls, machine: Machine) -> "Condition":
+        rule = machine.maintenance
+        return cls(
+            rule.age if rule else 0, rule.count if rule else 0, machine.family, machine.running
+        )
+
+
+class DoneStep(NamedTuple):
+    job: str
+    step: int
+    name: str | None
+    done: bool | Number
+
+
+@dataclass(frozen=True)
+class Outset:
+    """The state from which a plan begins, as far as the shop's file does not tell it.
+
+    `machines` holds, by name, the condition in that file and the true one.
+    """
+
+    now: Number
+    done: Sequence[DoneStep]
+    machines: Mapping[str, tuple[Condition, Condition]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Memory:
+    """`withdrawn` is begun work that has left the shop: it took time, and left wear and a family.
+
+    `families` are those of operations on machines with changeovers. `unmoved` are the totals
+    that keeping every order of the earlier plan would have given. A plan's dates follow from
+    the `calendar` that it was made with, or if it was read from a file, from its `stamps`.
+    """
+
+    families: Mapping[PlannedOperation, str | None] = field(default_factory=dict)
+    withdrawn: Sequence[PlannedOperation] = ()
+    breakdowns: Sequence[Breakdown] = ()
+    replanned_at: Number | None = None
+    outset: Outset | None = None
+    unmoved: Totals | None = None
+    calendar: Calendar | None = None
+    stamps: frozenset[Stamp] = frozenset()
+
+
+def with_breakdowns(shop: Shop, breakdowns: Sequence[Breakdown]) -> Shop:
+    """The shop with these among its downtime."""
+    machines = {machine.name: machine for machine in shop.machines}
+    changed = False
+    for name, start, end in breakdowns:
+        if name not in machines:
+            raise InputError(f"there is no machine {name!r}. {suggest(name, machines)}")
+        if (start, end) not in (downtime := machines[name].downtime):
+            machines[name], changed = (
+                replace(machines[name], downtime=[*downtime, (start, end)]),
+                True,
+            )
+    return replace(shop, machines=list(machines.values())) if changed else shop
+
+
+def known_breakdowns(shop: Shop, memory: Memory) -> list[Breakdown]:
+    """Those of machines that the shop still has."""
+    names = {machine.name for machine in shop.machines} if memory.breakdowns else set()
+    return [breakdown for breakdown in memory.breakdowns if breakdown.machine in names]
