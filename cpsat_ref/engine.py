@@ -20,7 +20,7 @@ class Watch(cp_model.CpSolverSolutionCallback):
 
 
 def new_solver(
-    seconds: float, effort: float | None, workers: int, seed: int
+    seconds: float, effort: float | None, workers: int, seed: int, large_numbers: bool
 ) -> tuple[cp_model.CpSolver, Watch]:
     """Only one worker under a limit of deterministic `effort` is repeatable."""
     solver, watch = cp_model.CpSolver(), Watch()
@@ -32,4 +32,7 @@ def new_solver(
         parameters.max_deterministic_time = effort
     parameters.random_seed = seed % 2**31
     parameters.catch_sigint_signal = False
+    if large_numbers:
+        # This part of the presolve gives false proofs from about 10^9 on (google/or-tools#5293).
+        parameters.presolve_inclusion_work_limit = 0
     return solver, watch

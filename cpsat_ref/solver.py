@@ -4,29 +4,37 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
+from cpsat_ref.hints import first_come_first_served, following
 from cpsat_ref.instance import Instance
-from cpsat_ref.schedule import Schedule, first_come_first_served, following
+from cpsat_ref.schedule import Schedule
 from jsppm.model.errors import warn
 from jsppm.model.plan import Interrupted, Phase, Plan, Progress, Setups, assemble
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Objective, Shop
-from jsppm.model.ticks import Number, Scale
+from jsppm.model.ticks import Number
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
 
 _LARGEST_MODEL = 250_000  # variables; past this CP-SAT needs gigabytes and gains nothing
 _LARGEST_VALUE = 2**52  # CP-SAT reports bounds as floats, and sums all domains in 64 bits
+_LARGE_VALUE = 2**24  # from here on, CP-SAT is run with care
 _EFFORT_PER_ITERATION = 1e-5  # in CP-SAT's deterministic seconds
+_STAGES = {
+    "makespan": ["makespan"],
+    "tardiness": ["tardiness", "makespan"],
+    "late-jobs": ["late-jobs", "tardiness", "makespan"],
+}
+_SHARES = {"services": 0.5, "late-jobs": 0.8}  # of the time left; the others may take it all
 
 
 def solve(
     shop: Shop,
     *,
     setups: Setups = "separable",
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     fewest_services: bool = False,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -41,6 +49,7 @@ def solve(
     `start_from` is its hint, and the plan is never worse. With `iterations` it runs repeatably,
     on one worker. `should_stop` is asked often, and ends the solving as the time limit does.
     """
+    objective = objective or shop.objective or "makespan"
     settings = Settings(
         setups=setups,
         objective=objective,
@@ -71,6 +80,10 @@ def solve(
     return plan
 
 
+class _GivenUp(Exception):
+    """CP-SAT can do no more for this shop."""
+
+
 class _Run:
     def __init__(
         self,
@@ -88,12 +101,10 @@ class _Run:
         self.best: Schedule = hint or first_come_first_served(self.instance)
         self.value, self.bound = self.best.totals[settings.objective], 0
         self.interrupted = False
-        self.stages = ["services"] * settings.fewest_services
-        self.stages += ["tardiness"] * (settings.objective == "tardiness") + ["makespan"]
+        self.stages = ["services"] * settings.fewest_services + _STAGES[settings.objective]
 
     def number(self, ticks: int) -> Number:
-        weights = self.instance.weight_scale if self.settings.objective == "tardiness" else Scale()
-        return (self.instance.shop.resolution * weights).number(ticks)
+        return self.instance.value(self.settings.objective, ticks)
 
     def is_over(self) -> bool:
         stopped = self.interrupted or (self.should_stop is not None and self.should_stop())
@@ -101,70 +112,103 @@ class _Run:
 
     def minimise(self) -> None:
         """Each stage holds what the earlier ones reached, and minimises the next total."""
-        from cpsat_ref.model import Model  # ortools takes half a second to import
-        from cpsat_ref.variables import Abandoned
-
-        if not self._fits():
-            return
         proven = 0
         for index, stage in enumerate(self.stages):
-            totals, building = self.best.totals, time.monotonic()
-            horizon = totals["makespan"] if index == 0 and stage == "makespan" else self.horizon
             try:
-                model = Model(self.best, horizon, self.is_over)
-                for earlier in self.stages[:index]:
-                    model.model.add(model.total(earlier) <= totals[earlier])
-                model.model.minimize(model.total(stage))
-            except Abandoned:
+                proven += self.best.totals[stage] == 0 or self._minimise(index, stage)
+            except _GivenUp:
                 return
-            # Reading the plan out, and CP-SAT's own winding down, grow with the model too.
-            seconds = self.deadline - time.monotonic() - 0.5 * (time.monotonic() - building)
-            solver, status = self._search(model.model, stage, seconds)
-            if status in ("OPTIMAL", "FEASIBLE"):
-                self.best = min(model.schedule(solver), self.best, key=self._rank)
-                self.value = self.best.totals[self.settings.objective]
-                bound = math.ceil(solver.best_objective_bound - 1e-6)
-                self.bound = bound if stage == self.settings.objective else self.bound
-                proven += bound == self.best.totals[stage]
-            elif status != "UNKNOWN":
-                raise RuntimeError(f"CP-SAT calls the model {status}, though it has a solution.")
         if proven == len(self.stages):
             self._report("proven")
 
-    def _rank(self, schedule: Schedule) -> list[int]:
-        totals = schedule.totals
-        return [totals[stage] for stage in self.stages]
+    def _minimise(self, index: int, stage: str) -> bool:
+        """Whether the total is proven least. Pauses are modelled as far ahead as they matter."""
+        now, reach = self.instance.now, self.best.totals["makespan"]
+        while True:
+            if stage != "makespan":
+                reach = 2 * reach - now + 1
+            found, bound, is_optimal = self._try(index, stage, reach)
+            self.best = min(found or self.best, self.best, key=self._rank)
+            self.value = self.best.totals[self.settings.objective]
+            if bound > self.best.totals[stage] or self.bound > self.value:
+                self._distrust()
+            if stage == self.settings.objective:
+                self.bound = max(self.bound, bound)
+            is_proven = bound == self.best.totals[stage]
+            if is_proven or not (is_optimal and found and found.totals["makespan"] > reach):
+                return is_proven
+            reach = found.totals["makespan"]
 
-    def _fits(self) -> bool:
+    def _try(self, index: int, stage: str, reach: int) -> tuple[Schedule | None, int, bool]:
+        """One run of CP-SAT: its schedule, its bound, and whether it saw the search through."""
+        if self.is_over():
+            raise _GivenUp
+        from cpsat_ref.model import Model  # ortools takes half a second to import
+        from cpsat_ref.variables import Abandoned
+
+        totals, building = self.best.totals, time.monotonic()
+        horizon = reach if stage == "makespan" else self.instance.horizon(reach)
+        largest = self._largest_value(horizon, reach)
+        try:
+            model = Model(self.best, horizon, reach, self.is_over)
+            for earlier in self.stages[:index]:
+                model.require(model.total(earlier) <= totals[earlier])
+            model.model.minimize(total := model.total(stage))
+            model.require(total <= totals[stage])
+        except Abandoned:
+            raise _GivenUp from None
+        # Reading the plan out, and CP-SAT's own winding down, grow with the model too.
+        seconds = self.deadline - time.monotonic() - 0.5 * (time.monotonic() - building)
+        solver, status, bound = self._search(model.model, stage, seconds, largest > _LARGE_VALUE)
+        if status == "UNKNOWN":
+            return None, bound, False
+        if status not in ("OPTIMAL", "FEASIBLE"):
+            self._distrust()
+        return (
+            model.schedule(solver),
+            math.ceil(solver.best_objective_bound - 1e-6),
+            status == "OPTIMAL",
+        )
+
+    def _distrust(self) -> NoReturn:
+        self.bound = 0
+        warn(
+            "CP-SAT claimed that a plan it had at hand cannot exist, so none of its proofs is "
+            "used. The plan is valid all the same. Coarser times may avoid this."
+        )
+        raise _GivenUp
+
+    def _rank(self, schedule: Schedule) -> list[int]:
+        return [schedule.totals[stage] for stage in self.stages]
+
+    def _largest_value(self, horizon: int, reach: int) -> int:
+        """Of the model that is about to be built. Gives up if CP-SAT could not take it."""
         from cpsat_ref.model import model_size
         from cpsat_ref.variables import grain_of
 
-        instance, size = self.instance, model_size(self.instance)
-        self.horizon = instance.horizon()
-        largest = self.horizon * grain_of(self.best)
-        if self.settings.objective == "tardiness":
-            largest += sum(w * (self.horizon + abs(due)) for _, due, w in instance.deadlines)
+        instance, size = self.instance, model_size(self.instance, reach)
+        largest = horizon * grain_of(self.best)
+        if self.settings.objective != "makespan":
+            largest += sum(w * (horizon + abs(due)) for _, due, w in instance.deadlines)
         if size <= _LARGEST_MODEL and largest * max(1, size // 1000) <= _LARGEST_VALUE:
-            return True
+            return largest
         what = f"about {size:,} variables" if size > _LARGEST_MODEL else "numbers past 52 bits"
         warn(
             f"This shop is too big for the exact model, which would need {what}. "
             "It adds nothing to the plan. The methods hybrid and search take any size."
         )
-        return False
+        raise _GivenUp
 
     def _search(
-        self, model: "cp_model.CpModel", stage: str, seconds: float
-    ) -> tuple["cp_model.CpSolver", str]:
+        self, model: "cp_model.CpModel", stage: str, seconds: float, large_numbers: bool
+    ) -> tuple["cp_model.CpSolver", str, int]:
         """Solve on another thread, so that this one can report and stop it."""
         from cpsat_ref.engine import new_solver
 
         settings = self.settings
-        share = 0.5 if stage == "services" else 1.0
+        seconds = max(0.0, seconds) * _SHARES.get(stage, 1.0)
         effort = settings.iterations and settings.iterations * _EFFORT_PER_ITERATION
-        solver, watch = new_solver(
-            max(0.0, seconds) * share, effort, settings.threads, settings.seed
-        )
+        solver, watch = new_solver(seconds, effort, settings.threads, settings.seed, large_numbers)
         with ThreadPoolExecutor(1) as pool:
             solving = pool.submit(solver.solve, model, watch)
             try:
@@ -172,7 +216,8 @@ class _Run:
                     try:
                         wait([solving], 0.05)
                         if stage == settings.objective:
-                            self.value, self.bound = min(self.value, watch.best), watch.bound
+                            self.value = min(self.value, watch.best)
+                            self.bound = min(self.value, max(self.bound, watch.bound))
                         self._report("proving")
                     except KeyboardInterrupt:
                         self.interrupted = True
@@ -180,7 +225,7 @@ class _Run:
                         solver.stop_search()
             finally:
                 solver.stop_search()
-        return solver, solver.status_name(solving.result())
+        return solver, solver.status_name(solving.result()), watch.bound
 
     def _report(self, phase: Phase) -> None:
         if self.progress:
