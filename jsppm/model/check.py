@@ -11,7 +11,9 @@ from jsppm.model.check_machine import Hold, MachineCheck, Steps, name_of
 from jsppm.model.errors import InputError, listed
 from jsppm.model.job import Job
 from jsppm.model.limits import MAX_DECIMALS
-from jsppm.model.plan import Plan, PlannedOperation
+from jsppm.model.memory import known_breakdowns, with_breakdowns
+from jsppm.model.plan import Activity, Plan, PlannedOperation
+from jsppm.model.plan_dates import misdated
 from jsppm.model.shop import Shop
 from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
 from jsppm.model.ticks import Number, Recurring, Scale, tidy
@@ -32,11 +34,12 @@ _Arrival = tuple[Ticks, str]  # and its cause
 
 def check(shop: Shop, plan: Plan) -> list[str]:
     """Every rule that the plan breaks, as sentences. A valid plan gives an empty list."""
+    shop = with_breakdowns(shop, known_breakdowns(shop, plan.memory))
     faults = list(_faults(shop, plan))
     if faults and shop.resolution.parts % 3 == 0:
         # Whoever made the plan may have counted 0:10 as the 0.1667 that it prints as.
-        return min(faults, list(_faults(_as_printed(shop), plan)), key=len)
-    return faults
+        faults = min(faults, list(_faults(_as_printed(shop), plan)), key=len)
+    return [*faults, *misdated(plan.memory.stamps, shop.calendar)]
 
 
 def check_but_for_services(shop: Shop, plan: Plan) -> list[str]:
@@ -73,13 +76,16 @@ def _faults(shop: Shop, plan: Plan) -> Iterator[str]:
     planned = {(op.job, op.step): op for op in plan.operations}
     yield from _coverage(steps, plan)
     yield from _arrivals(shop, plan, planned)
-    watch, timelines, holds = Stopwatch(shop), plan.timelines(), list[Hold]()
+    watch, timelines, holds = Stopwatch(shop), plan.timelines(withdrawn=True), list[Hold]()
+    withdrawn = set[Activity](plan.memory.withdrawn)
     for machine in shop.machines:
         if (timeline := timelines.pop(machine.name, [])) or machine.first:
-            found = MachineCheck(watch, steps, plan.setups, machine, timeline)
+            found = MachineCheck(watch, steps, plan, withdrawn, machine, timeline)
             yield from (f"{machine.name}: {fault}" for fault in found.faults)
             holds += found.holds
-    yield from (f"the shop has no machine {name}" for name in timelines)
+    for name, timeline in timelines.items():
+        if not withdrawn.issuperset(timeline):
+            yield f"the shop has no machine {name}"
     yield from _crews(shop, holds)
     yield from _totals(shop, plan)
 
@@ -160,8 +166,7 @@ def _crews(shop: Shop, holds: list[Hold]) -> Iterator[str]:
     """One fault for each stretch of time in which a crew is short of members."""
     edges: defaultdict[str, list[tuple[Ticks, int, str]]] = defaultdict(list)
     for crew_name, start, end, machine in holds:
-        if start < end:
-            edges[crew_name] += [(start, 1, machine), (end, -1, machine)]
+        edges[crew_name] += [(start, 1, machine), (end, -1, machine)]
     for crew in shop.crews:
         busy, places = 0, Counter[str]()
         for time, change, machine in sorted(edges[crew.name]):

@@ -1,12 +1,12 @@
 """The rules that one machine's timeline must keep."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from typing import NamedTuple
 
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import KINDS, Kind, Machine
-from jsppm.model.plan import Activity, PlannedOperation, Service, Setups, span
+from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, span
 from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
 from jsppm.model.ticks import Number
 
@@ -38,28 +38,32 @@ class MachineCheck:
         self,
         watch: Stopwatch,
         steps: Steps,
-        setups: Setups,
+        plan: Plan,
+        withdrawn: Set[Activity],
         machine: Machine,
         timeline: list[Activity],
     ) -> None:
         self.faults: list[str] = []
         self.holds: list[Hold] = []
-        self._machine, self._steps, self._setups = machine, steps, setups
+        self._machine, self._steps, self._watch = machine, steps, watch
+        self._merged, self._families = plan.setups == "merged", plan.memory.families
         self._shop, self._scale = watch.shop, watch.scale
         self._hours = {kind: watch.open_time(machine, kind) for kind in KINDS}
         self._crews = {kind: machine.crew_for(kind) for kind in KINDS}
         self._running = machine.first[0] if machine.running else None
         interval = self._shop.interval(machine)
         self._interval = None if interval is None else self._scale.ticks(interval)
-        self._age = self._scale.ticks(machine.maintenance.age) if machine.maintenance else 0
+        self._age: Ticks = self._scale.ticks(machine.maintenance.age) if machine.maintenance else 0
         self._family, self._services = machine.family, 0
         if machine.first:
             timeline = self._running_first(timeline)
-            self.faults += self._queue(timeline)
+            self.faults += self._queue([work for work in timeline if work not in withdrawn])
         self.faults += self._occupation(timeline)
         for activity in timeline:
             if isinstance(activity, Service):
                 self._service(activity)
+            elif withdrawn and activity in withdrawn:
+                self._withdrawn(activity)
             else:
                 self._operation(activity)
 
@@ -136,7 +140,21 @@ class MachineCheck:
         why = " with its changeover" if change else ""
         self._lasts(op, "setup", op.setup_start, ready, setup, why)
         self._lasts(op, "run", op.start, op.end, processing)
-        self._wear(op, processing + (setup if self._setups == "merged" else 0))
+        self._wear(op, processing + setup * self._merged)
+
+    def _withdrawn(self, op: PlannedOperation) -> None:
+        """The shop no longer says what it needed, so it is taken as it stands."""
+        setup, processing = self._watch.worked(self._machine, op)
+        self._age += processing + setup * self._merged
+        self._family = self._families.get(op)
+        ready = op.start if op.setup_end is None else op.setup_end
+        if setup:
+            self._hold("setup", *(measured(t, self._scale) for t in (op.setup_start, ready)))
+        self._hold("run", *(measured(time, self._scale) for time in (op.start, op.end)))
+
+    def _hold(self, kind: Kind, start: Ticks, end: Ticks) -> None:
+        if start < end and (crew := self._crews[kind]):
+            self.holds.append(Hold(crew, start, end, self._machine.name))
 
     def _lasts(
         self, activity: Activity, kind: Kind, since: Number, to: Number, length: int, why: str = ""
@@ -144,8 +162,8 @@ class MachineCheck:
         """It holds just this much open time, begins in open time, and ends when it is done."""
         start, end = measured(since, self._scale), measured(to, self._scale)
         hours, runs_on = self._hours[kind], kind == "run" and self._machine.unattended
-        if length and (crew := self._crews[kind]):
-            self.holds.append(Hold(crew, start, end, self._machine.name))
+        if length:
+            self._hold(kind, start, end)
         # Only a setup may be drawn out through a pause: the machine stands ready meanwhile.
         in_full = runs_on or end < start or not (length or kind == "setup")
         taken = end - start if in_full else hours.between(start, end)
@@ -167,10 +185,10 @@ class MachineCheck:
         return isinstance(op, PlannedOperation) and (op.job, op.step) == self._running
 
     def _wear(self, op: PlannedOperation, wear: int) -> None:
-        age, interval, number = self._age, self._interval, self._scale.number
+        age, interval, scale = self._age, self._interval, self._scale
         self._age += wear
         if interval is not None and age > 0 and self._age > interval and not self._is_running(op):
             self.faults.append(
-                f"{name_of(op)} takes the age from {number(age)} to {number(self._age)}, "
-                f"past the service interval of {number(interval)}"
+                f"{name_of(op)} takes the age from {shown(age, scale)} to "
+                f"{shown(self._age, scale)}, past the service interval of {scale.number(interval)}"
             )

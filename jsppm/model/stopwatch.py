@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from fractions import Fraction
 from itertools import accumulate
 
+from jsppm.model.activity import PlannedOperation
 from jsppm.model.hours import Hours
 from jsppm.model.machine import Kind, Machine
 from jsppm.model.shop import Shop
@@ -88,3 +89,12 @@ class Stopwatch:
         if id(hours) not in self._known:
             self._known[id(hours)] = OpenTime(hours)
         return self._known[id(hours)]
+
+    def worked(self, machine: Machine, op: PlannedOperation) -> tuple[Ticks, Ticks]:
+        """The setup and the processing that an operation's times show, without their pauses."""
+        start, end = measured(op.start, self.scale), measured(op.end, self.scale)
+        ready = start if op.setup_end is None else measured(op.setup_end, self.scale)
+        setting = self.open_time(machine, "setup")
+        running = _ALWAYS if machine.unattended else self.open_time(machine, "run")
+        setup = setting.between(measured(op.setup_start, self.scale), ready)
+        return setup, running.between(start, end)

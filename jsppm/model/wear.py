@@ -6,7 +6,7 @@ from typing import NamedTuple
 from jsppm.model.machine import Machine
 from jsppm.model.plan import Activity, Plan, Service, Setups
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
+from jsppm.model.stopwatch import Stopwatch, Ticks, shown
 from jsppm.model.ticks import Number
 
 
@@ -22,8 +22,13 @@ class Use(NamedTuple):
 
 
 def uses(shop: Shop, plan: Plan) -> dict[str, list[Use]]:
-    """Each machine's timeline. It is read from the plan's times, so jobs may have left the shop."""
-    watch, timelines, found = Stopwatch(shop), plan.timelines(), dict[str, list[Use]]()
+    """Each machine's timeline, read from the plan's times. Withdrawn work counts in the ages."""
+    watch, timelines, found = (
+        Stopwatch(shop),
+        plan.timelines(withdrawn=True),
+        dict[str, list[Use]](),
+    )
+    withdrawn: set[Activity] = set(plan.memory.withdrawn)
     for machine in shop.machines:
         timeline = timelines.get(machine.name, [])
         found[machine.name] = [
@@ -31,13 +36,14 @@ def uses(shop: Shop, plan: Plan) -> dict[str, list[Use]]:
             for activity, row in zip(
                 timeline, _readings(watch, machine, timeline, plan.setups), strict=True
             )
+            if not (withdrawn and activity in withdrawn)
         ]
     return found
 
 
 def needless_services(shop: Shop, plan: Plan) -> list[Service]:
     """The services of a valid plan without which, each alone, no machine would grow too old."""
-    watch, timelines, needless = Stopwatch(shop), plan.timelines(), list[Service]()
+    watch, timelines, needless = Stopwatch(shop), plan.timelines(withdrawn=True), list[Service]()
     for machine in shop.machines:
         if machine.name not in timelines or (limit := shop.interval(machine)) is None:
             continue
@@ -59,18 +65,13 @@ def _readings(
     watch: Stopwatch, machine: Machine, timeline: Sequence[Activity], setups: Setups
 ) -> Iterator[tuple[Ticks, Ticks, Ticks, Ticks, Ticks]]:
     """The numbers of a `Use`, in ticks."""
-    scale = watch.scale
-    setting, running = watch.open_time(machine, "setup"), watch.open_time(machine, "run")
-    age: Ticks = scale.ticks(machine.maintenance.age) if machine.maintenance else 0
+    age: Ticks = watch.scale.ticks(machine.maintenance.age) if machine.maintenance else 0
     for activity in timeline:
         if isinstance(activity, Service):
             yield 0, 0, 0, age, 0
             age = 0
             continue
-        start, end = measured(activity.start, scale), measured(activity.end, scale)
-        ready = start if activity.setup_end is None else measured(activity.setup_end, scale)
-        setup = setting.between(measured(activity.setup_start, scale), ready)
-        processing = end - start if machine.unattended else running.between(start, end)
+        setup, processing = watch.worked(machine, activity)
         wear = processing + (setup if setups == "merged" else 0)
         yield setup, processing, wear, age, age + wear
         age += wear
