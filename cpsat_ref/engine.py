@@ -33,6 +33,8 @@ def new_solver(
     parameters.random_seed = seed % 2**31
     parameters.catch_sigint_signal = False
     if large_numbers:
-        # This part of the presolve gives false proofs from about 10^9 on (google/or-tools#5293).
+        # Past 31 bits its presolve gives false proofs, in more ways than google/or-tools#5293.
+        # The second setting is for the small models that it presolves during the search.
+        parameters.cp_model_presolve = False
         parameters.presolve_inclusion_work_limit = 0
     return solver, watch

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _LARGEST_MODEL = 250_000  # variables; past this CP-SAT needs gigabytes and gains nothing
 _LARGEST_VALUE = 2**52  # CP-SAT reports bounds as floats, and sums all domains in 64 bits
-_LARGE_VALUE = 2**24  # from here on, CP-SAT is run with care
+_LARGE_VALUE = 2**27  # from here on, a sum of a few may pass 31 bits
 _EFFORT_PER_ITERATION = 1e-5  # in CP-SAT's deterministic seconds
 _STAGES = {
     "makespan": ["makespan"],
