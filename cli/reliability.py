@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -27,75 +27,106 @@ from jsppm.cli.options import (
 from jsppm.cli.planning import solve_live
 from jsppm.cli.shop_flags import (
     RepairCost,
-    RepairTime,
     ServiceCost,
-    ServiceTime,
     ShopFlags,
     TableFlags,
     Threshold,
 )
 from jsppm.model.check import check_but_for_services
 from jsppm.model.errors import InputError, at, listed, warn
-from jsppm.model.maintenance import law_parameter
+from jsppm.model.given import Given
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.plan import Plan
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import exact
+from jsppm.model.ticks import amount
+from jsppm.planning.reliability.advice import policy_of
+from jsppm.reading.times import Timeline
+from jsppm.studies.fit import fit as fit_log
 from jsppm.writing.files import write_atomically
 from jsppm.writing.sheets import csv_bytes, workbook_bytes
 from jsppm.writing.shop_table import machines_page
 
+_WEAR = "Maintenance, for every machine"
 _THRESHOLDS = "0.02,0.05,0.1,0.2,0.3,0.45,0.6,0.8"
 
 
 def fit(
     log: Annotated[
         Path,
-        typer.Argument(metavar="FAILURES", help="A table: hours, failed, and optionally machine."),
+        typer.Argument(
+            metavar="FAILURES",
+            help="A table of lives, dates of failures, work orders or hour-meter readings.",
+        ),
     ],
     *,
     output: Outputs = None,
     as_json: AsJson = False,
     threshold: Threshold = None,
-    service_time: ServiceTime = None,
+    service_time: Annotated[str | None, flag(_WEAR, "How long a service takes.", "T")] = None,
     service_cost: ServiceCost = None,
-    repair_time: RepairTime = None,
+    repair_time: Annotated[str | None, flag(_WEAR, "How long a repair takes.", "T")] = None,
     repair_cost: RepairCost = None,
     flags: TableFlags,
+    date_order: Annotated[str | None, flag("Tables", "dmy or mdy.", "ORDER")] = None,
 ) -> None:
     """Fit failure laws to a log, and write them as a .csv or .xlsx for --machines.
 
     The file has your --threshold; without one, the cheapest interval if both costs are given,
     or else threshold 0.1.
 
-    Example: jsppm fit failures.csv --threshold 0.1 --service-time 2 -o machines.csv
+    Example: jsppm fit failures.csv --threshold 0.1 --service-time 90min -o machines.csv
     """
-    from jsppm.planning.reliability.advice import advise
-    from jsppm.reading.failures import load_failures
-
     paths = checked_outputs(output, (".csv", ".xlsx"), [log])
-    amounts = {"duration": service_time, "cost": service_cost}
-    amounts |= {"repair_duration": repair_time, "repair_cost": repair_cost}
-    given = Policy(
-        threshold=None if threshold is None else law_parameter(threshold, "threshold"),
-        **{key: exact(amount, key) for key, amount in amounts.items() if amount is not None},  # type: ignore[arg-type]
+    reading = flags.reading(date_order=date_order)
+    hints = ("columns", "sheet", "encoding", "decimal", "date_order", "unit")
+    fits = fit_log(
+        log,
+        threshold=threshold,
+        service_cost=service_cost,
+        repair_cost=repair_cost,
+        **{key: getattr(reading, key) for key in hints},
     )
-    advice = [
-        advise(name, runs, given) for name, runs in load_failures(log, flags.reading()).items()
-    ]
-    page = machines_page([(a.name, a.policy) for a in advice if a.policy])
-    for path in paths:
-        write_atomically(
-            path, csv_bytes(page) if path.suffix.lower() == ".csv" else workbook_bytes([page])
-        )
-        terminal.say("Note", f"Wrote {path}.")
+    unit: Any = fits[0].unit
+    duration = Timeline(None, Given(unit)).duration
+    given = Policy(
+        threshold=None if threshold is None else fits[0].threshold,
+        duration=None if service_time is None else duration(service_time, "--service-time"),
+        cost=None if service_cost is None else amount(service_cost, "service cost"),
+        repair_duration=None if repair_time is None else duration(repair_time, "--repair-time"),
+        repair_cost=None if repair_cost is None else amount(repair_cost, "repair cost"),
+    )
+    page = machines_page([(f.name, policy) for f in fits if (policy := policy_of(f, given))])
+
+    def write(path: Path) -> None:
+        is_text = path.suffix.lower() == ".csv"
+        write_atomically(path, csv_bytes(page) if is_text else workbook_bytes([page]))
+
+    code = _write_each(paths, write)
     if paths and service_time is None:
         warn(
             "The file has no service time. Unless the shop has one, "
             "pass --service-time here or to solve."
         )
-    reports.show_fits(advice, bool(service_cost and repair_cost), as_json)
+    if paths and unit != "hours":
+        warn(
+            f"The file's times are in {unit}, as the log's are. The shop must count in {unit} too."
+        )
+    reports.show_fits(fits, bool(service_cost and repair_cost), as_json)
+    raise typer.Exit(code)
+
+
+def _write_each(paths: list[Path], write: Callable[[Path], None]) -> int:
+    """The exit code. One file that cannot be written costs no other."""
+    code = 0
+    for path in paths:
+        try:
+            write(path)
+            terminal.say("Note", f"Wrote {path}.")
+        except InputError as error:
+            terminal.say("Error", str(error))
+            code = 2
+    return code
 
 
 def simulate(

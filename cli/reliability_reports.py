@@ -6,13 +6,12 @@ from string import ascii_lowercase
 from typing import TYPE_CHECKING
 
 from jsppm.cli import report, terminal
-from jsppm.model.partial_maintenance import EVERY_MACHINE
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
 from jsppm.planning.figures import Figures, shown
+from jsppm.planning.reliability.advice import Fit, remark_on, title_of
 
 if TYPE_CHECKING:
-    from jsppm.planning.reliability.advice import Advice
     from jsppm.planning.reliability.simulation import Estimate, Outcome
     from jsppm.planning.reliability.tradeoff import Choice
 
@@ -26,47 +25,41 @@ def _figure(value: float | None) -> str | None:
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.5g}"
 
 
-def _within(value: float | None, limits: tuple[float, float] | None) -> str:
-    return f"{_figure(value)} ({_figure(limits[0])} to {_figure(limits[1])})" if limits else "-"
+def _within(value: float | None, unit: str, limits: tuple[float, float] | None = None) -> str:
+    text = f"{_figure(value)} {unit}".strip() if value else "-"
+    return f"{text} ({_figure(limits[0])} to {_figure(limits[1])})" if limits else text
 
 
 def _estimate(estimate: "Estimate") -> str:
     return f"{estimate.mean:,.2f} +/- {estimate.error:,.2f}"
 
 
-def show_fits(advice: "list[Advice]", has_costs: bool, as_json: bool) -> None:
+def show_fits(fits: list[Fit], has_costs: bool, as_json: bool) -> None:
     if as_json:
-        machines = [
-            {
-                "name": a.name,
-                **asdict(a.fit),
-                "verdict": a.fit.verdict,
-                "threshold": a.threshold,
-            }
-            | {"interval": a.interval, "cheapest_interval": a.cheapest}
-            for a in advice
-        ]
-        terminal.print_json({"machines": machines})
-    for a in advice:
-        name = "All machines" if a.name == EVERY_MACHINE else a.name
-        if as_json:
-            if a.fit.verdict != "wears out":
-                terminal.say("Warning", f"{name}: {a.remark}")
-            continue
-        terminal.line(f"{name}: {a.remark}", "bold")
+        terminal.print_json({"machines": [asdict(fit) for fit in fits]})
+        for fit in (fit for fit in fits if fit.verdict != "wears out"):
+            terminal.say("Warning", f"{title_of(fit.name)}: {remark_on(fit)}")
+        return
+    for fit in fits:
+        terminal.line(f"{title_of(fit.name)}: {remark_on(fit)}", "bold")
+        unit = f"clock {fit.unit}" if fit.by_the_clock else fit.unit
+        capped = ", capped: the lives are nearly equal" * fit.shape_capped
         rows = [
-            ("Runs", f"{a.fit.failures:,} failed, {a.fit.censored:,} censored"),
-            ("Weibull shape", _within(a.fit.shape, a.fit.shape_range)),
-            ("Weibull scale", _within(a.fit.scale, a.fit.scale_range)),
-            ("Exponential MTBF", _within(a.fit.mtbf, a.fit.mtbf_range)),
-            ("Interval", f"{_figure(a.interval) or '-'} at threshold {a.threshold}"),
+            (
+                "Lives",
+                f"{fit.failures:,} failed, {fit.censored:,} censored (ended without failure)",
+            ),
+            ("Weibull shape", _within(fit.shape, "", fit.shape_range) + capped),
+            ("Weibull scale", _within(fit.scale, unit, fit.scale_range)),
+            ("Exponential MTBF", _within(fit.mtbf, unit, fit.mtbf_range)),
+            ("Interval", f"{_within(fit.interval, unit)} at threshold {fit.threshold}"),
         ]
         if has_costs:
-            rows.append(("Cheapest interval", _figure(a.cheapest) or "none: services do not pay"))
-        terminal.facts(rows)
+            cheapest = fit.cheapest_interval and _within(fit.cheapest_interval, unit)
+            rows.append(("Cheapest interval", cheapest or "none: services do not pay"))
+        terminal.facts(rows if fit.failures else rows[:1])
         terminal.line()
-    if not as_json:
-        terminal.line("In brackets: 95% confidence intervals.", "dim")
+    terminal.line("In brackets: 95% confidence intervals.", "dim")
 
 
 def show_outcome(shop: Shop, plan: Plan, outcome: "Outcome", as_json: bool) -> None:

@@ -3,22 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
+from jsppm.planning.reliability.lives import Life
+
 CONFIDENCE = 0.95
-ENOUGH_FAILURES = 5
-_SHAPES = 0.01, 200.0  # outside these, the data do not fix a shape
+MOST_SHAPE = 200.0  # lives then lie within about 1% of each other
+_LEAST_SHAPE = 0.01  # below that of any lengths that can be given
 
 Range = tuple[float, float]
-Verdict = Literal["wears out", "no wear-out", "too few failures"]
 
 
 @dataclass(frozen=True)
-class Fit:
+class Laws:
     """Both laws with their confidence intervals. What the data cannot give is None."""
 
     failures: int
@@ -30,12 +30,6 @@ class Fit:
     scale: float | None = None
     scale_range: Range | None = None
 
-    @property
-    def verdict(self) -> Verdict:
-        if self.failures < ENOUGH_FAILURES or self.shape_range is None:
-            return "too few failures"
-        return "wears out" if self.shape_range[0] > 1 else "no wear-out"
-
     def interval(self, threshold: float) -> float | None:
         """The age at which the probability of failure reaches the threshold."""
         if self.shape and self.scale:
@@ -43,37 +37,41 @@ class Fit:
         return self.mtbf and self.mtbf * -math.log1p(-threshold)
 
 
-def fit(runs: Sequence[tuple[float, bool]]) -> Fit:
-    """From each run's length, and whether it ended in a failure or was still going."""
-    hours = np.array([length for length, _ in runs if length > 0])
-    failed = np.array([ended for length, ended in runs if length > 0], bool)
-    count = int(failed.sum())
-    if count == 0:
-        return Fit(0, len(runs))
-    total, tail = float(hours.sum()), (1 - CONFIDENCE) / 2
+def fit_laws(lives: Sequence[Life]) -> Laws:
+    failures = sum(life.count for life in lives if life.failed)
+    censored = sum(life.count for life in lives) - failures
+    if failures == 0:
+        return Laws(0, censored)
+    rows = [(life.length, life.failed, life.count) for life in lives if life.length > 0]
+    hours, failed, counts = np.array(rows, float).T
+    total, tail = float(hours @ counts), (1 - CONFIDENCE) / 2
     # The chi-squared interval, with one more failure allowed for where runs are censored.
-    low = total / special.gammaincinv(count + (count < len(runs)), 1 - tail)
-    high = total / special.gammaincinv(count, tail)
-    weibull = _weibull(np.log(hours), failed) if count > 1 else ()
-    return Fit(count, len(runs) - count, total / count, (float(low), float(high)), *weibull)
+    low = total / special.gammaincinv(failures + (censored > 0), 1 - tail)
+    high = total / special.gammaincinv(failures, tail)
+    weibull = _weibull(np.log(hours), counts, failed * counts) if failures > 1 else ()
+    return Laws(failures, censored, total / failures, (float(low), float(high)), *weibull)
 
 
 def _weibull(
-    logs: NDArray[np.float64], failed: NDArray[np.bool_]
-) -> tuple[float, Range, float, Range] | tuple[()]:
+    logs: NDArray[np.float64], counts: NDArray[np.float64], failed: NDArray[np.float64]
+) -> tuple[float, Range | None, float, Range | None]:
     """Given the shape, the best scale has a closed form, which leaves one equation to solve."""
+    failures, weights = failed.sum(), np.log(counts)
 
     def slope(shape: float) -> float:
-        return float(1 / shape + logs[failed].mean() - special.softmax(shape * logs) @ logs)
+        shares = special.softmax(shape * logs + weights)
+        return float(1 / shape + failed @ logs / failures - shares @ logs)
 
-    if slope(_SHAPES[0]) * slope(_SHAPES[1]) >= 0:
-        return ()
-    shape, count = float(optimize.brentq(slope, *_SHAPES)), failed.sum()
-    log_scale = (special.logsumexp(shape * logs) - math.log(count)) / shape
+    is_capped = slope(MOST_SHAPE) >= 0
+    shape = MOST_SHAPE if is_capped else float(optimize.brentq(slope, _LEAST_SHAPE, MOST_SHAPE))
+    log_scale = min(700, (special.logsumexp(shape * logs + weights) - math.log(failures)) / shape)
+    if is_capped:  # this is no maximum, so its curvature tells nothing
+        return shape, None, math.exp(log_scale), None
     # Wald intervals, from the observed information in the logarithms of shape and scale.
     z = shape * (logs - log_scale)
-    mixed = -shape * (z @ np.exp(z))
-    information = [[count + (z * z) @ np.exp(z), mixed], [mixed, shape**2 * count]]
+    hazards = counts * np.exp(z)
+    mixed = -shape * (z @ hazards)
+    information = [[failures + (z * z) @ hazards, mixed], [mixed, shape**2 * failures]]
     spread = special.ndtri((1 + CONFIDENCE) / 2) * np.sqrt(np.diag(np.linalg.inv(information)))
     shapes, scales = (
         (math.exp(middle - width), math.exp(min(middle + width, 700)))

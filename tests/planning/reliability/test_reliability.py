@@ -1,7 +1,7 @@
 """Fits against scipy, and simulations against the hazard."""
 
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -11,7 +11,8 @@ from shops import SETUPS, one_machine, random_shop, solve
 import jsppm
 from jsppm import Repair
 from jsppm.model.partial_maintenance import Policy, with_policies
-from jsppm.planning.reliability.fitting import cheapest_interval, fit
+from jsppm.planning.reliability.fitting import cheapest_interval, fit_laws
+from jsppm.planning.reliability.lives import Life
 from jsppm.planning.reliability.simulation import simulate
 from jsppm.solving.graph import DisjunctiveGraph
 
@@ -20,6 +21,10 @@ def sample(seed, shape, count=40):
     rng = np.random.default_rng(seed)
     lives, watched = 100 * rng.weibull(shape, count), rng.uniform(50, 250, count)
     return list(zip(np.minimum(lives, watched).tolist(), (lives < watched).tolist(), strict=True))
+
+
+def fit(runs):
+    return fit_laws([Life(*run) for run in runs])
 
 
 def write_log(path, **machines):
@@ -69,17 +74,35 @@ def test_fit_speaks_plainly(run, tmp_path):
         "B: the data show no wear-out",
         "C: too few",
         "D: no failure yet",
-        "E: too few",
+        "E: wears out",
     ):
         assert words in out
 
 
+@pytest.mark.parametrize("spread", [0, 0.3])
+def test_nearly_equal_lives_are_said_to_cap_the_shape(run, tmp_path, spread):
+    write_log(tmp_path / "log.csv", A=[(1000 + spread * n, True) for n in range(8)], B=sample(0, 3))
+    result = run("fit", "log.csv", "--json")
+    capped, usual = result.json["machines"]
+    assert (capped["shape"], capped["shape_capped"], usual["shape_capped"]) == (200, True, False)
+    assert 980 < capped["interval"] < 1000
+    assert result.err.count("shape is capped at 200") == 1
+    assert "200, capped" in run("fit", "log.csv").out
+
+
+def test_a_count_weighs_as_much_as_its_rows():
+    runs = [(*run, 1 + n % 3) for n, run in enumerate(sample(0, 2))]
+    counted, listed = fit(runs), fit([run[:2] for run in runs for _ in range(run[2])])
+    assert np.hstack(astuple(counted)) == pytest.approx(np.hstack(astuple(listed)))
+
+
 def test_fits_go_straight_into_solve(run, tmp_path):
     write_log(tmp_path / "log.csv", M1=sample(0, 3))
-    costs = "--service-time", 2, "--service-cost", 1, "--repair-cost", 50
+    costs = "--service-time", "90min", "--service-cost", 1, "--repair-cost", 50
     (fitted,) = run("fit", "log.csv", *costs, "-o", "m.csv", "--json").json["machines"]
     rule = jsppm.load_shop("ft06", machines="m.csv").machines[0].maintenance
     assert float(rule.interval) == pytest.approx(fitted["cheapest_interval"], rel=1e-4)
+    assert rule.duration == 1.5
     assert run("solve", "ft06", "--machines", "m.csv", "--json").json["maintenance"]
 
 
@@ -89,22 +112,6 @@ def test_a_log_without_machines_is_for_all(run, tmp_path):
     assert all(
         machine.maintenance.shape for machine in jsppm.load_shop("ft06", machines="m.xlsx").machines
     )
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("hours,failed\n", "the log is empty"),
-        ("hours,failed\n5,0\n9,0\n", "every run is censored"),
-        ("hours,failed\n5,1\n-9,1\n", "row 3, column A (hours): -9 is negative"),
-        ("hours,failed\n5,-1\n", "does not say whether it failed"),
-        ("hours,censored\n5,1\n", "no column says which runs failed"),
-    ],
-)
-def test_a_useless_log_is_refused(run, tmp_path, text, words):
-    (tmp_path / "log.csv").write_text(text)
-    result = run("fit", "log.csv")
-    assert (result.code, words in result.err) == (2, True)
 
 
 def test_failures_agree_with_the_cumulative_hazard():

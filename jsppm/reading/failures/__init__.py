@@ -1,0 +1,1 @@
+"""Logs of failures: which column is what, which layout that makes, and the lives in it."""

@@ -1,0 +1,275 @@
+"""Which column of a failure log is what, from its header and from what stands below it.
+
+Headers alone are not enough: `Failure` may stand over dates or over marks, and `Time` over lives
+or over times of day.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+from jsppm.model.errors import InputError, quoted, suggest
+from jsppm.reading import dates
+from jsppm.reading.failures.words import answer_in, event_in, legend_in, says
+from jsppm.reading.tables.grid import Cell, Numeral, Row, Sheet, Unreadable, text_of
+from jsppm.reading.tables.headers import MACHINES, UNIT_OF, spellings, split_header
+from jsppm.reading.tables.values import is_blank, unit_in
+
+ROLES = (
+    "machine", "hours", "unit", "meter", "since", "date", "time", "end", "end_time", "downtime",
+    "failed", "censored", "count",
+)  # fmt: skip
+LENGTHS = ("life", "running_hours", "age", "duration", "time")  # the surest header first
+_TOPICS = (*LENGTHS, "meter", "downtime", "count", "end", "censored", "mark", "machine", "failure")
+_HEADER_WITHIN, _SAMPLE, _WIDEST = 50, 200, 200
+_CLOCK = re.compile(r"([01]?\d|2[0-4])[:h][0-5]\d(:[0-5]\d)?\s*([ap]m)?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+−]?[\d.,'’ :]*\d[.,]?([eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    index: int
+    title: str
+    cells: Sequence[Cell]  # without the blank ones
+
+    @cached_property
+    def name(self) -> str:
+        """The header without its remarks in brackets."""
+        return re.sub(r"[(\[（].*?[)\]）]", " ", self.title[:200])
+
+    @cached_property
+    def kind(self) -> str:
+        """What most cells are: date, clock, number or text."""
+        kinds = Counter(map(_kind, self.cells[:_SAMPLE]))
+        return kinds.most_common(1)[0][0] if kinds else "blank"
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The different things in it."""
+        return list(dict.fromkeys(text_of(c) for c in self.cells if not isinstance(c, Unreadable)))
+
+    @cached_property
+    def is_yes_or_no(self) -> bool:
+        return bool(self.texts) and all(answer_in(text) is not None for text in self.texts)
+
+    @property
+    def repeats(self) -> bool:
+        return len(self.texts) < len(self.cells)
+
+    @property
+    def is_ticked(self) -> bool:
+        """Whether it holds only a sign for yes, so that a blank is the way to say no."""
+        return len(self.texts) == 1 and answer_in(self.texts[0]) is True
+
+    @property
+    def is_a_label(self) -> bool:
+        """Whether it sorts the rows into a few groups, as names of machines would."""
+        is_text = self.kind == "text" and not self.is_yes_or_no
+        return is_text and 1 < len(self.texts) <= len(self.cells) / 2
+
+    @property
+    def is_an_id(self) -> bool:
+        """Whether it only numbers the rows."""
+        if len(self.cells) < 4 or not all(
+            text.isdecimal() and len(text) < 20 for text in self.texts
+        ):
+            return False
+        return [int(t) - int(self.texts[0]) for t in self.texts] == [*range(len(self.cells))]
+
+    @property
+    def is_plain_hours(self) -> bool:
+        return self.says("hours")
+
+    @property
+    def names_running_hours(self) -> bool:
+        return self.says("running_hours") and not self.is_plain_hours
+
+    def says(self, *topics: str) -> bool:
+        return says(self.name, *topics)
+
+    @property
+    def marks_survivors(self) -> bool:
+        """Whether the header makes a yes mean that nothing failed."""
+        if self.says("unplanned") or "uncensored" in self.name.casefold():
+            return False
+        if self.says("negation") and not self.says("count"):
+            return self.says("failure")
+        return self.says("censored") or (self.is_yes_or_no and self.says("planned"))
+
+
+def _kind(cell: Cell) -> str:
+    if isinstance(cell, date) or (isinstance(cell, str) and dates.is_date(cell)):
+        return "date"
+    if isinstance(cell, timedelta):
+        return "clock" if cell < timedelta(1) else "number"
+    if isinstance(cell, str) and _CLOCK.fullmatch(cell):
+        return "clock"
+    is_figure = isinstance(cell, str) and (_NUMBER.fullmatch(cell[:80]) or unit_in(cell))
+    return "number" if is_figure or isinstance(cell, Numeral) else "text"
+
+
+def header_of(sheet: Sheet, chosen: Mapping[str, str]) -> tuple[int, int]:
+    """How many headers are known in the row most like a header, and its index."""
+
+    def known(row: Row, below: Sequence[Row]) -> int:
+        if any(_kind(cell) in ("date", "number") for cell in row.cells[:_WIDEST]):
+            return 0
+        return sum(
+            _is_named(cell, *chosen.values())
+            or says(cell, *_TOPICS)
+            or _names_machines(cell)
+            or any(_kind(other.get(index)) == "date" for other in below)
+            for index, cell in enumerate(row.cells[:_WIDEST])
+            if isinstance(cell, str) and cell
+        )
+
+    top = sheet.rows[: _HEADER_WITHIN + 1]
+    counts = [known(row, top[index + 1 : index + 2]) for index, row in enumerate(top)] or [0]
+    return max(counts), counts.index(max(counts))
+
+
+def columns_of(header: Row, rows: Sequence[Row]) -> list[Column]:
+    return [
+        Column(
+            index, title, [c for row in rows if not is_blank(c := row.get(index)) and c != title]
+        )
+        for index, title in enumerate(header.cells[:_WIDEST])
+        if isinstance(title, str) and title
+    ]
+
+
+def _is_named(title: str, *names: str) -> bool:
+    return any(name and split_header(name)[0] == split_header(title)[0] for name in names)
+
+
+def _names_machines(title: str) -> bool:
+    return split_header(title)[0] in spellings(MACHINES["machine"].names)
+
+
+def flag(role: str, column: Column | None) -> str:
+    text = f"{role}={column.title if column else ''}"
+    return f"--column {text}" if re.fullmatch(r"[\w=]+", text) else f'--column "{text}"'
+
+
+def assign(columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, list[Column]]:
+    """The columns that fit each role best. What the user has `chosen` holds; "" is for none."""
+    given = {role: _chosen(columns, role, title) for role, title in chosen.items() if title}
+    free = [column for column in columns if column not in given.values()]
+    is_dated = any(column.kind == "date" for column in columns)
+    ranked: defaultdict[str, list[tuple[int, Column]]] = defaultdict(list)
+    for column in free:
+        if (fit := guess(column, is_dated)) and fit[0] not in chosen:
+            ranked[fit[0]].append((fit[1], column))
+    best = {
+        role: [column for rank, column in found if rank == min(rank for rank, _ in found)]
+        for role, found in ranked.items()
+    }
+    return best | {role: [column] for role, column in given.items()}
+
+
+def _chosen(columns: Sequence[Column], role: str, title: str) -> Column:
+    exact = [column for column in columns if column.title.casefold() == title.casefold()]
+    if not (found := exact or [column for column in columns if _is_named(column.title, title)]):
+        raise InputError(f"no column {quoted(title)}. {suggest(title, (c.title for c in columns))}")
+    column = found[0]
+    if column.is_yes_or_no and not legend_in(column.title):
+        says_failed = column.says("failure") and not column.marks_survivors
+        right = "censored" if column.marks_survivors else "failed" if says_failed else role
+        if {role, right} == {"failed", "censored"}:
+            raise InputError(
+                f"to take {quoted(column.title)} for {role} would turn its meaning round. "
+                f"Pass {flag(right, column)} or correct its header."
+            )
+    return column
+
+
+def guess(column: Column, is_dated: bool) -> tuple[str, int] | None:
+    """A column's role, and its rank among others that fit the role; 0 is the best."""
+    if _names_machines(column.title):
+        return "machine", 0
+    if column.kind == "date":
+        return _role_of_dates(column)
+    if column.kind == "clock" and is_dated and not column.says("duration", "life", "downtime"):
+        return "end_time" if column.says("end") else "time", 0
+    if column.kind == "clock" and is_dated and column.says("end"):
+        return "end_time", 0
+    if mark := _role_of_marks(column):
+        return mark
+    if column.kind != "text" and (figure := _role_of_figures(column, is_dated)):
+        return figure
+    if column.texts and all(text.casefold() in UNIT_OF for text in column.texts):
+        return ("unit", 0) if any(len(t) > 1 or t == "h" for t in column.texts) else None
+    if column.says("machine") and not column.says("mark", "aside", "cause") and column.repeats:
+        return "machine", 1
+    return ("hours", len(LENGTHS)) if column.says("life", "running_hours") else None
+
+
+def _role_of_dates(column: Column) -> tuple[str, int] | None:
+    if column.says("bookkeeping"):
+        return None
+    if column.says("end"):
+        return "end", int(not column.says("failure", "downtime"))
+    if column.says("since"):
+        return "since", 0
+    if column.says("failure"):
+        return "date", 0
+    if column.says("repair") and not column.says("start"):
+        return "end", 2
+    return "date", 2 if column.says("repair") else 1 - column.says("downtime")
+
+
+def _role_of_marks(column: Column) -> tuple[str, int] | None:
+    if legend_in(column.title):
+        return "failed", 0
+    has_unit = split_header(column.title)[1] is not None
+    if column.kind != "text" and not column.is_yes_or_no and (has_unit or column.says(*LENGTHS)):
+        return None
+    if column.marks_survivors:
+        return "censored", 0
+    if column.kind == "text" and not column.is_yes_or_no:
+        return _role_of_words(column)
+    if column.is_yes_or_no and column.says("failure", "unplanned"):
+        return "failed", 0
+    if column.says("one_is_failure") and 0 < len(column.texts) <= 2:
+        return "failed", 1
+    is_a_number_for_each = len(column.texts) > 2 and not column.repeats
+    if column.says("failure") and not (column.says("count", "cause") or is_a_number_for_each):
+        return "failed", 7  # for its odd cells to be named
+    return None
+
+
+def _role_of_words(column: Column) -> tuple[str, int] | None:
+    """Words that are known in part must not be passed over, if some of them are of services."""
+    if column.says("aside") or (column.says("machine") and not column.says("mark")):
+        return None
+    events = {event_in(text) for text in column.texts if answer_in(text) is None}
+    if events == {"failure"} and not any(answer_in(text) is False for text in column.texts):
+        return "failed", 5 + (not column.says("failure", "mark"))
+    if None not in events:
+        return "failed", 2 + (not column.says("failure", "mark"))
+    has_marks = "running" in events or any(map(answer_in, column.texts))
+    return (
+        ("failed", 4) if "service" in events or (has_marks and not column.says("cause")) else None
+    )
+
+
+def _role_of_figures(column: Column, is_dated: bool) -> tuple[str, int] | None:
+    if column.says("aside"):
+        return None
+    if column.says("life"):
+        return "hours", 0
+    if column.says("since"):
+        return "since", 0
+    if column.says("meter"):
+        return "meter", 0
+    if column.says("downtime"):
+        return ("downtime", 0) if is_dated else None
+    if column.says("count") and not column.says("running_hours", "duration"):
+        return None if column.says("numbering") and column.is_an_id else ("count", 0)
+    if column.says("machine") and not column.says(*LENGTHS):
+        return None
+    ranks = [rank for rank, topic in enumerate(LENGTHS) if column.says(topic)]
+    return ("hours", ranks[0]) if ranks else None
