@@ -75,6 +75,7 @@ class Memory:
     `families` are those of operations on machines with changeovers. `unmoved` are the totals
     that keeping every order of the earlier plan would have given. A plan's dates follow from
     the `calendar` that it was made with, or if it was read from a file, from its `stamps`.
+    The `shop` that it was made for is in no file, and serves only to draw it in a notebook.
     """
 
     families: Mapping[PlannedOperation, str | None] = field(default_factory=dict)
@@ -83,6 +84,7 @@ class Memory:
     replanned_at: Number | None = None
     outset: Outset | None = None
     unmoved: Totals | None = None
+    shop: Shop | None = None
     calendar: Calendar | None = None
     stamps: frozenset[Stamp] = frozenset()
 

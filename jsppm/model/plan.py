@@ -223,9 +223,36 @@ def assemble(
         operations=tuple(operations),
         maintenance=tuple(services),
         late_jobs=late_jobs if objective == "late-jobs" else None,
-        memory=Memory(families=_families(shop, operations), calendar=shop.calendar),
+        memory=Memory(families=_families(shop, operations), shop=shop, calendar=shop.calendar),
     )
     return with_bound(plan, lower_bound)
+
+
+def retimed(
+    shop: Shop, plan: Plan, operations: Sequence[PlannedOperation], services: Sequence[Service]
+) -> Plan:
+    """The plan with other activities, for the same problem: its bound still holds."""
+    new = assemble(
+        shop,
+        operations,
+        services,
+        method=plan.method,
+        setups=plan.setups,
+        objective=plan.objective,
+        seed=plan.seed,
+        seconds=plan.seconds,
+    )
+    memory = replace(plan.memory, families=new.memory.families, shop=shop, calendar=shop.calendar)
+    return with_bound(
+        replace(new, moved=plan.moved, memory=memory), min(plan.lower_bound, new.value)
+    )
+
+
+def score(plan: Plan) -> tuple[Number, ...]:
+    """What its objective minimises, with the figures that break ties."""
+    if plan.objective == "makespan":
+        return (plan.makespan,)
+    return plan.value, plan.tardiness, plan.makespan
 
 
 def remembering(plan: Plan, **facts: Any) -> Plan:
