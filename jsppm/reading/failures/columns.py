@@ -26,6 +26,7 @@ LENGTHS = ("life", "running_hours", "age", "duration", "time")  # the surest hea
 _TOPICS = (*LENGTHS, "meter", "downtime", "count", "end", "censored", "mark", "machine", "failure")
 _HEADER_WITHIN, _SAMPLE, _WIDEST = 50, 200, 200
 _CLOCK = re.compile(r"([01]?\d|2[0-4])[:h][0-5]\d(:[0-5]\d)?\s*([ap]m)?", re.IGNORECASE)
+SERIAL = re.compile(r"[3-5]\d{4}([.,]\d+)?")  # a spreadsheet's days from 1982 to 2064
 _NUMBER = re.compile(r"[-+−]?[\d.,'’ :]*\d[.,]?([eE][-+]?\d+)?")
 
 
@@ -44,6 +45,11 @@ class Column:
     def kind(self) -> str:
         """What most cells are: date, clock, number or text."""
         kinds = Counter(map(_kind, self.cells[:_SAMPLE]))
+        is_of_days = self.says("date", "start", "end") and not self.says(
+            "meter", "duration", "aside"
+        )
+        if is_of_days and kinds and all(map(SERIAL.fullmatch, self.texts[:_SAMPLE])):
+            return "date"
         return kinds.most_common(1)[0][0] if kinds else "blank"
 
     @cached_property
@@ -251,6 +257,7 @@ def _role_of_words(column: Column) -> tuple[str, int] | None:
     if None not in events:
         return "failed", 2 + (not column.says("failure", "mark"))
     has_marks = "running" in events or any(map(answer_in, column.texts))
+    has_marks |= "failure" in events and column.says("mark") and not column.says("failure")
     return (
         ("failed", 4) if "service" in events or (has_marks and not column.says("cause")) else None
     )

@@ -10,7 +10,7 @@ from jsppm.model.errors import InputError, at, listed, quoted, suggest, warn
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.partial_maintenance import EVERY_MACHINE
 from jsppm.reading import dates
-from jsppm.reading.failures.columns import ROLES, Column, assign, columns_of, header_of
+from jsppm.reading.failures.columns import ROLES, SERIAL, Column, assign, columns_of, header_of
 from jsppm.reading.failures.words import Event, answer_in, event_in, legend_in
 from jsppm.reading.tables.grid import Row, Sheet, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Role, split_header
@@ -21,7 +21,7 @@ from jsppm.reading.times import LENGTHS
 from jsppm.reading.user_hints import Reading
 
 Roles = dict[str, Column]
-_EPOCH = datetime(2000, 1, 1)
+_EPOCH = datetime(1899, 12, 30)  # that of spreadsheets
 _CLOCKS = {"date": "time", "end": "end_time"}
 
 
@@ -129,6 +129,8 @@ class Cells:
             return self.length(row, role)
         cell = self.table.cell(row, role if role in self.roles else "date")
         day = self._values.when(cell, role) if dates.is_date(str(cell)) else cell
+        if not isinstance(day, date) and SERIAL.fullmatch(text := text_of(cell)):
+            day = _EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 24 * 60))
         if not isinstance(day, date):
             raise InputError(f"{quoted(text_of(cell))} is no date. Write it like 2027-01-31 14:00.")
         moment = dates.start_of(day)

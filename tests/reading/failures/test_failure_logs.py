@@ -183,6 +183,11 @@ def test_other_ways_to_give_a_repairs_end(load, header, cells):
     assert load(f"Machine|Type|{header}", rows) == expect(LIVES)
 
 
+def test_dates_that_have_lost_their_format(load):
+    rows = [(46027.25, 46027.5), (46030.5, 46031), (46041, 46042)]
+    assert load("Failure start|Repair end", rows) == {"*": [(72, True), (240, True)]}
+
+
 def test_work_orders_that_overlap_are_one_stop(load):
     days = [(1, 4), (2, 3), (9, ""), (12, 13)]
     rows = [[day and f"2026-03-{day:02} 06:00" for day in pair] for pair in days]
@@ -334,6 +339,7 @@ def test_what_might_change_the_lives_is_not_left_out_in_silence(load, header, ro
         ("Failure date", [("01/02/2026",), ("03/04/2026",)], "--date-order"),
         ("Failure date|Fixed", [("2026-01-05", "2026-01-02")], "ends before it starts"),
         ("Meter|Failed", [(500, 1), (900, 1), (40, 1)], "row 4, column A (Meter): the meter falls"),
+        ("Meter|Event", [(5, "failure"), (9, "huolto")], "'huolto' does not say whether"),
         ("Meter|Event", [(5, "service"), (9, "belt")], "'belt' does not say whether it failed"),
     ],
 )
