@@ -1,7 +1,8 @@
 """A Gantt chart in characters, whose kinds of work differ without colour too."""
 
-from collections.abc import Iterator
-from itertools import groupby
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from rich.cells import cell_len, set_cell_size
@@ -9,88 +10,169 @@ from rich.text import Text
 
 from jsppm.cli.terminal import line, out, plain
 from jsppm.model.plan import Service
-from jsppm.model.ticks import Number
-from jsppm.planning.figures import Figures, MachineFigures, shown
+from jsppm.model.stopwatch import Ticks
+from jsppm.planning.figures import CrewFigures, Figures, MachineFigures
+from jsppm.planning.workload import Workload, spells, stages, working_hours
+from jsppm.writing.charts.ticks import day_ticks
+from jsppm.writing.wording import brief, short_names
 
-_COLOURS = (
-    "blue",
-    "green",
-    "magenta",
-    "cyan",
-    "yellow",
-    "bright_blue",
-    "bright_green",
-    "bright_magenta",
-)
+_COLOURS = "blue green magenta cyan yellow bright_blue bright_green bright_magenta".split()
 _WIDEST_LABEL = 18
+_DATE_CELLS = 8
 
 
 class _Glyphs(NamedTuple):
     processing: str  # two, so that neighbours can be told apart
+    late: str
     setup: str
     service: str
+    major: str
     downtime: str
-    idle: str
+    closed: str
+    shades: str  # of a crew's load, from none to full
 
 
-class _Bar(NamedTuple):
-    start: Number
-    end: Number
+_UNICODE = _Glyphs("█▓", "▒", "░", "S", "L", "×", "·", " ▂▄▆█")
+_ASCII = _Glyphs("#=", "!", "-", "S", "L", "x", ".", " 123#")
+
+
+class _Look(NamedTuple):
     glyph: str
-    colour: str
+    colour: str = "dim"
     label: str = ""
 
 
-def draw_gantt(figures: Figures, machines: list[MachineFigures]) -> None:
-    glyphs = _Glyphs("█▓", "░", "S", "×", " ")
-    if not out.encoding.startswith("utf"):
-        glyphs = _Glyphs("#=", ".", "S", "x", " ")
-    names = [plain(machine.machine.name) for machine in machines]
+_IDLE = _Look(" ")
+
+
+def draw_gantt(
+    figures: Figures, machines: Sequence[MachineFigures], crews: Sequence[CrewFigures]
+) -> None:
+    glyphs = _UNICODE if out.encoding.startswith("utf") else _ASCII
+    names = [plain(machine.name) for machine in machines] + [plain(crew.name) for crew in crews]
     margin = min(_WIDEST_LABEL, max(map(cell_len, names)))
     width = max(20, min(out.width, 160) - margin - 1)
-    jobs = {job.name: number for number, job in enumerate(figures.shop.jobs)}
+    chart = _Chart(figures, glyphs, width)
+    rows = [chart.machine(machine) for machine in machines] + [chart.crew(crew) for crew in crews]
     line()
-    for name, machine in zip(names, machines, strict=True):
-        bars = list(_bars(machine, glyphs, jobs))
-        row = _row(bars, width, float(figures.plan.makespan or 1) / width, glyphs)
-        out.print(Text.assemble(set_cell_size(name, margin), " ", row), no_wrap=True)
-    first, last = shown(figures.at(0)), shown(figures.at(figures.plan.makespan, closing=True))
-    line(" " * (margin + 1) + first + last.rjust(width - len(first)), "dim")
-    keys = [f"{glyphs.processing} processing", f"{glyphs.setup} setup", f"{glyphs.service} service"]
-    keys += [f"{glyphs.downtime} downtime"] * any(m.machine.downtime for m in machines)
-    line(" " * (margin + 1) + "   ".join(keys), "dim")
+    for name, row in zip(names, rows, strict=True):
+        out.print(Text.assemble(set_cell_size(name, margin), " ", _text(row)), no_wrap=True)
+    line(" " * (margin + 1) + _axis(figures, width), "dim")
+    drawn = {look.glyph for row in rows[: len(machines)] for look in row}
+    meanings = "processing", "past due", "setup", "service", "larger service", "downtime", "closed"
+    keys = [f"{g} {word}" for g, word in zip(glyphs, meanings, strict=False) if drawn & set(g)]
+    keys += [f"{glyphs.shades[1:]} crew load"] * bool(crews)
+    lines = [""]
+    for key in keys:
+        lines += [""] * (len(lines[-1] + key) > width)
+        lines[-1] += key + "  "
+    for text in lines:
+        line(" " * (margin + 1) + text.rstrip(), "dim")
 
 
-def _bars(machine: MachineFigures, glyphs: _Glyphs, jobs: dict[str, int]) -> Iterator[_Bar]:
-    for start, end in machine.machine.stops:
-        yield _Bar(start, end, glyphs.downtime, "dim")
-    for turn, (work, _, _) in enumerate(machine.stretches):
-        if isinstance(work, Service):
-            yield _Bar(work.start, work.end, glyphs.service, "bold red")
-        else:
-            colour = _COLOURS[jobs[work.job] % len(_COLOURS)]
-            yield _Bar(work.setup_start, work.start, glyphs.setup, colour)
-            yield _Bar(work.start, work.end, glyphs.processing[turn % 2], colour, plain(work.job))
+class _Chart:
+    """From now to the end. A cell shows what takes most of its open time."""
+
+    def __init__(self, figures: Figures, glyphs: _Glyphs, width: int) -> None:
+        self.figures, self.glyphs, self.width = figures, glyphs, width
+        self.first = figures.ticks(figures.now)
+        self.step = float(figures.ticks(figures.end) - self.first or 1) / width
+        self.labels = short_names(figures)
+        self.larger = {entry.service for entry in figures.services if entry.level}
+        self.jobs = {job.name: (n, job.due) for n, (job, _, _) in enumerate(figures.jobs)}
+
+    def machine(self, machine: MachineFigures) -> list[_Look]:
+        cells = [Counter[_Look]() for _ in range(self.width)]
+        services = {}
+        for start, end, look in self._bars(machine):
+            for cell, share in self._shares(start, end):
+                cells[cell][look] += share  # type: ignore[assignment]
+            if look.glyph in (self.glyphs.service, self.glyphs.major) and end > self.first:
+                services[self._cell(max(self.first, (start + end) // 2))] = look
+        row = []
+        for shares, is_open in zip(cells, self._open(machine.workload), strict=True):
+            if shares and shares.total() >= is_open / 2:
+                row.append(shares.most_common(1)[0][0])
+            else:
+                row.append(_IDLE if is_open > 0.01 else _Look(self.glyphs.closed))
+        if len(services) < self.width / 5:  # where they are few, even short ones show
+            row = [services.get(cell, look) for cell, look in enumerate(row)]
+        return row
+
+    def crew(self, crew: CrewFigures) -> list[_Look]:
+        busy, shades = [0.0] * self.width, self.glyphs.shades
+        for duty in crew.duties:
+            for start, end in spells(self.figures.shop, crew.workload.hours, duty.stage):
+                for cell, share in self._shares(start, end):
+                    busy[cell] += share / crew.crew.size
+        return [
+            _Look(shades[min(4, int(4 * share / is_open + 0.8))], "")
+            if is_open > 0.01
+            else _Look(self.glyphs.closed)
+            for share, is_open in zip(busy, self._open(crew.workload), strict=True)
+        ]
+
+    def _bars(self, machine: MachineFigures) -> Iterator[tuple[Ticks, Ticks, _Look]]:
+        shop, glyphs = self.figures.shop, self.glyphs
+        hours = working_hours(shop, machine.machine)
+        for start, end in machine.workload.downtime:
+            yield start, end, _Look(glyphs.downtime)
+        for turn, (work, *_) in enumerate(machine.uses):
+            if isinstance(work, Service):
+                looks = [_Look(glyphs.major if work in self.larger else glyphs.service, "bold")]
+            else:
+                number, due = self.jobs[work.job]
+                run = _Look(glyphs.processing[turn % 2], _COLOURS[number % len(_COLOURS)])
+                run = _Look(glyphs.late, "red") if due is not None and work.end > due else run
+                looks = [
+                    _Look(glyphs.setup, run.colour),
+                    run._replace(label=plain(self.labels[work.job])),
+                ]
+            for stage, look in zip(stages(work), looks, strict=True):
+                yield from ((*spell, look) for spell in spells(shop, hours[stage.kind], stage))
+
+    def _open(self, workload: Workload) -> list[float]:
+        """The share of each cell that is not closed."""
+        shares = [1.0] * self.width
+        last = int(self.figures.ticks(self.figures.end)) + 1
+        for pause in workload.hours.pauses_between(int(self.first), last):
+            for cell, share in self._shares(*pause):
+                shares[cell] -= share
+        return shares
+
+    def _cell(self, time: Ticks) -> int:
+        return max(0, min(self.width - 1, int((time - self.first) / self.step)))
+
+    def _shares(self, start: Ticks, end: Ticks) -> Iterator[tuple[int, float]]:
+        left, right = (start - self.first) / self.step, (end - self.first) / self.step
+        for cell in range(self._cell(start), self._cell(end) + 1):
+            if (share := min(right, cell + 1) - max(left, cell)) > 0:
+                yield cell, share
 
 
-def _row(bars: list[_Bar], width: int, step: float, glyphs: _Glyphs) -> Text:
-    """A cell shows what happens in its middle. Where services are few, even short ones show."""
-    cells: list[_Bar | None] = [None] * width
-    services = [bar for bar in bars if bar.glyph == glyphs.service]
-    for bar in bars:
-        for cell in range(round(float(bar.start) / step), min(width, round(float(bar.end) / step))):
-            cells[cell] = bar
-    for bar in services if len(services) < width / 5 else ():
-        cells[min(width - 1, int(float(bar.start + bar.end) / 2 / step))] = bar
-    row = Text()
-    for shown_bar, run in groupby(cells):
+def _axis(figures: Figures, width: int) -> str:
+    """The days that have room, or else the two ends."""
+    days = day_ticks(figures, figures.now, width // _DATE_CELLS)
+    if len(days) < 2:
+        first = brief(figures, figures.at(figures.now))
+        return first + brief(figures, figures.at(figures.end, closing=True)).rjust(
+            width - len(first)
+        )
+    cells = [int((time - figures.now) * width / (figures.end - figures.now)) for time, _ in days]
+    axis = " " * cells[0]
+    for (cell, following), (_, day) in zip(pairwise([*cells, width + 1]), days, strict=True):
+        label = f"|{day.day} {day:%b}"
+        axis += (label if len(label) < following - cell else "").ljust(following - cell)
+    return axis.rstrip()
+
+
+def _text(row: list[_Look]) -> Text:
+    text = Text()
+    for look, run in groupby(row):
         length = len(list(run))
-        if shown_bar is None:
-            row.append(glyphs.idle * length)
-            continue
-        label = shown_bar.label if cell_len(shown_bar.label) + 2 <= length else ""
+        label = look.label if cell_len(look.label) + 2 <= length else ""
         left = (length - cell_len(label)) // 2
-        row.append(shown_bar.glyph * left, shown_bar.colour)
-        row.append(label, f"reverse {shown_bar.colour}")
-        row.append(shown_bar.glyph * (length - left - cell_len(label)), shown_bar.colour)
-    return row
+        text.append(look.glyph * left, look.colour)
+        text.append(label, f"reverse {look.colour}")
+        text.append(look.glyph * (length - left - cell_len(label)), look.colour)
+    return text

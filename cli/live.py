@@ -47,5 +47,6 @@ def _describe(label: str, state: Progress) -> str:
         if state.seconds_left is None
         else f"{state.seconds_left:.0f} s left"
     )
-    text = f"{state.phase.capitalize()}: best {state.best}, bound {state.lower_bound}, {clock}"
+    best = "no plan yet" if state.best is None else f"best so far {state.best}"
+    text = f"{state.phase.capitalize()}: {best}, {clock}"
     return f"{plain(label)}  {text}".strip()

@@ -1,18 +1,23 @@
 """A plan as a planner reads it in the terminal. Large shops get the rows that matter most."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
 from itertools import groupby
 
 from jsppm.cli import terminal
 from jsppm.cli.gantt import draw_gantt
-from jsppm.model.errors import listed
-from jsppm.model.plan import Activity, Plan, Service, span
+from jsppm.model.plan import Plan, Service, span
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
-from jsppm.planning.figures import Figures, MachineFigures, shown
+from jsppm.model.words import counted
+from jsppm.planning.figures import CrewFigures, Figures, MachineFigures
+from jsppm.writing import wording
+from jsppm.writing.wording import brief, percent
 
-_BUSIEST = 12  # machines shown of a shop that has too many to list
+_BUSIEST = 12  # machines or crews shown of a shop that has too many to list
 _MOST_LATE = 10
+_MOST_SERVICES = 5
 _MOST_ON_PATH = 14
 _MOST_DRAWN = 5000  # operations; past this a character stands for too many
 
@@ -20,9 +25,7 @@ _MOST_DRAWN = 5000  # operations; past this a character stands for too many
 def show_heading(shop: Shop) -> None:
     from jsppm.instances import PAPER_CAVEAT, PAPER_SHOP
 
-    counts = {"job": len(shop.jobs), "machine": len(shop.machines), "operation": shop.size}
-    sizes = ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
-    terminal.line(f"{shop.name}: {sizes}", "bold")
+    terminal.line(f"{shop.name}: {wording.size(shop)}", "bold")
     if shop.name == PAPER_SHOP:
         terminal.line(PAPER_CAVEAT, "dim")
 
@@ -30,64 +33,131 @@ def show_heading(shop: Shop) -> None:
 def show_plan(figures: Figures) -> None:
     show_heading(figures.shop)
     terminal.line()
-    bottleneck = figures.bottleneck
-    share = bottleneck.busy / (figures.plan.makespan or 1)
-    terminal.facts(
-        [
-            *figures.summary(),
-            ("Bottleneck", f"{bottleneck.machine.name}, busy {share:.0%} of the time"),
-            ("Critical path", _describe_path(figures.critical_path)),
-        ]
-    )
-    machines = figures.machines
+    facts = wording.summary(figures)
+    if figures.plan.objective == "makespan":
+        facts["Critical path"] = _describe_path(figures)
+    terminal.facts(facts.items())
+    _show_late(figures)
+    machines, crews = figures.machines, figures.crews
     if len(machines) > terminal.MOST_ROWS:
-        machines = sorted(machines, key=lambda machine: -machine.busy)[:_BUSIEST]
+        machines = sorted(machines, key=lambda machine: -machine.load.share)[:_BUSIEST]
+    if len(crews) > _BUSIEST:
+        crews = sorted(crews, key=lambda crew: -crew.load.share)[:_BUSIEST]
     _show_machines(figures, machines)
-    if figures.shop.size <= _MOST_DRAWN:
-        draw_gantt(figures, machines)
-    if figures.late_jobs:
-        rows = [
-            (
-                job.name,
-                shown(figures.at(job.due or 0, closing=True)),
-                shown(figures.at(end, closing=True)),
-                late,
-            )
-            for job, end, late in figures.late_jobs
-        ]
-        terminal.table(("Late job", "Due", "Ends", "Late by"), rows, most=_MOST_LATE)
+    _show_crews(figures, crews)
+    if figures.shop.calendar or any(entry.level for entry in figures.services):
+        _show_services(figures)
+    if len(figures.plan.operations) <= _MOST_DRAWN:
+        draw_gantt(figures, machines, crews)
+    _show_changes(figures)
+    warn_of_late_jobs(figures)
 
 
-def _show_machines(figures: Figures, machines: list[MachineFigures]) -> None:
-    header = ["Machine", "Load", "Processing", "Setups", "Services", "Idle", "Peak risk"]
+def warn_of_late_jobs(figures: Figures) -> None:
+    if hint := wording.ignored_due_dates(figures):
+        terminal.say("Warning", hint)
+
+
+def _show_late(figures: Figures) -> None:
+    rows = [
+        (
+            order.job.name,
+            brief(figures, figures.due(order.job) or 0),
+            brief(figures, figures.at(order.completion, closing=True)),
+            wording.margin(figures, order),
+            wording.main_cause(figures, order, briefly=True),
+        )
+        for order in figures.late_jobs[:_MOST_LATE]
+    ]
+    if rows:
+        header = "Late order", "Due", "Planned end", "Late by", "Main cause"
+        terminal.table(header, rows, text=(4,))
+        _show_rest(len(figures.late_jobs) - len(rows), "more late order")
+
+
+def _show_machines(figures: Figures, machines: Sequence[MachineFigures]) -> None:
+    has_law = any(m.highest_risk is not None for m in machines)
+    header = ["Machine", "Load", "Processing", "Setups", "Services", "Idle"]
     rows = [
         [
-            m.machine.name,
-            f"{m.busy / (figures.plan.makespan or 1):.0%}",
-            m.processing,
-            m.setups,
-            m.services,
-            m.idle,
-            None if m.highest_risk is None else f"{m.highest_risk:.1%}",
+            *(m.name, percent(m.load.share), _short(m.processing), _short(m.setups)),
+            *(m.services, _short(m.idle)),
+            *([None if m.highest_risk is None else f"{m.highest_risk:.1%}"] if has_law else []),
         ]
         for m in machines
     ]
-    has_law = any(row[-1] for row in rows)
-    terminal.table(
-        header if has_law else header[:-1], [row if has_law else row[:-1] for row in rows]
-    )
-    if len(machines) < len(figures.machines):
-        terminal.line(
-            f"The busiest of {len(figures.machines):,} machines; -o plan.xlsx has all.", "dim"
-        )
+    terminal.table(header + ["Peak risk"] * has_law, rows)
+    _show_rest(len(figures.machines) - len(machines), "less busy machine")
+    unit = f" Times are in {figures.shop.unit}." if figures.shop.unit else ""
+    if unit or any(m.workload.downtime or m.workload.hours.pauses for m in machines):
+        terminal.line(f"Load and idle time count open hours only.{unit}", "dim")
     if has_law:
-        terminal.line(
-            "Peak risk is the highest failure probability reached between services.", "dim"
+        terminal.line("Peak risk is the highest chance of a failure between two services.", "dim")
+
+
+def _show_crews(figures: Figures, crews: Sequence[CrewFigures]) -> None:
+    rows = [
+        (c.name, percent(c.load.share), c.crew.size, _short(figures.number(c.load.busy)))
+        for c in crews
+    ]
+    if rows:
+        terminal.table(("Crew", "Load", "People", "Work"), rows)
+        _show_rest(len(figures.crews) - len(crews), "less busy crew")
+
+
+def _show_services(figures: Figures) -> None:
+    rows = [
+        (
+            entry.service.machine,
+            entry.level or wording.ROUTINE,
+            brief(figures, figures.at(entry.service.start)),
+            _short(entry.duration),
+            f"{_short(entry.meter)} of {_short(entry.interval or 0)}",
         )
+        for entry in figures.next_services[:_MOST_SERVICES]
+    ]
+    if rows:
+        terminal.table(("Next services", "Level", "Start", "Takes", "Meter"), rows, names=2)
+        _show_rest(len(figures.next_services) - len(rows), "later service")
 
 
-def _describe_path(path: list[Activity]) -> str:
+def show_changes(figures: Figures, old: Plan, now: Number) -> None:
+    _show_changes(Figures(figures.shop, figures.plan, old))
+
+
+def _show_changes(figures: Figures) -> None:
+    if figures.changes is None:
+        return
+    terminal.line()
+    terminal.line("Changes from the earlier plan", "bold")
+    terminal.facts(wording.changes(figures).items())
+    moves = sorted(figures.changes.moved, key=lambda move: move.new.start)
+    rows = [
+        (
+            f"{new.job} {new.name or f'step {new.step}'}",
+            new.machine if new.machine == old.machine else f"{old.machine} > {new.machine}",
+            brief(figures, figures.at(old.start)),
+            brief(figures, figures.at(new.start)),
+        )
+        for old, new in moves[:_MOST_LATE]
+    ]
+    if rows:
+        terminal.table(("Moved", "Machine", "Old start", "New start"), rows, names=2)
+        _show_rest(len(moves) - len(rows), "later move")
+
+
+def _show_rest(count: int, noun: str) -> None:
+    if count:
+        terminal.line(f"... and {counted(count, noun)}; -o plan.xlsx lists all.", "dim")
+
+
+def _short(time: Number) -> Number:
+    return tidy(round(Decimal(time), 2)) if time > 1 else time
+
+
+def _describe_path(figures: Figures) -> str:
     """Machine by machine if it is short, and as totals if it is long."""
+    path = figures.critical_path
     if len(path) <= _MOST_ON_PATH:
         blocks = (
             f"{machine} ({', '.join(getattr(work, 'job', 'service') for work in block)})"
@@ -97,54 +167,12 @@ def _describe_path(path: list[Activity]) -> str:
     time_on: defaultdict[str, Number] = defaultdict(int)
     reached = span(path[0])[0]
     for work in path:
-        time_on[work.machine] += work.end - reached
-        reached = work.end
+        time_on[work.machine] += max(0, work.end - reached)
+        reached = max(reached, work.end)
     most = sorted(time_on, key=lambda name: -time_on[name])[:3]
     services = sum(isinstance(work, Service) for work in path)
     return (
-        f"{len(path) - services:,} operations and {services:,} services, with most time on "
-        + ", ".join(f"{name} ({tidy(time_on[name])})" for name in most)
+        f"{counted(len(path) - services, 'operation')} and {counted(services, 'service')} decide "
+        "the end, with most time on "
+        + ", ".join(f"{name} ({wording.length(figures, tidy(time_on[name]))})" for name in most)
     )
-
-
-def show_changes(figures: Figures, old: Plan, now: Number) -> None:
-    """What a new plan moved."""
-    before = {(op.job, op.step): op for op in old.operations}
-    pairs = [(before.pop((op.job, op.step), None), op) for op in figures.plan.operations]
-    moved = [
-        (was, op) for was, op in pairs if was and (was.start, was.machine) != (op.start, op.machine)
-    ]
-    moved.sort(key=lambda pair: abs(float(pair[1].start - pair[0].start)), reverse=True)
-    redone = [
-        f"{was.job} step {was.step}"
-        for was, op in pairs
-        if was and was.setup_start < now and was != op
-    ]
-    added = sum(was is None for was, _ in pairs)
-    terminal.line()
-    terminal.facts(
-        [
-            (
-                "Changes",
-                f"from {shown(figures.at(now))} on; "
-                f"makespan {old.makespan} before, {figures.plan.makespan} now",
-            ),
-            (
-                "Operations",
-                f"{len(moved):,} moved, {len(pairs) - len(moved) - added:,} unchanged, "
-                f"{added:,} new, {len(before):,} gone",
-            ),
-            ("Done again", listed(redone) or "nothing"),
-        ]
-    )
-    rows = [
-        (
-            f"{op.job} step {op.step}",
-            op.machine if op.machine == was.machine else f"{was.machine} > {op.machine}",
-            shown(figures.at(op.start)),
-            f"{tidy(op.start - was.start):+}",
-        )
-        for was, op in moved
-    ]
-    if rows:
-        terminal.table(("Moved", "Machine", "New start", "By"), rows, names=2, most=_MOST_LATE)

@@ -6,7 +6,7 @@ import logging
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
@@ -15,6 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from jsppm.model.errors import InputWarning, printable
+from jsppm.model.words import counted
 from jsppm.writing.documents import dump
 
 # Without markup, emoji codes and highlighting, a name such as [bold] or :ok: stays as typed.
@@ -55,14 +56,15 @@ def table(
     rows: Sequence[Sequence[object]],
     *,
     names: int = 1,
+    text: Container[int] = (),
     most: int | None = MOST_ROWS,
 ) -> None:
-    """The first `names` columns hold text, which may fold. Figures are never cut."""
+    """The first `names` columns and those in `text` may fold. Figures are never cut."""
     shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     if not out.encoding.startswith("utf"):
         shown.box = box.ASCII2
     for index, title in enumerate(header):
-        is_name = index < names
+        is_name = index < names or index in text
         shown.add_column(
             title, justify="left" if is_name else "right", overflow="fold", no_wrap=not is_name
         )
@@ -112,4 +114,4 @@ def messages() -> Iterator[None]:
         finally:
             logger.removeHandler(notes)
             if len(seen) > _MOST_WARNINGS:
-                say("Warning", f"{len(seen) - _MOST_WARNINGS:,} more warnings are not shown.")
+                say("Warning", f"Not shown: {counted(len(seen) - _MOST_WARNINGS, 'more warning')}.")

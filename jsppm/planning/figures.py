@@ -1,37 +1,50 @@
 """What a planner wants to know of a plan, worked out once for every kind of report."""
 
+import math
+from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
-from jsppm.model.check import wear_of
 from jsppm.model.job import Job
-from jsppm.model.machine import Machine
-from jsppm.model.plan import Activity, Plan, Service, completions
+from jsppm.model.machine import Crew, Machine
+from jsppm.model.plan import Activity, Plan, Service, completions, span
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number, tidy
+from jsppm.model.stopwatch import Ticks, measured
+from jsppm.model.stopwatch import shown as as_number
+from jsppm.model.ticks import Number
+from jsppm.model.wear import Use, uses
+from jsppm.planning.causes import Cause, causes_by_job
+from jsppm.planning.changes import Changes, changes
+from jsppm.planning.course import critical_path
+from jsppm.planning.routes import Routes
+from jsppm.planning.workload import Load, Spell, Stage, Workload, spells, stages, working_hours
 
-
-class Stretch(NamedTuple):
-    """An activity, with its machine's age before and after it."""
-
-    activity: Activity
-    age_before: Number
-    age_after: Number
+_MOST_WEEKS = 106  # past this a period is several weeks
+_PERIODS = 8  # at most, of a shop without a calendar
 
 
 @dataclass(frozen=True)
 class MachineFigures:
     machine: Machine
     interval: Number | None
-    stretches: list[Stretch]
+    uses: list[Use]
+    workload: Workload
+    load: Load  # from now to the end of the plan, as are the next four
     processing: Number
     setups: Number
     services: int
-    busy: Number
-    idle: Number  # up to the makespan, and not counting downtime
+    idle: Number
     highest_age: Number
+
+    @property
+    def name(self) -> str:
+        return self.machine.name
+
+    @property
+    def stretches(self) -> list[tuple[Activity, Number, Number]]:
+        return [(use.activity, use.age_before, use.age_after) for use in self.uses]
 
     @property
     def highest_risk(self) -> float | None:
@@ -40,112 +53,260 @@ class MachineFigures:
         return rule.failure_probability(self.highest_age) if rule else None
 
 
+class Duty(NamedTuple):
+    """A stage that holds a member of a crew. Members are alike, and numbered from 0."""
+
+    member: int
+    stage: Stage
+    activity: Activity
+
+
+@dataclass(frozen=True)
+class CrewFigures:
+    crew: Crew
+    duties: list[Duty]
+    workload: Workload
+    load: Load
+
+    @property
+    def name(self) -> str:
+        return self.crew.name
+
+
 class JobFigures(NamedTuple):
     job: Job
     completion: Number
     lateness: Number | None  # 0 if on time, None without a due date
 
 
+class ServiceFigures(NamedTuple):
+    service: Service
+    number: int
+    level: str | None
+    meter: Number  # the machine's age as it begins
+    interval: Number | None
+    duration: Number
+    cost: Number
+    crew: str | None
+
+
 class Figures:
-    def __init__(self, shop: Shop, plan: Plan) -> None:
-        self.shop, self.plan = shop, plan
+    """`earlier` is the plan that this one replaces, if reports are to say what changed."""
+
+    def __init__(self, shop: Shop, plan: Plan, earlier: Plan | None = None) -> None:
+        self.shop, self.plan, self.earlier = shop, plan, earlier
+        self.now: Number = max(shop.now, plan.memory.replanned_at or 0)
+
+    @cached_property
+    def start(self) -> Number:
+        """Where a chart begins: now, unless the plan holds earlier work."""
+        return min(self.now, *(span(line[0])[0] for line in self.plan.timelines().values()))
+
+    @property
+    def end(self) -> Number:
+        return max(self.now, self.plan.makespan)
+
+    def is_over(self, activity: Activity) -> bool:
+        return activity.start < self.now and activity.end <= self.now
 
     @cached_property
     def machines(self) -> list[MachineFigures]:
-        timelines = self.plan.timelines()
-        return [self._machine(m, timelines.get(m.name, [])) for m in self.shop.machines]
+        used = uses(self.shop, self.plan)
+        return [self._machine(machine, used[machine.name]) for machine in self.shop.machines]
+
+    @cached_property
+    def crews(self) -> list[CrewFigures]:
+        held: defaultdict[str | None, list[tuple[Stage, Activity]]] = defaultdict(list)
+        for machine in self.machines if self.shop.crews else ():
+            for use in machine.uses:
+                for stage in stages(use.activity):
+                    if stage.start < stage.end:
+                        held[machine.machine.crew_for(stage.kind)].append((stage, use.activity))
+        return [self._crew(crew, held[crew.name]) for crew in self.shop.crews]
 
     @cached_property
     def jobs(self) -> list[JobFigures]:
+        """Those that the plan has work for, as the shop lists them."""
         ends = completions(self.plan.operations)
         return [
-            JobFigures(
-                job, end := ends[job.name], None if job.due is None else tidy(max(0, end - job.due))
-            )
+            JobFigures(job, ends[job.name], self._lateness(job, ends[job.name]))
             for job in self.shop.jobs
+            if job.name in ends
         ]
 
-    @property
+    @cached_property
+    def orders(self) -> list[JobFigures]:
+        """The jobs, the latest first. Those without a due date follow, as they end."""
+
+        def rank(order: JobFigures) -> tuple[bool, bool, float, Number]:
+            past = self.past_due(order)
+            return past is None, not order.lateness, -(past or 0), order.completion
+
+        return sorted(self.jobs, key=rank)
+
+    @cached_property
     def late_jobs(self) -> list[JobFigures]:
-        """The latest first."""
-        return sorted((j for j in self.jobs if j.lateness), key=lambda j: -(j.lateness or 0))
+        return [order for order in self.orders if order.lateness]
+
+    @cached_property
+    def promised(self) -> int:
+        """The number of jobs with a due date."""
+        return sum(job.due is not None for job, _, _ in self.jobs)
+
+    @cached_property
+    def services(self) -> list[ServiceFigures]:
+        """In order of time, those that are over included."""
+        found = []
+        for machine in self.machines:
+            if rule := machine.machine.maintenance:
+                own = ((u.activity, u) for u in machine.uses if isinstance(u.activity, Service))
+                for nth, (service, use) in enumerate(own, 1):
+                    level, kind = rule.level(nth), rule.service(nth)
+                    name = level.label if level else None
+                    state = rule.count + nth, name, use.age_before, machine.interval
+                    found.append(
+                        ServiceFigures(service, *state, kind.duration, kind.cost, rule.crew)
+                    )
+        return sorted(found, key=lambda entry: entry.service.start)
 
     @property
-    def has_due_dates(self) -> bool:
-        return any(job.due is not None for job in self.shop.jobs)
+    def next_services(self) -> list[ServiceFigures]:
+        return [entry for entry in self.services if not self.is_over(entry.service)]
 
     @property
     def bottleneck(self) -> MachineFigures:
-        return max(self.machines, key=lambda figures: figures.busy)
+        return max(self.machines, key=lambda machine: machine.load.share)
+
+    @cached_property
+    def routes(self) -> Routes:
+        return Routes(self.shop, self.plan)
 
     @cached_property
     def critical_path(self) -> list[Activity]:
-        from jsppm.solving.graph import DisjunctiveGraph  # networkx is slow to import
+        return critical_path(self.shop, self.plan)
 
-        return DisjunctiveGraph(self.shop, self.plan).critical_path()
+    @cached_property
+    def causes(self) -> dict[str, tuple[Cause, ...]]:
+        """Where the time of each job goes."""
+        return causes_by_job(self.shop, self.plan)
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        return changes(self.shop, self.earlier, self.plan) if self.earlier else None
+
+    @cached_property
+    def periods(self) -> list[tuple[Number | date, Number]]:
+        """The name and start of each week from now on; without a calendar, of round periods."""
+        if (calendar := self.shop.calendar) is None:
+            length = _round_up(math.ceil((self.end - self.now) / _PERIODS))
+            starts = range(int(self.now // length * length), math.ceil(self.end), length)
+            return [(start, max(start, self.now)) for start in starts] or [(self.now, self.now)]
+        first = calendar.moment(self.now).date()
+        monday = first - timedelta(first.weekday())
+        last = calendar.moment(self.end, closing=True) - timedelta(seconds=1)
+        weeks = max(0, (last.date() - monday).days) // 7 + 1
+        days = (monday + timedelta(weeks=n) for n in range(0, weeks, -(-weeks // _MOST_WEEKS)))
+        return [(day, max(self.now, calendar.working_time(_midnight(day)))) for day in days]
+
+    def by_period(self, workload: Workload) -> list[Load]:
+        return workload.by_period(self._edges)
+
+    @cached_property
+    def _edges(self) -> list[Ticks]:
+        """The last week counts whole: one busy morning does not make it a full one."""
+        (last, _), end = self.periods[-1], self.end
+        if (calendar := self.shop.calendar) and isinstance(last, date):
+            end = max(end, calendar.working_time(_midnight(last + timedelta(weeks=1))))
+        return [self.ticks(edge) for edge in (*(start for _, start in self.periods), end)]
 
     def at(self, time: Number, *, closing: bool = False) -> Number | datetime:
         """A time as a planner reads it: a date, if the shop has a calendar."""
         return self.shop.calendar.moment(time, closing=closing) if self.shop.calendar else time
 
-    def summary(self) -> list[tuple[str, str]]:
-        """The headline figures, as label and text."""
-        plan, calendar = self.plan, self.shop.calendar
-        unit = f" {calendar.unit}" if calendar else ""
-        makespan = f"{plan.makespan}{unit}"
-        if calendar:
-            makespan += f", {shown(self.at(0))} to {shown(self.at(plan.makespan, closing=True))}"
-        gap = "proven optimal"
-        if plan.status != "optimal":
-            gap = f"gap {(plan.value - plan.lower_bound) / plan.value:.2%}, not proven optimal"
-        rows = [("Makespan", makespan)]
-        if self.has_due_dates:
-            late = f"{len(self.late_jobs):,} of {len(self.jobs):,} jobs late"
-            rows.append(("Tardiness", f"{plan.tardiness}{unit} weighted; {late}"))
-        return [
-            *rows,
-            ("Lower bound", f"{plan.lower_bound} on the {plan.objective}; {gap}"),
-            ("Services", f"{len(plan.maintenance):,}, costing {plan.maintenance_cost}"),
-            (
-                "Method",
-                f"{plan.method}, {plan.setups} setups, seed {plan.seed}, {plan.seconds:.1f} s",
-            ),
-        ]
+    def due(self, job: Job) -> Number | date | None:
+        """A due date as it was promised: a bare day, if the whole of that day counts."""
+        if job.due is None or (calendar := self.shop.calendar) is None:
+            return job.due
+        given = self.shop.given.dates.get(("due", job.name))
+        if given is None or calendar.working_time(deadline(given)) != job.due:
+            given = calendar.moment(job.due, closing=True)
+        moment = deadline(given)
+        return moment.date() - timedelta(1) if moment.time() == time(0) else moment
 
-    def _machine(self, machine: Machine, timeline: list[Activity]) -> MachineFigures:
-        age = highest = machine.maintenance.age if machine.maintenance else 0
-        processing: Number = 0
-        setups: Number = 0
-        stretches, services = [], 0
-        for activity in timeline:
-            before = age
-            if isinstance(activity, Service):
-                age, services = 0, services + 1
-            else:
-                age += wear_of(activity, self.plan.setups == "merged")
-                processing += activity.end - activity.start
-                setups += activity.start - activity.setup_start
-            stretches.append(Stretch(activity, before, age))
-            highest = max(highest, age)
-        makespan = self.plan.makespan
-        busy = (
-            processing
-            + setups
-            + services * (machine.maintenance.duration if machine.maintenance else 0)
-        )
-        down = sum(min(end, makespan) - min(start, makespan) for start, end in machine.stops)
+    def past_due(self, order: JobFigures) -> float | None:
+        """Negative if early. With a calendar it counts days on the wall, as a customer does."""
+        due, end = self.due(order.job), self.at(order.completion, closing=True)
+        if isinstance(due, date) and isinstance(end, datetime):
+            days = (end - deadline(due)) / timedelta(1)
+            return days if order.lateness else min(0, days)
+        return None if order.job.due is None else float(order.completion - order.job.due)
+
+    def ticks(self, time: Number) -> Ticks:
+        return measured(time, self.shop.resolution)
+
+    def number(self, ticks: Ticks) -> Number:
+        return as_number(ticks, self.shop.resolution)
+
+    def _lateness(self, job: Job, end: Number) -> Number | None:
+        if job.due is None:
+            return None
+        return self.number(max(0, self.ticks(end) - self.ticks(job.due)))
+
+    def _machine(self, machine: Machine, used: list[Use]) -> MachineFigures:
+        hours = working_hours(self.shop, machine)
+        work: list[Spell] = [
+            spell
+            for use in used
+            for stage in stages(use.activity)
+            for spell in spells(self.shop, hours[stage.kind], stage)
+        ]
+        down = [(self.ticks(start), self.ticks(end)) for start, end in machine.stops]
+        workload = Workload(self.shop.hours_of(machine), work, down)
+        load, ahead = self._load(workload), [u for u in used if not self.is_over(u.activity)]
+        age = machine.maintenance.age if machine.maintenance else 0
         return MachineFigures(
             machine,
             self.shop.interval(machine),
-            stretches,
-            tidy(processing),
-            tidy(setups),
-            services,
-            tidy(busy),
-            tidy(max(0, makespan - busy - down)),
-            tidy(highest),
+            used,
+            workload,
+            load,
+            processing=self.number(sum(self.ticks(use.processing) for use in ahead)),
+            setups=self.number(sum(self.ticks(use.setup) for use in ahead)),
+            services=sum(isinstance(use.activity, Service) for use in ahead),
+            idle=self.number(load.open - load.busy),
+            highest_age=max([age, *(use.age_after for use in used)]),
         )
 
+    def _crew(self, crew: Crew, held: list[tuple[Stage, Activity]]) -> CrewFigures:
+        duties, free_at = [], list[Number]()
+        for stage, activity in sorted(held, key=lambda pair: pair[0].start):
+            member = next((n for n, end in enumerate(free_at) if end <= stage.start), len(free_at))
+            free_at[member : member + 1] = [stage.end]
+            duties.append(Duty(member, stage, activity))
+        work = [(self.ticks(stage.start), self.ticks(stage.end)) for stage, _ in held]
+        workload = Workload(self.shop.hours_of(crew), work, size=crew.size)
+        return CrewFigures(crew, duties, workload, self._load(workload))
 
-def shown(time: Number | datetime) -> str:
-    return f"{time:%a %Y-%m-%d %H:%M}" if isinstance(time, datetime) else str(time)
+    def _load(self, workload: Workload) -> Load:
+        return workload.by_period([self.ticks(self.now), self.ticks(self.end)])[0]
+
+
+def deadline(due: date) -> datetime:
+    """The last moment that is on time."""
+    return due if isinstance(due, datetime) else _midnight(due + timedelta(1))
+
+
+def shown(time: Number | date) -> str:
+    if isinstance(time, date):
+        return f"{time:%a %Y-%m-%d %H:%M}" if isinstance(time, datetime) else f"{time:%a %Y-%m-%d}"
+    return str(time)
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(0))
+
+
+def _round_up(length: int) -> int:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10 ** (len(str(length)) - 1)
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= length)

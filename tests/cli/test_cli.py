@@ -91,7 +91,7 @@ def test_the_report_fits_80_columns_and_needs_no_colour(run):
     out = run("solve", "ft06-paper", *QUICK).out
     assert all(
         words in out
-        for words in ("reconstruction", "Lower bound", "Bottleneck", "Critical path", "Peak risk")
+        for words in ("reconstruction", "Quality", "Bottleneck", "Critical path", "Peak risk")
     )
     chart = "".join(line for line in out.splitlines() if "░" in line and line.startswith("M"))
     assert {"█", "░", "S"} <= set(chart)
@@ -106,7 +106,7 @@ def test_a_large_shop_gets_a_summary(run):
 def test_late_jobs_are_listed(run, tmp_path):
     (tmp_path / "a.csv").write_text("job,machine,processing,due\nSlow,Saw,5,2\nFine,Saw,1,9\n")
     out = run("solve", "a.csv", "--objective", "tardiness").out
-    assert out.splitlines()[-1].split() == ["Slow", "2", "5", "3"]
+    assert "Slow 2 5 3 its own work" in " ".join(out.split())
 
 
 def test_names_are_not_markup(run):

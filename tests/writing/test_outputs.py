@@ -21,11 +21,11 @@ SHOP, PLAN = jsppm.load_shop(FIXTURES / "shop-1.json"), jsppm.load_plan(FIXTURES
 def test_the_workbook_has_real_dates_and_is_ready_to_print(tmp_path):
     jsppm.save_plan(SHOP, PLAN, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["Summary", "Dispatch", "Services", "Jobs", "Load"]
+    assert book.sheetnames[:5] == ["Summary", "Dispatch", "Services", "Jobs", "Load"]
     assert all(sheet.freeze_panes == "A2" and sheet.print_title_rows for sheet in book)
     dispatch = list(book["Dispatch"].values)
     assert len(dispatch) == 1 + 5 + 1
-    assert dispatch[1] == (
+    assert dispatch[1][:8] == (
         "Saw",
         1,
         "service",
@@ -78,11 +78,6 @@ def test_awkward_names_survive_a_shop_table(tmp_path, suffix):
     assert jsppm.load_shop(tmp_path / f"shop{suffix}").jobs == awkward_shop().jobs
 
 
-def test_a_notebook_gets_a_bar_for_each_setup_operation_and_service():
-    chart = ElementTree.fromstring(f"<div>{PLAN._repr_html_()}</div>")
-    assert len(list(chart.iter("rect"))) == 2 * 5 + 1
-
-
 def test_a_machines_time_adds_up():
     shop = jsppm.load_shop("ft06-paper")
     for machine in Figures(shop, plan := solve(shop, "search")).machines:
@@ -102,3 +97,14 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(jsppm.InputError, match="No space left"):
         write_atomically(tmp_path / "plan.json", b"new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_writer_that_fails_costs_no_other_output(run, tmp_path, monkeypatch):
+    def broken(*_):
+        raise RuntimeError("latex could not be found")
+
+    monkeypatch.setattr("jsppm.writing.charts.picture.gantt_picture", broken)
+    result = run("solve", "ft06", "--method", "search", "--iterations", 50, "-oa.svg", "-oa.json")
+    assert (result.code, [path.name for path in tmp_path.iterdir()]) == (2, ["a.json"])
+    assert "a.svg: not written (RuntimeError: latex could not be found)" in result.err
+    assert "Makespan" in result.out

@@ -1,49 +1,99 @@
 """A plan as a notebook shows it: a line of figures over a small Gantt chart, without scripts."""
 
+from collections.abc import Iterator, Sequence
 from html import escape
 
-from jsppm.model.plan import Plan, Service
-from jsppm.model.ticks import Number
-from jsppm.writing.charts.colours import JOB_COLOURS, SERVICE, SETUP
+from jsppm.model.errors import printable
+from jsppm.model.plan import Plan, Service, dating, span
+from jsppm.model.words import counted
+from jsppm.planning.figures import Figures, shown
+from jsppm.planning.workload import stages
+from jsppm.writing import wording
+from jsppm.writing.charts.colours import JOB_COLOURS
+from jsppm.writing.charts.rows import KINDS, Bar, Row, Rows
 
 _MOST_OPERATIONS = 3000
-_LABELS, _WIDTH, _ROW = 130, 720, 22  # pixels
+_LABELS, _WIDTH, _ROW = 170, 720, 22  # pixels
 
 
 def notebook_html(plan: Plan) -> str:
+    """A plan that was read from a file does not know its shop: its hours, crews or due dates."""
+    figures = Figures(plan.memory.shop, plan) if plan.memory.shop else None
+    headline = wording.headline(figures) if figures else f"{plan.objective} {plan.value}"
     caption = (
-        f"<p><b>{escape(plan.shop)}</b>: {plan.objective} {plan.value} ({plan.status}, lower bound "
-        f"{plan.lower_bound}), {len(plan.operations):,} operations, {len(plan.maintenance):,} "
-        f"services costing {plan.maintenance_cost}</p>"
+        f"<p><b>{escape(plan.shop)}</b>: {headline}; {counted(len(plan.operations), 'operation')}, "
+        f"{counted(len(plan.maintenance), 'service')} costing {plan.maintenance_cost}; "
+        f"{wording.quality(plan)}</p>"
     )
+    if figures and (hint := wording.ignored_due_dates(figures, 'pass objective="tardiness"')):
+        caption += f"<p>{escape(hint)}</p>"
     if len(plan.operations) > _MOST_OPERATIONS:
         return caption + "<p>Too large to draw here: save it as .html with jsppm.save_plan.</p>"
-    return caption + _chart(plan)
+    return caption + _chart(plan, list(Rows(figures) if figures else _bare_rows(plan)), figures)
 
 
-def _chart(plan: Plan) -> str:
-    scale, jobs, shapes = _WIDTH / float(plan.makespan or 1), dict[str, int](), []
-    timelines = sorted(plan.timelines().items(), key=lambda item: (len(item[0]), item[0]))
-
-    def bar(row: int, start: Number, end: Number, colour: str, title: str) -> None:
-        shapes.append(
-            f'<rect x="{_LABELS + float(start) * scale:.1f}" y="{row * _ROW}" height="{_ROW - 4}" '
-            f'width="{float(end - start) * scale:.1f}" fill="{colour}" stroke="white" '
-            f'stroke-width="0.5"><title>{escape(title)}: {start} to {end}</title></rect>'
-        )
-
-    for row, (machine, timeline) in enumerate(timelines):
-        shapes.append(f'<text x="0" y="{row * _ROW + 13}">{escape(machine[:18])}</text>')
+def _bare_rows(plan: Plan) -> Iterator[Row]:
+    jobs = dict[str, int]()
+    for machine, timeline in sorted(plan.timelines().items(), key=lambda i: (len(i[0]), i[0])):
+        bars = []
         for work in timeline:
             if isinstance(work, Service):
-                bar(row, work.start, work.end, SERVICE, "Service")
+                kind = "Larger service" if work.level else "Service"
+                looks = [(kind, KINDS[kind][0], f"Service ({work.level or wording.ROUTINE})")]
             else:
                 colour = JOB_COLOURS[jobs.setdefault(work.job, len(jobs)) % len(JOB_COLOURS)]
-                bar(row, work.setup_start, work.start, SETUP, f"Setup for {work.job}")
-                bar(row, work.start, work.end, colour, f"{work.job} step {work.step}")
-    foot = len(timelines) * _ROW + 12
-    return (
-        f'<svg width="{_LABELS + _WIDTH}" height="{foot + 4}" font-size="12" fill="currentColor">'
-        f'{"".join(shapes)}<text x="{_LABELS}" y="{foot}">0 (grey: setup, black: service)</text>'
-        f'<text x="{_LABELS + _WIDTH}" y="{foot}" text-anchor="end">{plan.makespan}</text></svg>'
+                looks = [("Setup", KINDS["Setup"][0], f"Setup for {work.job}")]
+                looks += [("Processing", colour, f"{work.job} {work.name or f'step {work.step}'}")]
+            bars += [
+                Bar(kind, float(stage.start), float(stage.end), colour, title=title)
+                for stage, (kind, colour, title) in zip(stages(work), looks, strict=True)
+            ]
+        yield Row(machine, "", bars)
+
+
+def _chart(plan: Plan, rows: Sequence[Row], figures: Figures | None) -> str:
+    start = (
+        figures.start
+        if figures
+        else min(span(work)[0] for work in plan.operations + plan.maintenance)
     )
+    first, last, shapes = float(start), float(plan.makespan), []
+
+    def x(time: float) -> float:
+        return _LABELS + (min(max(time, first), last) - first) * _WIDTH / (last - first or 1)
+
+    for number, row in enumerate(rows):
+        middle = (number + 0.5) * _ROW
+        shapes.append(
+            _text(0, middle + 4, row.name[:18]) + _text(_LABELS - 6, middle + 4, row.load, "end")
+        )
+        for bar in row.bars:
+            height = KINDS[bar.kind][1] * _ROW
+            shapes.append(
+                f'<rect x="{x(bar.start):.1f}" y="{middle - height / 2:.1f}" height="{height:.1f}" '
+                f'width="{x(bar.end) - x(bar.start):.1f}" fill="{bar.colour}">'
+                f"<title>{escape(printable(bar.title))}</title></rect>"
+            )
+    foot, date_of = len(rows) * _ROW, dating(plan)
+    if figures and figures.now:
+        line = f'd="M{x(float(figures.now)):.1f} 0V{foot}" stroke="currentColor" stroke-width="2"'
+        shapes.append(f"<path {line}><title>Now</title></path>")
+    ends = (
+        (date_of(start), date_of(plan.makespan, closing=True))
+        if date_of
+        else (start, plan.makespan)
+    )
+    shapes += [
+        _text(_LABELS, foot + 14, shown(ends[0])),
+        _text(_LABELS + _WIDTH, foot + 14, shown(ends[1]), "end"),
+    ]
+    drawn = {bar.kind for row in rows for bar in row.bars}
+    keys = (f'<span style="color:{c}">■</span> {k}' for k, (c, _) in KINDS.items() if k in drawn)
+    return (
+        f'<svg width="{_LABELS + _WIDTH}" height="{foot + 18}" font-size="12" fill="currentColor">'
+        f"{''.join(shapes)}</svg><p><small>{'&#8195;'.join(keys)}</small></p>"
+    )
+
+
+def _text(x: float, y: float, text: str, anchor: str = "start") -> str:
+    return f'<text x="{x}" y="{y}" text-anchor="{anchor}">{escape(printable(text))}</text>'

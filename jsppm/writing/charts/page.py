@@ -1,106 +1,100 @@
-"""The Gantt page: one HTML file that holds its data, its script and plotly.js."""
+"""A plan's page: one HTML file that holds its data, its style and its script."""
 
 import json
-import math
-from decimal import Decimal
+from collections.abc import Iterator, Mapping
 from html import escape
 from importlib.resources import files
 from string import Template
-from typing import Any
 
-from plotly.offline import get_plotlyjs
+from jsppm.model.words import counted
+from jsppm.planning.figures import Figures, shown
+from jsppm.writing import wording
+from jsppm.writing.charts.page_data import page_data
+from jsppm.writing.wording import brief, percent
 
-from jsppm.model.plan import Activity, Service, moments, span
-from jsppm.model.ticks import Number
-from jsppm.planning.figures import Figures, MachineFigures, shown
-from jsppm.writing.charts import colours
-from jsppm.writing.charts.risk import risk_curve, risk_limit
-
-_MOST_TICKS = 3000
-_SMOOTH_UP_TO = 2000  # operations; larger plans get one straight piece of curve to each
+_SCRIPTS = "plan_data.js", "plan_rows.js", "plan_paint.js", "plan_chart.js", "plan_tables.js"
 
 
-def gantt_page(figures: Figures) -> bytes:
-    summary = "".join(
-        f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in figures.summary()
+def plan_page(figures: Figures) -> bytes:
+    shop, hint = figures.shop, wording.ignored_due_dates(figures)
+    since, until = shown(figures.at(figures.now)), shown(figures.at(figures.end, closing=True))
+    body = Template(_part("plan.html")).substitute(
+        title=escape(shop.name),
+        subtitle=f"Plan from {since} to {until} · {wording.size(shop)}",
+        orders=f"{wording.noun(figures).capitalize()}s",
+        warning=f'<p class="warning" role="note">{escape(hint)}</p>' if hint else "",
+        tiles="".join(_tiles(figures)),
+        changes=_facts(wording.changes(figures)),
+        facts=_facts(wording.summary(figures)),
     )
-    return render("gantt.js", figures.plan.shop, f"<dl>{summary}</dl>", _data(figures))
+    script = '"use strict";\n' + "\n".join(map(_part, _SCRIPTS))
+    return _document(shop.name, body, page_data(figures), script)
 
 
 def render(script: str, title: str, introduction: str, data: object) -> bytes:
+    """A page with one chart, which a script draws with plotly."""
+    from plotly.offline import get_plotlyjs
+
+    body = (
+        f"<header><h1>{escape(title)}</h1></header><section>{introduction}<main></main></section>"
+    )
+    return _document(title, body, data, get_plotlyjs(), _part(script))
+
+
+def _document(title: str, body: str, data: object, *scripts: str) -> bytes:
     """With every < escaped, no name in the data can end the script that holds it."""
-    here = files(__package__)
-    page = Template(here.joinpath("page.html").read_text("utf-8")).substitute(
+    page = Template(_part("page.html")).substitute(
         title=escape(title),
-        introduction=introduction,
+        style=_part("page.css"),
+        body=body,
         data=json.dumps(data, default=float, separators=(",", ":")).replace("<", "\\u003c"),
-        plotly=get_plotlyjs(),
-        script=here.joinpath(script).read_text("utf-8"),
+        scripts="".join(f"<script>{script}</script>" for script in scripts),
     )
-    return page.encode()
+    return page.encode(errors="replace")
 
 
-def _data(figures: Figures) -> dict[str, Any]:
-    jobs = {job.name: number for number, job in enumerate(figures.shop.jobs)}
-    critical, makespan = set(figures.critical_path), figures.plan.makespan
-    bars: list[dict[str, Any]] = []
-    for row, machine in enumerate(figures.machines):
-        for activity, _, _ in machine.stretches:
-            bar = {"machine": row, "critical": activity in critical, "kind": "service"}
-            bar |= {"from": span(activity)[0], "start": activity.start, "end": activity.end}
-            if not isinstance(activity, Service):
-                bar |= {"kind": "operation", "job": jobs[activity.job], "step": activity.step}
-            bars.append(bar | {"times": _times(figures, activity)})
-        for start, end in machine.machine.stops:
-            if start < makespan:
-                times = [shown(figures.at(start)), shown(figures.at(end, closing=True))]
-                bar = {"machine": row, "kind": "downtime", "from": start, "start": start}
-                bars.append(bar | {"end": min(end, makespan), "times": times})
-    return {
-        "makespan": makespan,
-        "machines": [machine.name for machine in figures.shop.machines],
-        "jobs": [
-            {
-                "name": job.name,
-                "due": None if job.due is None else shown(figures.at(job.due, closing=True)),
-                "late": lateness,
-            }
-            for job, _, lateness in figures.jobs
-        ],
-        "bars": bars,
-        "risks": [_risk(figures, m) for m in figures.machines if m.machine.maintenance],
-        "ticks": _date_ticks(figures),
-        "colours": {name.lower(): value for name, value in vars(colours).items() if name.isupper()},
-    }
+def _part(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
 
 
-def _times(figures: Figures, activity: Activity) -> list[str]:
-    if calendar := figures.shop.calendar:
-        return [shown(moment) for moment in moments(calendar, activity)]
-    return [str(time) for time in (span(activity)[0], activity.start, activity.end)]
+def _facts(facts: Mapping[str, str]) -> str:
+    pairs = (f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in facts.items())
+    return f"<dl>{''.join(pairs)}</dl>"
 
 
-def _risk(figures: Figures, machine: MachineFigures) -> dict[str, Any]:
-    samples = 4 if figures.shop.size <= _SMOOTH_UP_TO else 1
-    curve = list(risk_curve(machine, float(figures.plan.makespan), samples))
-    limit, label = risk_limit(machine)
-    return {
-        "name": machine.machine.name,
-        "what": "Interval used" if machine.highest_risk is None else "Failure probability",
-        "limit": limit,
-        "label": label,
-        "x": [round(time, 6) for time, _ in curve],
-        "y": [float(f"{risk:.4g}") for _, risk in curve],
-    }
+def _tiles(figures: Figures) -> Iterator[str]:
+    plan, late = figures.plan, figures.late_jobs
+    if figures.promised:
+        kept = figures.promised - len(late)
+        share, of_all = kept / figures.promised, f"{kept:,} of {counted(figures.promised, 'order')}"
+        yield _tile("On time", percent(share), of_all, "" if late else "good", share)
+        worst = "Every due date is met"
+        if late:
+            worst = f"The latest is {late[0].job.name}, by {wording.margin(figures, late[0])}"
+        yield _tile("Late orders", f"{len(late):,}", worst, "bad" if late else "good")
+    else:
+        end, quality = figures.at(plan.makespan, closing=True), wording.quality(plan)
+        yield _tile("All work ends", brief(figures, end), quality[0].upper() + quality[1:])
+    first, *other = wording.tightest(figures)
+    busy = f"Busy {percent(first.load.share)} of open hours"
+    busy += "".join(f"; then {one.name}, {percent(one.load.share)}" for one in other)
+    yield _tile("Bottleneck", first.name, busy, share=first.load.share)
+    if services := figures.next_services:
+        when = brief(figures, figures.at(services[0].service.start))
+        when = when if figures.shop.calendar else f"At {when}"
+        text = f"{when}; {counted(len(services), 'service')} in this plan"
+        yield _tile("Next service", services[0].service.machine, text)
+    if changes := figures.changes:
+        text = f"of {counted(len(plan.operations), 'operation')}"
+        if figures.promised:
+            text += f"; {len(changes.became_late):,} now late"
+            text += f", {len(changes.back_on_time):,} back on time"
+        yield _tile("Moved", f"{len(changes.moved):,}", text)
 
 
-def _date_ticks(figures: Figures) -> list[tuple[Number, str]] | None:
-    """The axis counts working time. Its labels are dates, fine enough for any useful zoom."""
-    if (calendar := figures.shop.calendar) is None:
-        return None
-    quarter = Decimal("0.25") if calendar.unit == "hours" else Decimal(15)
-    step = quarter * 2 ** max(
-        0, math.ceil(math.log2(figures.plan.makespan / quarter / _MOST_TICKS or 1))
+def _tile(title: str, figure: str, text: str, tone: str = "", share: float | None = None) -> str:
+    gauge = "" if share is None else f'<div class="gauge"><i style="width:{share:.1%}"></i></div>'
+    return (
+        f'<div class="tile {tone}"><h2>{title}</h2> <strong>{escape(figure)}</strong> '
+        f"<p>{escape(text)}</p>{gauge}</div>"
     )
-    times = (step * index for index in range(int(figures.plan.makespan / step) + 1))
-    return [(time, f"{calendar.moment(time):%a %d %b<br>%H:%M}") for time in times]

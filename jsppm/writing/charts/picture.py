@@ -1,125 +1,159 @@
-"""Charts for papers, as .svg or .png. Needs the extra `plot`."""
+"""Charts for papers and slides, as .svg or .png. Needs the extra `plot`."""
 
 import io
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-import matplotlib
-from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter
 
-from jsppm.model.errors import printable, warn
-from jsppm.model.plan import Activity, Service, span
-from jsppm.model.ticks import Number
-from jsppm.planning.figures import Figures, MachineFigures
-from jsppm.writing.charts.colours import CRITICAL, DOWNTIME, JOB_COLOURS, RISK, SERVICE, SETUP
+from jsppm.model.errors import printable
+from jsppm.model.plan import span
+from jsppm.planning.figures import Figures
+from jsppm.writing import wording
+from jsppm.writing.charts.canvas import canvas
+from jsppm.writing.charts.colours import CRITICAL, DOWNTIME, INK, RISK
+from jsppm.writing.charts.rows import DARK, KINDS, Row, Rows
+from jsppm.writing.charts.ticks import day_ticks
 
-_WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "SimHei")
-_MOST_ROW_LABELS = 60
-_CHARACTERS_ACROSS = 150  # that fit the time axis at the size of a bar's label
-_STYLES: dict[str, dict[str, Any]] = {
-    "Setup": {"facecolor": SETUP},
-    "Processing": {"facecolor": JOB_COLOURS[0]},
-    "Service": {"facecolor": SERVICE},
-    "Downtime": {"facecolor": "white", "edgecolor": DOWNTIME, "hatch": "////", "linewidth": 0},
-    "Critical path": {"facecolor": "none", "edgecolor": CRITICAL, "linewidth": 1},
-}
+_ROW, _TALLEST = 0.3, 60  # inches
+_LABELS_TO_AN_INCH = 7
+_CHARACTERS_ACROSS = 155  # that fit the time axis at the size of a bar's label
+_MOST_DAYS = 20
+_HATCHED: dict[str, Any] = {"facecolor": "#ffe9a8", "edgecolor": DOWNTIME, "hatch": "/////"}
+_OUTLINED: dict[str, Any] = {"facecolor": "none", "edgecolor": CRITICAL, "linewidth": 1}
 
 
 def gantt_picture(figures: Figures, suffix: str) -> bytes:
-    plan, machines, image = figures.plan, figures.machines, io.BytesIO()
-    jobs = {job.name: number for number, job in enumerate(figures.shop.jobs)}
-    critical = set(figures.critical_path)
-    with _canvas(min(14, 1.5 + 0.32 * len(machines)), image, suffix) as axes:
-        for row, machine in enumerate(machines):
-            _draw_machine(axes, row, machine, jobs, critical, plan.makespan)
-        rows = range(0, len(machines), len(machines) // _MOST_ROW_LABELS + 1)
-        axes.set_yticks(rows, [printable(machines[row].machine.name)[:40] for row in rows])
-        axes.set(
-            xlim=(0, float(plan.makespan or 1)), ylim=(len(machines) - 0.5, -0.5), xlabel="Time"
-        )
-        if calendar := figures.shop.calendar:
-            label = FuncFormatter(
-                lambda x, _: calendar.moment(Decimal(x)).strftime("%a %d %b\n%H:%M")
+    rows, image = list(Rows(figures)), io.BytesIO()
+    start, end = float(figures.start), float(figures.end)
+    end = end if end > start else start + 1
+    labels = _labels(rows, (end - start) / _CHARACTERS_ACROSS)
+    names = [printable(row.name)[:40] for row in rows]
+    title = f"{printable(figures.shop.name)[:60]}: {wording.headline(figures)}"
+    height = min(_TALLEST, 1.5 + _ROW * len(rows))
+    with canvas((12, height), image, suffix, [title, *names, *(t[2] for t in labels)]) as axes:
+        keys = _draw_bars(axes, rows)
+        if not figures.promised:
+            keys.append(_draw_critical_path(axes, figures))
+        for x, y, text, colour in labels:
+            axes.text(
+                x, y, text, color=colour, ha="center", va="center", fontsize=7, in_layout=False
             )
-            axes.xaxis.set_major_formatter(label)
-            axes.set_xlabel("")
-        axes.set_title(f"{printable(plan.shop)}: {plan.objective} {plan.value}", loc="left")
-        keys = [Patch(label=name, **style) for name, style in _STYLES.items()]
-        axes.figure.legend(handles=keys, loc="outside lower center", ncols=5, frameon=False)
+        if figures.now:
+            keys.append(
+                axes.axvline(float(figures.now), color=INK, lw=2, label="Now", clip_on=False)
+            )
+        step = len(rows) // int(height * _LABELS_TO_AN_INCH) + 1
+        axes.set_yticks(range(0, len(rows), step), names[::step])
+        axes.tick_params(axis="y", length=0)
+        loads = axes.secondary_yaxis("right")
+        loads.set_yticks(range(0, len(rows), step), [row.load for row in rows[::step]])
+        loads.set_ylabel("Load of open hours")
+        loads.tick_params(length=0)
+        loads.spines[:].set_visible(False)
+        _mark_time(axes, figures)
+        axes.set(xlim=(start, end), ylim=(len(rows) - 0.5, -0.5))
+        axes.set_title(title, loc="left")
+        axes.figure.legend(
+            handles=keys,
+            loc="outside lower center",
+            ncols=len(keys),
+            frameon=False,
+            columnspacing=1.2,
+        )
     return image.getvalue()
 
 
-def _draw_machine(
-    axes: Axes,
-    row: int,
-    machine: MachineFigures,
-    jobs: dict[str, int],
-    critical: set[Activity],
-    makespan: Number,
-) -> None:
-    def bars(spans: Sequence[tuple[Number, Number]], height: float, **style: Any) -> None:
-        ranges = [(float(start), float(end - start)) for start, end in spans]
-        axes.broken_barh(ranges, (row - height / 2, height), **style)
+def _box(start: float, end: float, row: int, height: float) -> list[tuple[float, float]]:
+    top, bottom = row - height / 2, row + height / 2
+    return [(start, top), (end, top), (end, bottom), (start, bottom)]
 
-    work = [stretch.activity for stretch in machine.stretches]
-    operations = [activity for activity in work if not isinstance(activity, Service)]
-    fills = [JOB_COLOURS[jobs[op.job] % len(JOB_COLOURS)] for op in operations]
-    bars(machine.machine.stops, 0.9, **_STYLES["Downtime"])
-    bars([(op.setup_start, op.start) for op in operations], 0.44, **_STYLES["Setup"])
-    bars([(op.start, op.end) for op in operations], 0.72, facecolors=fills)
-    bars([span(a) for a in work if isinstance(a, Service)], 0.72, **_STYLES["Service"])
-    bars([span(a) for a in work if a in critical], 0.8, **_STYLES["Critical path"])
-    for op in operations if len(machine.stretches) < 100 else ():
-        if (op.end - op.start) * _CHARACTERS_ACROSS > (len(op.job) + 1) * makespan:
-            middle = float(op.start + op.end) / 2
-            axes.text(middle, row, printable(op.job), ha="center", va="center", fontsize=7)
+
+def _draw_bars(axes: Axes, rows: Sequence[Row]) -> list[Artist]:
+    """One collection to a kind. The legend's keys are those of the kinds that occur."""
+    by_kind, keys = defaultdict(list), list[Artist]()
+    for number, row in enumerate(rows):
+        for bar in row.bars:
+            by_kind[bar.kind].append((number, bar))
+    for kind, (colour, height) in KINDS.items():
+        if bars := by_kind[kind]:
+            style = _HATCHED if kind == "Downtime" else {"facecolor": [b.colour for _, b in bars]}
+            boxes = [_box(bar.start, bar.end, number, height) for number, bar in bars]
+            axes.add_collection(PolyCollection(boxes, linewidth=0, **style))
+            if kind == "Paused or ready":
+                keys.append(Line2D([], [], color=colour, lw=1, label=kind))
+            else:
+                style = style if kind == "Downtime" else {"facecolor": colour}
+                keys.append(Patch(label=kind, linewidth=0, **style))
+    return keys
+
+
+def _draw_critical_path(axes: Axes, figures: Figures) -> Artist:
+    rows = {machine.name: row for row, machine in enumerate(figures.machines)}
+    spans = ((*span(work), rows[work.machine]) for work in figures.critical_path)
+    boxes = [_box(float(start), float(end), row, 0.8) for start, end, row in spans]
+    axes.add_collection(PolyCollection(boxes, **_OUTLINED))
+    return Patch(label="Critical path", **_OUTLINED)
+
+
+def _labels(rows: Sequence[Row], character: float) -> list[tuple[float, int, str, str]]:
+    """Of the bars that have room, when a character takes this much time."""
+    return [
+        (
+            (bar.start + bar.end) / 2,
+            number,
+            printable(bar.label),
+            "white" if bar.colour in DARK else INK,
+        )
+        for number, row in enumerate(rows if len(rows) * _ROW < _TALLEST else ())
+        for bar in row.bars
+        if bar.label and bar.end - bar.start > character * _width(bar.label)
+    ]
+
+
+def _width(text: str) -> int:
+    return sum(1 if letter.isascii() else 2 for letter in text)
+
+
+def _mark_time(axes: Axes, figures: Figures) -> None:
+    if len(days := day_ticks(figures, figures.start, _MOST_DAYS)) > 1:
+        names = [f"{day:%a}\n{day.day} {day:%b}" for _, day in days]
+        axes.set_xticks([float(time) for time, _ in days], names, ha="left")
+        every_day = day_ticks(figures, figures.start, 10 * _MOST_DAYS)
+        axes.set_xticks([float(time) for time, _ in every_day], minor=True)
+    elif figures.shop.calendar:
+        times = [figures.start + (figures.end - figures.start) * n / Decimal(6) for n in range(6)]
+        axes.set_xticks(
+            [*map(float, times)], [wording.brief(figures, figures.at(t)) for t in times]
+        )
+    else:
+        axes.set_xlabel(f"Time in {figures.shop.unit}" if figures.shop.unit else "Time")
 
 
 def tradeoff_picture(points: Sequence[dict[str, Any]], suffix: str) -> bytes:
-    image = io.BytesIO()
-    with _canvas(5.5, image, suffix) as axes:
-        for dominated, name, line in ((False, "Not dominated", "-"), (True, "Dominated", "none")):
-            pairs = sorted(
-                (p["cost"], p["makespan"]) for p in points if p["dominated"] == dominated
-            )
-            if pairs:
-                fill = "white" if dominated else RISK
+    image, unit = io.BytesIO(), points[0].get("unit")
+    with canvas((10, 5.5), image, suffix) as axes:
+        groups = (False, "Worth considering", "-"), (True, "Beaten by another choice", "none")
+        for beaten, name, line in groups:
+            if pairs := sorted(
+                (p["cost"], p["makespan"]) for p in points if p["dominated"] == beaten
+            ):
+                fill = "white" if beaten else RISK
                 axes.plot(
                     *zip(*pairs, strict=True), ls=line, marker="o", c=RISK, mfc=fill, label=name
                 )
         for point in points:
             place = point["cost"], point["makespan"]
-            axes.annotate(point["label"], place, xytext=(5, 5), textcoords="offset points")
-        axes.set(xlabel="Expected cost of services and repairs", ylabel="Expected makespan")
+            axes.annotate(point["label"], place, xytext=(8, 8), textcoords="offset points")
+            if point.get("recommended"):
+                axes.plot(*place, "o", ms=15, mfc="none", mec=INK, label="Recommended")
+        axes.set_xlabel("Expected cost of services and repairs")
+        axes.set_ylabel("Expected time to finish all work" + (f", in {unit}" if unit else ""))
         axes.legend(frameon=False)
     return image.getvalue()
-
-
-@contextmanager
-def _canvas(height: float, image: io.BytesIO, suffix: str) -> Iterator[Axes]:
-    """Axes on which $ is no mathematics, saved to `image` at the end."""
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    fonts = ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed)]
-    style: Any = {
-        "text.parse_math": False,
-        "font.family": fonts,
-        "font.size": 9,
-        "svg.fonttype": "none",
-    }
-    with matplotlib.rc_context(style), warnings.catch_warnings(record=True) as caught:
-        figure = Figure((10, height), layout="constrained")
-        axes = figure.add_subplot()
-        axes.spines[["top", "right"]].set_visible(False)
-        yield axes
-        figure.savefig(image, format=suffix[1:], dpi=160)
-    if suffix == ".png" and any("Glyph" in str(warning.message) for warning in caught):
-        warn(
-            "No installed font has all the letters of the names. Write .svg, or install Noto Sans."
-        )

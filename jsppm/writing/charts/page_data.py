@@ -1,0 +1,198 @@
+"""What the script of a plan's page is given. `plan_data.js` is its other half."""
+
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from jsppm.model.calendar import SECONDS
+from jsppm.model.hours import Hours, Roster, hours_of
+from jsppm.model.machine import KINDS
+from jsppm.model.plan import Activity, Service
+from jsppm.model.ticks import Number, Scale, in_full
+from jsppm.model.wear import Use
+from jsppm.planning.figures import CrewFigures, Figures, JobFigures, MachineFigures, deadline
+from jsppm.planning.workload import stages, working_hours
+from jsppm.writing import wording
+from jsppm.writing.charts import colours
+from jsppm.writing.dispatch_list import DispatchList
+
+_FIELDS = (
+    "machine order step name setupStart setupEnd start end after critical ageBefore ageAfter "
+    "comesFrom goesTo note was level major cost"
+).split()
+_Span = tuple[float, float]
+
+
+def page_data(figures: Figures) -> dict[str, Any]:
+    clock, details = _Clock(figures), wording.detail_headings(figures)
+    bars, numbers = _Bars(figures, clock), {j.job.name: n for n, j in enumerate(figures.jobs)}
+    short_names = wording.short_names(figures)
+    return {
+        "dated": bool(figures.shop.calendar),
+        "origin": clock.origin,
+        "start": clock.start,
+        "now": clock.at(figures.now),
+        "last": clock.last,
+        "noun": wording.noun(figures),
+        "promised": figures.promised,
+        "changed": figures.changes is not None,
+        "setupsWear": figures.plan.setups == "merged",
+        "details": list(details.values()),
+        "mainDetails": wording.MAIN_DETAILS,
+        "periods": [
+            f"Week of {name.day} {name:%b}" if isinstance(name, date) else f"From {name}"
+            for name, _ in figures.periods
+        ],
+        "orders": [
+            _order(figures, clock, order)
+            | {"short": short_names[order.job.name]}
+            | {"number": numbers[order.job.name], "info": [*map(order.job.info.get, details)]}
+            for order in figures.orders
+        ],
+        "machines": [_machine(figures, clock, machine) for machine in figures.machines],
+        "crews": [
+            _owner(figures, clock, crew)
+            | {"size": crew.crew.size}
+            | {"duties": [(d.member, d.stage.kind, bars.index(d.activity)) for d in crew.duties]}
+            for crew in figures.crews
+        ],
+        "fields": _FIELDS,
+        "bars": [bars.values(n, use) for n, m in enumerate(figures.machines) for use in m.uses],
+        "hours": clock.pauses,
+        "shut": clock.outside_working_time(),
+        "colours": {name.lower(): value for name, value in vars(colours).items() if name.isupper()},
+    }
+
+
+class _Clock:
+    """Times as the page counts them: with a calendar, seconds on the wall since its start."""
+
+    def __init__(self, figures: Figures) -> None:
+        self._figures, self._calendar = figures, figures.shop.calendar
+        self._known: dict[tuple[Number, bool], float] = {}
+        self._places: dict[Hours, int] = {}
+        self.pauses: list[list[_Span]] = []  # of each kind of hours that was asked for
+        self.origin = (
+            (self._calendar.start - datetime(1970, 1, 1)).total_seconds() if self._calendar else 0
+        )
+        # Due dates that lie a little past the end are in the picture too.
+        reach = figures.end + (figures.end - figures.start)
+        dues = (job.due for job, _, _ in figures.jobs if job.due is not None and job.due <= reach)
+        self.until = max([figures.end, *dues])
+        self.start, self.last = self.span(figures.start, self.until)
+
+    def at(self, time: Number, closing: bool = False) -> float:
+        if (time, closing) not in self._known:
+            self._known[time, closing] = self.of(self._figures.at(time, closing=closing))
+        return self._known[time, closing]
+
+    def of(self, time: Number | date) -> float:
+        if isinstance(time, date):
+            assert self._calendar
+            return (deadline(time) - self._calendar.start) // timedelta(seconds=1)
+        return time if isinstance(time, int) else float(in_full(time))
+
+    def span(self, start: Number, end: Number) -> _Span:
+        return self.at(start), max(self.at(start), self.at(end, closing=True))
+
+    def index(self, hours: Hours) -> int:
+        """The place of these hours among `pauses`."""
+        if hours not in self._places:
+            figures, self._places[hours] = self._figures, len(self.pauses)
+            edges = int(figures.ticks(figures.start)), int(figures.ticks(self.until))
+            pauses = hours.pauses_between(*edges)
+            self.pauses.append([self.span(*map(figures.number, pause)) for pause in pauses])
+        return self._places[hours]
+
+    def outside_working_time(self) -> list[tuple[int, int]]:
+        """The nights and holidays that a calendar in working time does not count."""
+        if self._calendar is None or self._calendar.on_the_clock:
+            return []
+        on_the_clock, seconds = (
+            replace(self._calendar, time="clock"),
+            Scale(SECONDS[self._calendar.unit]),
+        )
+        hours = hours_of([Roster((), (), ())], on_the_clock, seconds) or Hours()
+        return hours.pauses_between(int(self.start), int(self.last))
+
+
+def _owner(figures: Figures, clock: _Clock, owner: MachineFigures | CrewFigures) -> dict[str, Any]:
+    loads = figures.by_period(owner.workload)
+    return {
+        "name": owner.name,
+        "load": owner.load.share,
+        "periods": [round(load.share, 4) if load.open else None for load in loads],
+        "closed": clock.index(owner.workload.hours),
+    }
+
+
+def _machine(figures: Figures, clock: _Clock, figure: MachineFigures) -> dict[str, Any]:
+    machine, rule = figure.machine, figure.machine.maintenance
+    stops = (stop for stop in machine.stops if stop[0] < clock.until and stop[1] > figures.start)
+    broken = [b.start for b in figures.plan.memory.breakdowns if b.machine == machine.name]
+    return _owner(figures, clock, figure) | {
+        "hours": {k: clock.index(h) for k, h in working_hours(figures.shop, machine).items()},
+        "crews": {kind: machine.crew_for(kind) for kind in KINDS},
+        "down": [
+            (*clock.span(start, min(end, clock.until)), any(start <= b < end for b in broken))
+            for start, end in stops
+        ],
+        "interval": figure.interval,
+        "age": rule and rule.age,
+        "law": rule and rule.weibull,
+    }
+
+
+def _order(figures: Figures, clock: _Clock, order: JobFigures) -> dict[str, Any]:
+    due, causes = figures.due(order.job), figures.causes[order.job.name]
+    total = float(sum(cause.time for cause in causes)) or 1
+    return {
+        "name": order.job.name,
+        "due": None if due is None else clock.of(due),
+        "dueText": None if due is None else wording.brief(figures, due),
+        "end": clock.at(order.completion, closing=True),
+        "late": bool(order.lateness),
+        "standing": wording.standing(figures, order),
+        "cause": wording.main_cause(figures, order),
+        "briefCause": wording.main_cause(figures, order, briefly=True),
+        "done": sum(operation.is_done for operation in order.job.operations),
+        "causes": [
+            {"kind": cause.cause, "text": wording.cause_text(cause)}
+            | {"time": wording.length(figures, cause.time)}
+            | {"share": round(float(cause.time) / total, 3)}
+            for cause in causes
+        ],
+    }
+
+
+class _Bars:
+    """Each activity as a list of values, in the order of `_FIELDS`, which keeps the file small."""
+
+    def __init__(self, figures: Figures, clock: _Clock) -> None:
+        self._figures, self._clock, self._lists = figures, clock, DispatchList(figures)
+        work = [use.activity for machine in figures.machines for use in machine.uses]
+        self._places = {id(activity): place for place, activity in enumerate(work)}
+        self._steps = {(op.job, op.step): self.index(op) for op in figures.plan.operations}
+        self._orders = {order.job.name: place for place, order in enumerate(figures.orders)}
+        self._services = {entry.service: entry for entry in figures.services}
+        self._critical = set(map(self.index, figures.critical_path))
+        moves = figures.changes.moved if figures.changes else ()
+        self._was = {self.index(new): (old.machine, clock.at(old.start)) for old, new in moves}
+
+    def index(self, activity: Activity) -> int:
+        return self._places[id(activity)]
+
+    def values(self, machine: int, use: Use) -> list[Any]:
+        work, place = use.activity, self.index(use.activity)
+        line, spans = self._lists.line(work), [self._clock.span(*s[1:]) for s in stages(work)]
+        head: list[Any]
+        state = [int(place in self._critical), use.age_before, use.age_after]
+        if isinstance(work, Service):
+            entry, (start, end) = self._services[work], spans[0]
+            kind = [entry.level or wording.ROUTINE, bool(entry.level), entry.cost]
+            head = [machine, None, entry.number, line.name, start, start, start, end, []]
+            return [*head, *state, None, None, None, None, *kind]
+        links = self._figures.routes.links[work.job, work.step].before
+        after = [self._steps[key] for key in links if key in self._steps]
+        head = [machine, self._orders[work.job], work.step, line.name, *spans[0], *spans[1], after]
+        return [*head, *state, line.comes_from, line.goes_to, line.note, self._was.get(place)]
