@@ -16,6 +16,17 @@ from jsppm.model.ticks import Number
 from jsppm.solving.solve import require_valid
 
 _MODES = ("merged", "separable")
+_TITLES = {
+    "method": "Method",
+    "setups": "Setups",
+    "before_maintenance": "Before\nservices",
+    "makespan": "Makespan",
+    "services": "Services",
+    "maintenance_cost": "Cost",
+    "late_jobs": "Late\njobs",
+    "tardiness": "Tardiness",
+    "status": "Status",
+}
 
 
 def compare(
@@ -48,22 +59,15 @@ def compare(
         terminal.print_json({"rows": rows})
         return
     report.show_heading(shop)
-    header = [
-        "Method",
-        "Setups",
-        "Before\nservices",
-        "Makespan",
-        "Services",
-        "Cost",
-        "Tardiness",
-        "Status",
-    ]
-    if solver.objective != "tardiness":
-        header.remove("Tardiness")
-        rows = [{key: value for key, value in row.items() if key != "tardiness"} for row in rows]
-    terminal.table(header, [list(row.values()) for row in rows], names=2)
-    terminal.line()
     objective = first["merged"].objective
+    hidden = {"makespan": ("tardiness", "late_jobs"), "tardiness": ("late_jobs",)}.get(
+        objective, ()
+    )
+    keys = [key for key in _TITLES if key not in hidden]
+    terminal.table(
+        [_TITLES[key] for key in keys], [[r[key] for key in keys] for r in rows], names=2
+    )
+    terminal.line()
     terminal.line(f"Separable setups, before services: {objective} {_change(*first.values())}.")
     joint_gain = _change(paper["separable"], joint["separable"])
     terminal.line(f"Planning services with the jobs: {objective} {joint_gain}.")
@@ -89,6 +93,7 @@ def _row(plan: Plan, before: Number | None) -> dict[str, Any]:
         "services": len(plan.maintenance),
         "maintenance_cost": plan.maintenance_cost,
         "tardiness": plan.tardiness,
+        "late_jobs": plan.late_jobs,
         "status": plan.status,
     }
 

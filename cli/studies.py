@@ -15,7 +15,8 @@ from jsppm.cli.live import live_line
 from jsppm.cli.options import AsJson, Cluster, Seed, SetupMode, SolverFlags, checked_outputs, flag
 from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.errors import InputError
-from jsppm.studies.results import RESULT_FORMS, Row, read_best_known
+from jsppm.model.words import counted
+from jsppm.studies.results import RESULT_FORMS, Row, read_best_known, value_of
 
 
 def bench(
@@ -99,7 +100,7 @@ def _announce(row: Row) -> None:
     if row["error"]:
         terminal.say("Error", f"{run}: {row['error']}")
     else:
-        terminal.say("Note", f"{run}: {row[row['objective']]} in {row['seconds']:.1f} s")
+        terminal.say("Note", f"{run}: {value_of(row)} in {row['seconds']:.1f} s")
 
 
 def _show(rows: list[Row]) -> None:
@@ -110,7 +111,7 @@ def _show(rows: list[Row]) -> None:
         gaps[row["method"]] += [] if row["gap"] is None else [row["gap"]]
     lines = []
     for key, runs in groups.items():
-        values, known = [run[run["objective"]] for run in runs], runs[0]["best_known"]
+        values, known = [value_of(run) for run in runs], runs[0]["best_known"]
         gap = f"{fmean(run['gap'] for run in runs):.2f}%" if known else None
         proven = f"{sum(run['status'] == 'optimal' for run in runs)}/{len(runs)}"
         seconds = f"{fmean(run['seconds'] for run in runs):.1f}"
@@ -120,4 +121,6 @@ def _show(rows: list[Row]) -> None:
     terminal.line()
     for method, found in gaps.items():
         if found:
-            terminal.line(f"{method}: mean gap {fmean(found):.2f}% over {len(found):,} runs")
+            terminal.line(
+                f"{method}: mean gap {fmean(found):.2f}% over {counted(len(found), 'run')}"
+            )

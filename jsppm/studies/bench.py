@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from jsppm.model.errors import InputError, warn
-from jsppm.model.plan import Interrupted, Method, Plan, Progress, with_bound
+from jsppm.model.given import Given
+from jsppm.model.plan import Interrupted, Method, Plan, Progress, score, with_bound
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -18,8 +19,14 @@ from jsppm.reading.files import PathLike
 from jsppm.reading.load import load_shop
 from jsppm.solving.solve import solve
 from jsppm.studies.remote import outcomes
-from jsppm.studies.results import COLUMNS, Row, read_results, write_results
+from jsppm.studies.results import COLUMNS, Row, read_results, value_of, write_results
 from jsppm.writing.shop_json import shop_json
+
+_PLANS_AND_PRICES = ("start_from", "keep", "move_cost")  # keywords of `solve` beside its Settings
+_KEYED = (
+    "method", "setups", "objective", "fewest_services", "time_limit", "workers", "seed",
+    "iterations",
+)  # fmt: skip
 
 
 def bench(
@@ -44,18 +51,18 @@ def bench(
     loaded = [shop if isinstance(shop, Shop) else load_shop(shop) for shop in shops]
     if not options.pop("maintenance", True):
         loaded = [shop.without_maintenance() for shop in loaded]
-    digests = [hashlib.sha256(shop_json(shop)).hexdigest() for shop in loaded]
-    runs = {}
-    for (shop, digest), method, seed in product(
-        zip(loaded, digests, strict=True), methods, list(seeds)
-    ):
-        settings = Settings(method=method, seed=seed, **options)
-        settings.require_fit(shop)
-        key = repr((digest, replace(settings, time_limit=settings.seconds)))
-        runs[hashlib.sha256(key.encode()).hexdigest()[:16]] = shop, settings
+    given = {key: options.pop(key) for key in _PLANS_AND_PRICES if key in options}
+    asked, runs, seeds = options.pop("objective", None), {}, list(seeds)
+    for shop in loaded:
+        digest, objective = _digest(shop, given), asked or shop.objective or "makespan"
+        for method, seed in product(methods, seeds):
+            settings = Settings(method=method, seed=seed, objective=objective, **options)
+            settings.require_fit(shop)
+            runs[_key(digest, settings)] = shop, settings
+    given |= {"exact": exact, "progress": None if executor else progress}
     rows = {row["run"]: row for row in read_results(Path(results))} if results else {}
     calls = {
-        key: partial(_measure, shop, settings, exact=exact, progress=None if executor else progress)
+        key: partial(_measure, shop, settings, **given)
         for key, (shop, settings) in runs.items()
         if key not in rows or rows[key]["error"]
     }
@@ -66,6 +73,25 @@ def bench(
         if on_row:
             on_row(rows[key])
     return [rows[key] for key in runs]
+
+
+def _digest(shop: Shop, given: Mapping[str, Any]) -> str:
+    """Of the shop's numbers, whether or not they were given as dates."""
+    digest = hashlib.sha256(
+        shop_json(replace(shop, given=Given()) if shop.given != Given() else shop)
+    )
+    for key, value in given.items():
+        if value is not None:
+            parts = (value.operations, value.maintenance) if isinstance(value, Plan) else value
+            digest.update(repr((key, parts)).encode())
+    return digest.hexdigest()
+
+
+def _key(digest: str, settings: Settings) -> str:
+    """What a run is known by in saved results. To change this text is to repeat them all."""
+    values = asdict(settings) | {"time_limit": settings.seconds}
+    text = ", ".join(f"{name}={values[name]!r}" for name in _KEYED)
+    return hashlib.sha256(f"({digest!r}, Settings({text}))".encode()).hexdigest()[:16]
 
 
 def best_of_seeds(shop: Shop, seeds: Iterable[int], executor: Executor, **options: Any) -> Plan:
@@ -91,14 +117,23 @@ def best_of_seeds(shop: Shop, seeds: Iterable[int], executor: Executor, **option
 
 def _best(plans: list[Plan], options: dict[str, Any]) -> Plan:
     fewest = options.get("fewest_services", False)
-    best = min(plans, key=lambda p: (len(p.maintenance) * fewest, p.value, p.makespan, p.seed))
+    best = min(plans, key=lambda p: (len(p.maintenance) * fewest, *score(p), p.seed))
     return with_bound(best, max(plan.lower_bound for plan in plans))
 
 
 def _measure(shop: Shop, settings: Settings, **more: Any) -> Row:
     """Only the figures travel back from a worker, not the plan."""
     plan = solve(shop, **asdict(settings), **more)
-    figures = ("method", "makespan", "tardiness", "lower_bound", "status", "seconds")
+    figures = (
+        "method",
+        "makespan",
+        "tardiness",
+        "late_jobs",
+        "lower_bound",
+        "status",
+        "seconds",
+        "moved",
+    )
     return {key: getattr(plan, key) for key in figures} | {"services": len(plan.maintenance)}
 
 
@@ -111,8 +146,9 @@ def _row(
     if not isinstance(outcome, dict):
         return row | {"error": f"{type(outcome).__name__}: {outcome}"}
     best = known.get(shop.name) or (_published(shop) if settings.objective == "makespan" else None)
-    gap = round(float(100 * (outcome[settings.objective] - best) / best), 4) if best else None
-    return row | outcome | {"best_known": best, "gap": gap}
+    row |= outcome
+    gap = round(float(100 * (value_of(row) - best) / best), 4) if best else None
+    return row | {"best_known": best, "gap": gap}
 
 
 def _published(shop: Shop) -> int | None:

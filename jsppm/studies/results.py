@@ -21,10 +21,16 @@ from jsppm.writing.sheets import Page, csv_bytes
 Row = dict[str, Any]
 RESULT_FORMS = (".csv", ".json", ".jsonl")
 _TEXTS = ("shop", "method", "setups", "objective", "status", "error", "run")
+_OPTIONAL = ("late_jobs", "moved")  # files of release 1.0.0 lack them
 COLUMNS = (
     "shop", "method", "seed", "setups", "objective", "makespan", "tardiness", "services",
-    "lower_bound", "status", "best_known", "gap", "seconds", "error", "run",
+    "lower_bound", "status", "best_known", "gap", "seconds", "error", "run", *_OPTIONAL,
 )  # fmt: skip
+
+
+def value_of(row: Row) -> Number:
+    """The figure that is a run's objective."""
+    return row[row["objective"].replace("-", "_")]
 
 
 def write_results(path: Path, rows: list[Row]) -> None:
@@ -53,6 +59,7 @@ def read_results(path: Path) -> list[Row]:
                 rows = json.loads(text, parse_float=Decimal)
             for row in rows:
                 row |= {key: float(row[key]) for key in ("gap", "seconds") if row[key] is not None}
+                row |= {key: row.get(key) for key in _OPTIONAL}
             if isinstance(rows, list) and all(set(row) == set(COLUMNS) for row in rows):
                 return rows
         except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError, csv.Error):
