@@ -7,6 +7,7 @@ demo: .venv/ready
 	$(BIN)/jsppm compare ft06-paper
 	$(BIN)/jsppm verify ft06-paper
 	$(BIN)/jsppm solve ft06-paper
+	$(BIN)/jsppm solve examples/workshop.json --time-limit 5
 
 test: lint
 	$(BIN)/pytest -n 2
