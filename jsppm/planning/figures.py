@@ -15,13 +15,14 @@ from jsppm.model.stopwatch import Ticks, measured
 from jsppm.model.stopwatch import shown as as_number
 from jsppm.model.ticks import Number
 from jsppm.model.wear import Use, uses
-from jsppm.planning.causes import Cause, causes_by_job
+from jsppm.planning.causes import Cause, Causes
 from jsppm.planning.changes import Changes, changes
 from jsppm.planning.course import critical_path
 from jsppm.planning.routes import Routes
 from jsppm.planning.workload import Load, Spell, Stage, Workload, spells, stages, working_hours
 
 _MOST_WEEKS = 106  # past this a period is several weeks
+_MOST_AHEAD = 6  # jobs named of a queue
 _PERIODS = 8  # at most, of a shop without a calendar
 
 
@@ -96,6 +97,7 @@ class Figures:
     def __init__(self, shop: Shop, plan: Plan, earlier: Plan | None = None) -> None:
         self.shop, self.plan, self.earlier = shop, plan, earlier
         self.now: Number = max(shop.now, plan.memory.replanned_at or 0)
+        self._causes: dict[str, tuple[Cause, ...]] = {}
 
     @cached_property
     def start(self) -> Number:
@@ -185,10 +187,15 @@ class Figures:
     def critical_path(self) -> list[Activity]:
         return critical_path(self.shop, self.plan)
 
+    def causes(self, job: Job) -> tuple[Cause, ...]:
+        """Where a job's time goes. A terminal asks for ten of a large shop's jobs, not for all."""
+        if job.name not in self._causes:
+            self._causes[job.name] = self._explainer.of(job, most_jobs=_MOST_AHEAD)
+        return self._causes[job.name]
+
     @cached_property
-    def causes(self) -> dict[str, tuple[Cause, ...]]:
-        """Where the time of each job goes."""
-        return causes_by_job(self.shop, self.plan)
+    def _explainer(self) -> Causes:
+        return Causes(self.shop, self.plan)
 
     @cached_property
     def changes(self) -> Changes | None:

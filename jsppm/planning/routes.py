@@ -36,13 +36,16 @@ class Routes:
         return self._places(self.links[job, step].after, job) or "last step"
 
     def _places(self, keys: list[Key], own: str) -> str:
+        if len(keys) == 1 and keys[0][0] == own:
+            return self._place(*keys[0])
         places = (self._place(*key) + (f" ({key[0]})" if key[0] != own else "") for key in keys)
         return " + ".join(dict.fromkeys(places))
 
     def _place(self, job: str, step: int) -> str:
         """A shop does not say on which of its machines a finished step ran."""
-        options = self._jobs[job].operations[step - 1].options
-        return self._machines.get((job, step)) or " or ".join(o.machine for o in options)
+        return self._machines.get((job, step)) or " or ".join(
+            option.machine for option in self._jobs[job].operations[step - 1].options
+        )
 
 
 def _last_steps(job: Job) -> list[Key]:

@@ -1,5 +1,6 @@
 """Saving shops and plans: the suffix picks the form."""
 
+import gc
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -59,7 +60,7 @@ def save_plan(shop: Shop, plan: Plan, path: PathLike) -> None:
 
 def write_plan(figures: Figures, path: Path) -> None:
     form = form_of(path, PLAN_FORMS)
-    with writing(path):
+    with writing(path), _without_collections():
         data = _plan_bytes(figures, form)
     write_atomically(path, data)
 
@@ -83,6 +84,18 @@ def writing(path: PathLike) -> Iterator[None]:
         except Exception as error:
             reason = f"{type(error).__name__}: {error}".splitlines()[0][:200]
             raise InputError(f"not written ({reason}). Write another form instead.") from error
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """A report makes many small objects but no cycles, and the search for those is dear."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _plan_bytes(figures: Figures, form: str) -> bytes:

@@ -206,7 +206,7 @@ def main_cause(figures: Figures, order: JobFigures, *, briefly: bool = False) ->
         past = figures.ticks(max(job.release, figures.now)) - figures.ticks(job.due)
         if 2 * past >= figures.ticks(order.lateness):
             return "already overdue" if job.release <= figures.now else "due before its release"
-    cause = main_of(figures.causes[job.name])
+    cause = main_of(figures.causes(job))
     if cause and briefly and cause.cause == "queue":
         return f"the queue at {cause.machine}"
     return cause_text(cause) if cause else ""
@@ -214,7 +214,9 @@ def main_cause(figures: Figures, order: JobFigures, *, briefly: bool = False) ->
 
 def cause_text(cause: Cause) -> str:
     """Only some of the orders ahead in a long queue are known, so they are not counted."""
-    return replace(cause, jobs=cause.jobs[:3]).text + " and others" * (len(cause.jobs) > 3)
+    return (
+        replace(cause, jobs=cause.jobs[:3]).text + " and others" if cause.jobs[3:] else cause.text
+    )
 
 
 def short_names(figures: Figures) -> dict[str, str]:

@@ -144,7 +144,7 @@ def _machine(figures: Figures, clock: _Clock, figure: MachineFigures) -> dict[st
 
 
 def _order(figures: Figures, clock: _Clock, order: JobFigures) -> dict[str, Any]:
-    due, causes = figures.due(order.job), figures.causes[order.job.name]
+    due, causes = figures.due(order.job), figures.causes(order.job)
     total = float(sum(cause.time for cause in causes)) or 1
     return {
         "name": order.job.name,

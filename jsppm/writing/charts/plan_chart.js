@@ -56,6 +56,8 @@ function zoomBy(factor, centre = chart.cursor?.from ?? (chart.low + chart.high) 
 
 const showDays = (days, start = timeAt(chart.low)) => showRange(placeOf(start), placeOf(start + days * DAY));
 
+const showLegend = () => byId("legend").replaceChildren(...legendKeys(chart.view));
+
 function showView(view) {
   Object.assign(chart, { view, cursor: null, cursorRow: 0, labelled: null });
   const rows = view.rows();
@@ -63,7 +65,7 @@ function showView(view) {
   frame.style.maxHeight = rows.length > ROWS_WITHOUT_SCROLLING ? "max(480px, 76vh)" : "";
   frame.scrollTop = 0;
   [...byId("views").children].forEach((button, index) => button.setAttribute("aria-pressed", VIEWS[index] === view));
-  byId("legend").replaceChildren(...legendKeys(view));
+  showLegend();
   revealPicked();
 }
 
@@ -213,7 +215,8 @@ function startChart(choose) {
   const pan = byId("pan"), span = () => chart.high - chart.low;
   pan.oninput = () => panBy(pan.value * (WHOLE[1] - span()) - chart.low);
   byId("critical").checked = !data.promised;
-  byId("critical").onchange = frame.onscroll = redraw;
+  byId("critical").onchange = () => (showLegend(), redraw());
+  frame.onscroll = redraw;
   new ResizeObserver(redraw).observe(frame);
   watchPointer(choose);
   watchKeys(choose);

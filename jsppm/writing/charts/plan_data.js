@@ -33,10 +33,10 @@ function dayText(time) {
 
 const timeText = (time) => (dated ? `${dayText(time)} ${clockText(time)}` : numberText(time));
 
-function spanText(start, end) {
-  const sameDay = dated && dayText(start) === dayText(end);
-  return `${timeText(start)} to ${sameDay ? clockText(end) : timeText(end)}`;
-}
+// The day is left out if it is that of the time before.
+const laterText = (time, before) =>
+  (dated && before !== null && dayText(time) === dayText(before) ? clockText(time) : timeText(time));
+const spanText = (start, end) => `${timeText(start)} to ${laterText(end, start)}`;
 
 // The first index for which `reached` holds, in a list where it then holds for all that follow.
 function firstWhere(list, reached) {
@@ -72,13 +72,11 @@ const pausesOf = data.hours.map((pauses) => joined([...pauses, ...data.shut]));
 
 // The axis runs through these points, and gives little room to the hours in which nobody works.
 const knots = [[data.start, 0]];
-if (dated) {
-  const used = new Set([...machines, ...crews].map((owner) => owner.closed));
-  const open = joined([...used].flatMap((hours) => between(pausesOf[hours], data.start, data.last)));
-  for (const [start, end] of between(open, data.start, data.last)) {
-    const place = knots.at(-1)[1] + start - knots.at(-1)[0];
-    knots.push([start, place], [end, place + SQUEEZE * (end - start)]);
-  }
+const inUse = new Set([...machines, ...crews].map((owner) => owner.closed));
+const allClosed = between(joined([...inUse].flatMap((hours) => between(pausesOf[hours], data.start, data.last))), data.start, data.last);
+for (const [start, end] of dated ? allClosed : []) {
+  const place = knots.at(-1)[1] + start - knots.at(-1)[0];
+  knots.push([start, place], [end, place + SQUEEZE * (end - start)]);
 }
 
 function along(value, from, to) {

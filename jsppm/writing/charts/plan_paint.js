@@ -126,9 +126,9 @@ function paintItem(pen, scene, item, middle) {
     paintShape(pen, shape, from, to, middle, scene.height);
     if (shape.kind !== "setup" && to - from > widest.room) widest = { room: to - from, x: (from + to) / 2, shape };
   }
-  if (item.label && widest.room > 16) {
+  if (item.label && widest.room > 10) {
     const dark = [colours.past_due, colours.service, colours.major].includes(widest.shape.colour);
-    const text = pen.measureText(item.label).width + 3 <= widest.room && item.label;
+    const text = [item.label, ...(item.bar.order ? [] : ["S"])].find((label) => pen.measureText(label).width + 3 <= widest.room);
     if (text) write(pen, dark ? "#fff" : colours.ink, text, widest.x, middle + 0.5, "center");
   }
   if (item.bar?.was) box(pen, colours.moved, left, middle - half - 3, Math.max(2, right - left), 3);
@@ -206,6 +206,7 @@ function legendKeys(view) {
     pausesOf.some((pauses) => pauses.length) && line("Paused or standing ready", colours.setup),
     data.promised && shape("Due date", "due", colours.risk),
     lateOrders.length && shape("Missed", "due", colours.past_due),
+    byId("critical").checked && key("Critical path", (pen) => stroke(pen, colours.critical, [[1, 2], [17, 2], [17, 14], [1, 14], [1, 2]], 1.3)),
     bars.some((bar) => bar.was) && line("Moved", colours.moved, 3),
   ];
   return [

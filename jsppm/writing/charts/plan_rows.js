@@ -2,7 +2,7 @@
 // axis, shapes to draw, and lines that describe it.
 
 const placed = (spans) => spans.map(([start, end]) => [placeOf(start), placeOf(end)]);
-const closedOf = pausesOf.map(placed);
+const closedOf = pausesOf.map(placed), closedToAll = placed(allClosed);
 
 function once(make) {
   let made;
@@ -108,7 +108,7 @@ function crewRows(crew) {
 
 function orderRow(order) {
   const note = order.late ? order.standing.replace(/ late$/, "") : "";
-  return row({ name: order.name, note, style: order.late ? "late" : "", order, closed: placed(data.shut) }, () => [
+  return row({ name: order.name, note, style: order.late ? "late" : "", order, closed: closedToAll }, () => [
     ...order.bars.map((bar) => barItem(bar, { label: bar.machine.name, byMachine: false })),
     ...(order.due === null ? [] : [dueItem([order])]),
   ]);
@@ -148,7 +148,7 @@ function wearRow(machine) {
       machine.law && `Chance of a failure since the last service: ${(100 * riskAt(machine, age)).toFixed(1)}%`];
   }
   return row({
-    name: machine.name, note: machine.law ? `${Number((100 * limit).toPrecision(2))}% risk` : `every ${machine.interval}`,
+    name: machine.name, note: machine.law ? `limit ${Number((100 * limit).toPrecision(2))}%` : `every ${machine.interval}`,
     closed: closedOf[machine.closed], linesAt, limit: () => limit / top(),
     curve: once(() => points().map(([time, age]) => [placeOf(time), riskAt(machine, age) / top()])),
   }, () => machine.bars.filter((bar) => !bar.order).map((bar) => barItem(bar)));

@@ -90,15 +90,19 @@ function dispatchList(owner, first) {
   const lines = all.filter(({ bar, kind }) => (owner.duties ? bar.stages[kind][1] > data.now : !isOver(bar)));
   if (!lines.length) return element("p", {}, "Nothing is planned.");
   const of = (show) => ({ bar }) => show(bar);
-  const times = [["Start", 0], ["End", 1]].map(([title, edge]) => [title, ({ bar, kind }) => timeText(bar.stages[kind][edge]), "tight"]);
-  const work = [[ORDER, of((bar) => orderLink(bar.order))], ...detailColumns(({ bar }) => bar.order, data.mainDetails), ["Operation", of(stepText)]];
+  const hasSetup = (bar) => !owner.duties && bar.setupStart < bar.setupEnd;
+  const times = [
+    ["Start", ({ bar, kind }) => laterText(bar.stages[kind][0], hasSetup(bar) ? bar.setupStart : null), "number"],
+    ["End", ({ bar, kind }) => laterText(bar.stages[kind][1], bar.stages[kind][0]), "number"],
+  ];
+  const work = [[ORDER, of((bar) => orderLink(bar.order))], ...detailColumns(({ bar }) => bar.order, data.mainDetails), ["Operation", of((bar) => unbroken(bar.order ? stepText(bar) : `${bar.level} service`))]];
   const due = [["Due", of((bar) => bar.order?.dueText), "tight"],
     ["Late", of((bar) => bar.order?.dueText && (bar.order.late ? bar.order.standing : "on time")), ({ bar }) => lateStyle(bar.order)]];
   const columns = owner.duties
     ? [["Person", (duty) => owner.size > 1 && duty.member + 1], ...times, ["Machine", of((bar) => bar.machine.name)],
       ["Work", ({ kind }) => ({ setup: "Set up", run: "Run", service: "Service" })[kind]], ...work, ...due,
       ["Meter", of((bar) => !bar.order && numberText(bar.ageBefore))]]
-    : [["Setup", of((bar) => bar.setupStart < bar.setupEnd && timeText(bar.setupStart)), "tight"], ...times, ...work, ...due,
+    : [["Setup", of((bar) => hasSetup(bar) && timeText(bar.setupStart)), "number"], ...times, ...work, ...due,
       ["Comes from", of((bar) => bar.comesFrom)], ["Goes to", of((bar) => bar.goesTo)], ["Note", of((bar) => bar.note), "tight"]];
   return table(columns, lines, { first, rowClass: ({ bar }) => (bar.order || owner.duties ? "" : "service") });
 }
