@@ -20,7 +20,7 @@ class Watch(cp_model.CpSolverSolutionCallback):
 
 
 def new_solver(
-    seconds: float, effort: float | None, workers: int, seed: int, large_numbers: bool
+    seconds: float, effort: float | None, workers: int, seed: int, *, with_lp: bool, large: bool
 ) -> tuple[cp_model.CpSolver, Watch]:
     """Only one worker under a limit of deterministic `effort` is repeatable."""
     solver, watch = cp_model.CpSolver(), Watch()
@@ -32,7 +32,11 @@ def new_solver(
         parameters.max_deterministic_time = effort
     parameters.random_seed = seed % 2**31
     parameters.catch_sigint_signal = False
-    if large_numbers:
+    parameters.cp_model_probing_level = 0  # it takes seconds on flexible shops, and gains nothing
+    if not with_lp:
+        parameters.linearization_level = 0
+        parameters.extra_subsolvers.append("no_lp")  # first in line, so two workers use it too
+    if large:
         # Past 31 bits its presolve gives false proofs, in more ways than google/or-tools#5293.
         # The second setting is for the small models that it presolves during the search.
         parameters.cp_model_presolve = False

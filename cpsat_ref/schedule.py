@@ -81,8 +81,10 @@ class Schedule:
 
     def arrival(self, number: int) -> int:
         tasks = self.instance.tasks
-        ends = (self.slots[before].end + tasks[before].wait for before in tasks[number].after)
-        return max([tasks[number].release, *ends])
+        time = tasks[number].release
+        for before in tasks[number].after:
+            time = max(time, self.slots[before].end + tasks[before].wait)
+        return time
 
     def _new_slot(self, number: int, where: int) -> Slot:
         instance = self.instance

@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TYPE_CHECKING, NoReturn
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 from cpsat_ref.hints import first_come_first_served, following
 from cpsat_ref.instance import Instance
@@ -27,7 +28,6 @@ _STAGES = {
     "tardiness": ["tardiness", "makespan"],
     "late-jobs": ["late-jobs", "tardiness", "makespan"],
 }
-_SHARES = {"services": 0.5, "late-jobs": 0.8}  # of the time left; the others may take it all
 
 
 def solve(
@@ -71,13 +71,21 @@ def solve(
         method="exact",
         setups=setups,
         objective=objective,
-        lower_bound=run.number(run.bound),
+        lower_bound=run.number(run.bounds[objective]),
         seed=seed,
         seconds=time.monotonic() - run.started,
     )
     if run.interrupted:
         raise Interrupted(plan)
     return plan
+
+
+class _Attempt(NamedTuple):
+    """A go at the total of one stage, for a share of the time that is left."""
+
+    stage: str
+    share: float = 1.0
+    with_lp: bool = False
 
 
 class _GivenUp(Exception):
@@ -95,13 +103,15 @@ class _Run:
     ) -> None:
         self.started = time.monotonic()
         self.settings, self.progress, self.should_stop = settings, progress, should_stop
-        self.deadline = self.started + (settings.seconds or math.inf)
         self.instance = Instance(shop, settings.setups)
         hint = following(self.instance, start_from) if start_from else None
         self.best: Schedule = hint or first_come_first_served(self.instance)
-        self.value, self.bound = self.best.totals[settings.objective], 0
+        self.value = self.best.totals[settings.objective]
+        # Writing the plan out takes about as long as reading the shop in did.
+        self.deadline = 2 * self.started - time.monotonic() + (settings.seconds or math.inf)
         self.interrupted = False
         self.stages = ["services"] * settings.fewest_services + _STAGES[settings.objective]
+        self.bounds = dict.fromkeys(self.stages, 0)  # each given the totals of the stages before
 
     def number(self, ticks: int) -> Number:
         return self.instance.value(self.settings.objective, ticks)
@@ -112,66 +122,74 @@ class _Run:
 
     def minimise(self) -> None:
         """Each stage holds what the earlier ones reached, and minimises the next total."""
-        proven = 0
-        for index, stage in enumerate(self.stages):
-            try:
-                proven += self.best.totals[stage] == 0 or self._minimise(index, stage)
-            except _GivenUp:
-                return
-        if proven == len(self.stages):
+        with suppress(_GivenUp):
+            for attempt in self._attempts():
+                if not self._is_proven(attempt.stage):
+                    self._minimise(attempt)
+        if all(map(self._is_proven, self.stages)):
             self._report("proven")
 
-    def _minimise(self, index: int, stage: str) -> bool:
-        """Whether the total is proven least. Pauses are modelled as far ahead as they matter."""
-        now, reach = self.instance.now, self.best.totals["makespan"]
-        while True:
+    def _attempts(self) -> Iterator[_Attempt]:
+        """A linear relaxation slows CP-SAT several times over, but it sees how loads divide."""
+        for stage in self.stages:
+            if stage == "services":
+                yield _Attempt(stage, 0.5, with_lp=True)
+                continue
+            if stage == "makespan" and any(len(task.modes) > 1 for task in self.instance.tasks):
+                yield _Attempt(stage, 0.2, with_lp=True)
+            yield _Attempt(stage, 0.8 if stage == "late-jobs" else 1.0)
+
+    def _is_proven(self, stage: str) -> bool:
+        return self.bounds[stage] == self.best.totals[stage]
+
+    def _minimise(self, attempt: _Attempt) -> None:
+        """Pauses are modelled further and further ahead, until no later one matters."""
+        stage, reach = attempt.stage, self.best.totals["makespan"]
+        while not self._is_proven(stage):
             if stage != "makespan":
-                reach = 2 * reach - now + 1
-            found, bound, is_optimal = self._try(index, stage, reach)
+                reach = 2 * reach - self.instance.now + 1
+            found, is_optimal = self._try(attempt, reach)
             self.best = min(found or self.best, self.best, key=self._rank)
             self.value = self.best.totals[self.settings.objective]
-            if bound > self.best.totals[stage] or self.bound > self.value:
+            if any(self.bounds[name] > self.best.totals[name] for name in self.stages):
                 self._distrust()
-            if stage == self.settings.objective:
-                self.bound = max(self.bound, bound)
-            is_proven = bound == self.best.totals[stage]
-            if is_proven or not (is_optimal and found and found.totals["makespan"] > reach):
-                return is_proven
+            if not (found and is_optimal and found.totals["makespan"] > reach):
+                return
             reach = found.totals["makespan"]
 
-    def _try(self, index: int, stage: str, reach: int) -> tuple[Schedule | None, int, bool]:
-        """One run of CP-SAT: its schedule, its bound, and whether it saw the search through."""
+    def _try(self, attempt: _Attempt, reach: int) -> tuple[Schedule | None, bool]:
+        """One run of CP-SAT: its schedule, and whether it saw the search through."""
         if self.is_over():
             raise _GivenUp
         from cpsat_ref.model import Model  # ortools takes half a second to import
         from cpsat_ref.variables import Abandoned
 
-        totals, building = self.best.totals, time.monotonic()
+        stage, totals, building = attempt.stage, self.best.totals, time.monotonic()
         horizon = reach if stage == "makespan" else self.instance.horizon(reach)
         largest = self._largest_value(horizon, reach)
         try:
             model = Model(self.best, horizon, reach, self.is_over)
-            for earlier in self.stages[:index]:
+            for earlier in self.stages[: self.stages.index(stage)]:
                 model.require(model.total(earlier) <= totals[earlier])
             model.model.minimize(total := model.total(stage))
-            model.require(total <= totals[stage])
+            model.model.add_linear_constraint(total, self.bounds[stage], totals[stage])
         except Abandoned:
             raise _GivenUp from None
         # Reading the plan out, and CP-SAT's own winding down, grow with the model too.
         seconds = self.deadline - time.monotonic() - 0.5 * (time.monotonic() - building)
-        solver, status, bound = self._search(model.model, stage, seconds, largest > _LARGE_VALUE)
+        solver, status = self._search(model.model, attempt, seconds, largest > _LARGE_VALUE)
         if status == "UNKNOWN":
-            return None, bound, False
+            return None, False
         if status not in ("OPTIMAL", "FEASIBLE"):
             self._distrust()
-        return (
-            model.schedule(solver),
-            math.ceil(solver.best_objective_bound - 1e-6),
-            status == "OPTIMAL",
-        )
+        self._raise_bound(stage, math.ceil(solver.best_objective_bound - 1e-6))
+        return model.schedule(solver), status == "OPTIMAL"
+
+    def _raise_bound(self, stage: str, bound: int) -> None:
+        self.bounds[stage] = max(self.bounds[stage], bound)
 
     def _distrust(self) -> NoReturn:
-        self.bound = 0
+        self.bounds = dict.fromkeys(self.stages, 0)
         warn(
             "CP-SAT claimed that a plan it had at hand cannot exist, so none of its proofs is "
             "used. The plan is valid all the same. Coarser times may avoid this."
@@ -200,24 +218,31 @@ class _Run:
         raise _GivenUp
 
     def _search(
-        self, model: "cp_model.CpModel", stage: str, seconds: float, large_numbers: bool
-    ) -> tuple["cp_model.CpSolver", str, int]:
+        self, model: "cp_model.CpModel", attempt: _Attempt, seconds: float, large: bool
+    ) -> tuple["cp_model.CpSolver", str]:
         """Solve on another thread, so that this one can report and stop it."""
         from cpsat_ref.engine import new_solver
 
         settings = self.settings
-        seconds = max(0.0, seconds) * _SHARES.get(stage, 1.0)
-        effort = settings.iterations and settings.iterations * _EFFORT_PER_ITERATION
-        solver, watch = new_solver(seconds, effort, settings.threads, settings.seed, large_numbers)
+        effort = settings.iterations and settings.iterations * _EFFORT_PER_ITERATION * attempt.share
+        solver, watch = new_solver(
+            max(0.0, seconds) * attempt.share,
+            effort,
+            settings.threads,
+            settings.seed,
+            with_lp=attempt.with_lp,
+            large=large,
+        )
         with ThreadPoolExecutor(1) as pool:
             solving = pool.submit(solver.solve, model, watch)
             try:
                 while not solving.done():
                     try:
                         wait([solving], 0.05)
-                        if stage == settings.objective:
+                        if attempt.stage == settings.objective:
                             self.value = min(self.value, watch.best)
-                            self.bound = min(self.value, max(self.bound, watch.bound))
+                        if watch.bound <= self.best.totals[attempt.stage]:
+                            self._raise_bound(attempt.stage, watch.bound)
                         self._report("proving")
                     except KeyboardInterrupt:
                         self.interrupted = True
@@ -225,11 +250,12 @@ class _Run:
                         solver.stop_search()
             finally:
                 solver.stop_search()
-        return solver, solver.status_name(solving.result()), watch.bound
+        return solver, solver.status_name(solving.result())
 
     def _report(self, phase: Phase) -> None:
         if self.progress:
             now = time.monotonic()
             left = max(0.0, self.deadline - now) if self.settings.seconds else None
-            best, bound = self.number(self.value), self.number(self.bound)
+            proven = min(self.value, self.bounds[self.settings.objective])
+            best, bound = self.number(self.value), self.number(proven)
             self.progress(Progress(phase, best, bound, now - self.started, left))

@@ -235,6 +235,44 @@ def _with_minutes(shop, rng):
     return replace(shop, jobs=[*map(slower, shop.jobs)])
 
 
+def magnified(shop, factor, seed=0):
+    """The shop with all its times so much longer, and no divisor common to its processing times."""
+    rng = random.Random(seed)
+
+    def longer(part, *keys, **changes):
+        times = {key: getattr(part, key) for key in keys}
+        times = {
+            key: time * factor for key, time in times.items() if not isinstance(time, bool | None)
+        }
+        return replace(part, **times, **changes)
+
+    def windows(spans):
+        return [(start * factor, end * factor) for start, end in spans]
+
+    def machine(m):
+        rule = m.maintenance
+        levels = [longer(level, "duration") for level in rule.levels] if rule else ()
+        return replace(
+            m,
+            maintenance=rule and longer(rule, "interval", "duration", "age", levels=levels),
+            changeovers=[longer(change, "time") for change in m.changeovers],
+            downtime=windows(m.downtime),
+            breaks=windows(m.breaks),
+            running=m.running and longer(m.running, "left"),
+        )
+
+    def option(o):
+        return longer(o, "setup", processing=o.processing * factor + rng.randrange(factor // 20))
+
+    def job(j):
+        steps = [longer(op, "wait", "done", options=map(option, op.options)) for op in j.operations]
+        return longer(j, "release", "due", operations=steps)
+
+    crews = [replace(crew, breaks=windows(crew.breaks)) for crew in shop.crews]
+    machines, jobs = [*map(machine, shop.machines)], [*map(job, shop.jobs)]
+    return longer(shop, "now", crews=crews, machines=machines, jobs=jobs)
+
+
 AWKWARD_NAMES = (
     "=SUM(A1)",
     "-2+3",
