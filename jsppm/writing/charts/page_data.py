@@ -69,7 +69,6 @@ class _Clock:
 
     def __init__(self, figures: Figures) -> None:
         self._figures, self._calendar = figures, figures.shop.calendar
-        self._known: dict[tuple[Number, bool], float] = {}
         self._places: dict[Hours, int] = {}
         self.pauses: list[list[_Span]] = []  # of each kind of hours that was asked for
         self.origin = (
@@ -82,9 +81,11 @@ class _Clock:
         self.start, self.last = self.span(figures.start, self.until)
 
     def at(self, time: Number, closing: bool = False) -> float:
-        if (time, closing) not in self._known:
-            self._known[time, closing] = self.of(self._figures.at(time, closing=closing))
-        return self._known[time, closing]
+        if self._calendar is None:
+            return self.of(time)
+        if self._calendar.on_the_clock:
+            return round(float(time) * SECONDS[self._calendar.unit])
+        return self.of(self._calendar.moment(time, closing=closing))
 
     def of(self, time: Number | date) -> float:
         if isinstance(time, date):
@@ -93,7 +94,8 @@ class _Clock:
         return time if isinstance(time, int) else float(in_full(time))
 
     def span(self, start: Number, end: Number) -> _Span:
-        return self.at(start), max(self.at(start), self.at(end, closing=True))
+        begin = self.at(start)
+        return begin, begin if start == end else max(begin, self.at(end, closing=True))
 
     def index(self, hours: Hours) -> int:
         """The place of these hours among `pauses`."""
@@ -186,7 +188,7 @@ class _Bars:
         work, place = use.activity, self.index(use.activity)
         line, spans = self._lists.line(work), [self._clock.span(*s[1:]) for s in stages(work)]
         head: list[Any]
-        state = [int(place in self._critical), use.age_before, use.age_after]
+        state = [int(place in self._critical), float(use.age_before), float(use.age_after)]
         if isinstance(work, Service):
             entry, (start, end) = self._services[work], spans[0]
             kind = [entry.level or wording.ROUTINE, bool(entry.level), entry.cost]
