@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from jsppm.model.errors import listed
 from jsppm.model.job import Job
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
@@ -30,16 +31,16 @@ class Routes:
                     self.links[before].after.append((job.name, step))
 
     def comes_from(self, job: str, step: int) -> str:
-        return self._places(self.links[job, step].before, job) or "first step"
+        return self._places(self.links[job, step].before, job) or "(first step)"
 
     def goes_to(self, job: str, step: int) -> str:
-        return self._places(self.links[job, step].after, job) or "last step"
+        return self._places(self.links[job, step].after, job) or "(last step)"
 
     def _places(self, keys: list[Key], own: str) -> str:
         if len(keys) == 1 and keys[0][0] == own:
             return self._place(*keys[0])
         places = (self._place(*key) + (f" ({key[0]})" if key[0] != own else "") for key in keys)
-        return " + ".join(dict.fromkeys(places))
+        return listed(list(dict.fromkeys(places)))
 
     def _place(self, job: str, step: int) -> str:
         """A shop does not say on which of its machines a finished step ran."""

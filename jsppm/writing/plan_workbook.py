@@ -11,6 +11,7 @@ from jsppm.planning.figures import Figures
 from jsppm.planning.workload import Load, Stage
 from jsppm.writing import wording
 from jsppm.writing.dispatch_list import DispatchList, Line
+from jsppm.writing.pin_up import pin_up
 from jsppm.writing.sheet_layout import Layout
 from jsppm.writing.sheets import Page, Value, workbook_bytes
 
@@ -19,6 +20,7 @@ READINGS = "Hours since service", "Hour meter", "Meter at last service"
 _PLACE = "Machine", "Turn", "Work", "Job", "Step", "Setup start", "Start", "End", "Operation"
 _ROUTE = "Due", "Late", "Comes from", "Goes to", "Note"
 _ORDER = "Order", "Due", "Planned end", "Late or early", "Days late", "Late by", "Main cause"
+_NARROW = 24  # characters, in the sheets that have many columns
 _WORK = {"setup": "setup", "run": "operation", "service": "service"}
 
 
@@ -27,6 +29,7 @@ def plan_workbook(figures: Figures) -> bytes:
     details = wording.detail_headings(figures, (*_PLACE, *_ROUTE, *_ORDER, *PROGRESS, "Crew"))
     pages = [_summary(figures), _dispatch(figures, lists, details), _services(figures)]
     pages += [_jobs(figures), _load(figures), _orders(figures, details)]
+    pages.append(pin_up(figures, lists, details))
     further = (
         _crews(figures, lists, details),
         _periods(figures),
@@ -78,7 +81,7 @@ def _summary(figures: Figures) -> Page:
     if hint := wording.ignored_due_dates(figures):
         rows.append(("Warning", None, hint))
     header = ["Figure", "Value", "In words"]
-    return Layout(wrapped=header[1:]).on(Page("Summary", header, rows))
+    return Layout(flush_left=["Value"]).on(Page("Summary", header, rows))
 
 
 def _about(line: Line, keys: Sequence[str]) -> list[Value]:
@@ -103,6 +106,7 @@ def _dispatch(figures: Figures, lists: DispatchList, details: dict[str, str]) ->
         rows.append([*row, *[None] * len(PROGRESS), *_about(line, other)])
     header = [*_PLACE, *(details[key] for key in main), *_ROUTE, *PROGRESS]
     return Layout(
+        widest=_NARROW,
         late_rows=_late_rows([line for _, line in turns]),
         late_columns=("Job", "Late"),
         to_fill=PROGRESS,
@@ -123,7 +127,7 @@ def _crews(figures: Figures, lists: DispatchList, details: dict[str, str]) -> Pa
                 rows.append([*row, line.name, *_about(line, main), line.due, line.late])
     header = ["Crew", "Person", "Start", "End", "Machine", "Work", "Job", "Step", "Operation"]
     header += [*(details[key] for key in main), "Due", "Late"]
-    layout = Layout(late_rows=_late_rows(lines), late_columns=("Job", "Late"))
+    layout = Layout(widest=_NARROW, late_rows=_late_rows(lines), late_columns=("Job", "Late"))
     return layout.on(Page("Crews", header, rows, grouped=True))
 
 

@@ -82,7 +82,7 @@ def test_routes_pass_through_finished_steps_and_parts():
         "Mill (Kit)",
         "Oven (Frame)",
     )
-    assert routes.goes_to("Kit", 1) == "last step"
+    assert routes.goes_to("Kit", 1) == "(last step)"
 
 
 def test_after_replanning_the_past_is_over():

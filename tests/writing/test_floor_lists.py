@@ -40,7 +40,7 @@ def test_a_dispatch_line_has_what_the_operator_needs(tmp_path):
     ) == [
         ("Mill", "Frame", "20 Face", march(2), "on time", "Oven", "Oven"),
         ("Mill", None, "Service no. 4 (Major)", None, None, None, None),
-        ("Mill", "Kit", "10 Fit", march(5), "2.5 days late", "Oven (Frame)", "last step"),
+        ("Mill", "Kit", "10 Fit", march(5), "2.5 days late", "Oven (Frame)", "(last step)"),
         ("Oven", "Frame", "30 Braze", march(2), "on time", "Mill", "Mill (Kit)"),
     ]
     assert list(lines[0].items())[9:12] == [
@@ -68,6 +68,21 @@ def test_crews_services_orders_and_weeks_have_their_sheets(tmp_path):
     assert book["Orders"][0]["Main cause"] == "waiting for its part Frame"
     assert book["Load by week"][0]["Week of 2027-03-08"] == 5 / 40
     assert "separable" not in str(book)
+
+
+def test_the_sheet_to_pin_up_has_a_page_for_each_machine_and_crew(tmp_path):
+    lines = sheets(tmp_path)["To pin up"]
+    assert [line["For"] for line in lines] == [*["Mill"] * 3, "Oven", "Setter", "Setter", "Fitters"]
+    assert columns([lines[2], lines[-1]], "When", "Due", "Where") == [
+        (
+            "Setup Mon 8 Mar 06:00\nMon 8 Mar 07:00 to 11:00",
+            "Fri 5 Mar\n2.5 days late",
+            "From: Oven (Frame)\nTo: (last step)",
+        ),
+        ("Sat 6 Mar 06:00 to 10:00", None, "Service Mill"),
+    ]
+    breaks = openpyxl.load_workbook(tmp_path / "plan.xlsx")["To pin up"].row_breaks.brk
+    assert [place.id for place in breaks] == [4, 5, 7]
 
 
 def test_work_that_is_over_is_on_no_list(tmp_path):
