@@ -20,6 +20,7 @@ READINGS = "Hours since service", "Hour meter", "Meter at last service"
 _PLACE = "Machine", "Turn", "Work", "Job", "Step", "Setup start", "Start", "End", "Operation"
 _ROUTE = "Due", "Late", "Comes from", "Goes to", "Note"
 _ORDER = "Order", "Due", "Planned end", "Late or early", "Days late", "Late by", "Main cause"
+_MOST_PINNED = 20_000  # operations, which fill over a thousand pages
 _NARROW = 24  # characters, in the sheets that have many columns
 _WORK = {"setup": "setup", "run": "operation", "service": "service"}
 
@@ -29,7 +30,8 @@ def plan_workbook(figures: Figures) -> bytes:
     details = wording.detail_headings(figures, (*_PLACE, *_ROUTE, *_ORDER, *PROGRESS, "Crew"))
     pages = [_summary(figures), _dispatch(figures, lists, details), _services(figures)]
     pages += [_jobs(figures), _load(figures), _orders(figures, details)]
-    pages.append(pin_up(figures, lists, details))
+    if len(figures.plan.operations) <= _MOST_PINNED:
+        pages.append(pin_up(figures, lists, details))
     further = (
         _crews(figures, lists, details),
         _periods(figures),
