@@ -251,12 +251,13 @@ def _role_of_words(column: Column) -> tuple[str, int] | None:
     """Words that are known in part must not be passed over, if some of them are of services."""
     if column.says("aside") or (column.says("machine") and not column.says("mark")):
         return None
-    events = {event_in(text) for text in column.texts if answer_in(text) is None}
-    if events == {"failure"} and not any(answer_in(text) is False for text in column.texts):
+    answers = {text: answer_in(text) for text in column.texts[:_SAMPLE]}
+    events = {event_in(text) for text, answer in answers.items() if answer is None}
+    if events == {"failure"} and False not in answers.values():
         return "failed", 5 + (not column.says("failure", "mark"))
     if None not in events:
         return "failed", 2 + (not column.says("failure", "mark"))
-    has_marks = "running" in events or any(map(answer_in, column.texts))
+    has_marks = "running" in events or any(answers.values())
     has_marks |= "failure" in events and column.says("mark") and not column.says("failure")
     return (
         ("failed", 4) if "service" in events or (has_marks and not column.says("cause")) else None

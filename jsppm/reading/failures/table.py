@@ -1,5 +1,6 @@
 """Finding a failure log in its sheets, and reading its cells by role."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +13,7 @@ from jsppm.model.partial_maintenance import EVERY_MACHINE
 from jsppm.reading import dates
 from jsppm.reading.failures.columns import ROLES, SERIAL, Column, assign, columns_of, header_of
 from jsppm.reading.failures.words import Event, answer_in, event_in, legend_in
-from jsppm.reading.tables.grid import Row, Sheet, text_of
+from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Role, split_header
 from jsppm.reading.tables.names import Names
 from jsppm.reading.tables.table import Table, find_table
@@ -22,6 +23,7 @@ from jsppm.reading.user_hints import Reading
 
 Roles = dict[str, Column]
 _EPOCH = datetime(1899, 12, 30)  # that of spreadsheets
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 _CLOCKS = {"date": "time", "end": "end_time"}
 
 
@@ -127,16 +129,21 @@ class Cells:
         """A reading of the meter, or a date with its time of day."""
         if role == "meter" or (role == "since" and "meter" in self.roles):
             return self.length(row, role)
-        cell = self.table.cell(row, role if role in self.roles else "date")
-        day = self._values.when(cell, role) if dates.is_date(str(cell)) else cell
-        if not isinstance(day, date) and SERIAL.fullmatch(text := text_of(cell)):
-            day = _EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 24 * 60))
-        if not isinstance(day, date):
-            raise InputError(f"{quoted(text_of(cell))} is no date. Write it like 2027-01-31 14:00.")
-        moment = dates.start_of(day)
+        moment = self._date(self.table.cell(row, role if role in self.roles else "date"), role)
         if role in _CLOCKS and self.has(row, _CLOCKS[role]):
             moment = datetime.combine(moment, datetime.min.time()) + self._clock(row, _CLOCKS[role])
         return (moment - _EPOCH).total_seconds() / LENGTHS[self.unit]
+
+    def _date(self, cell: Cell, role: str) -> datetime:
+        if isinstance(cell, str) and _ISO.fullmatch(cell):
+            with suppress(ValueError):
+                return datetime.fromisoformat(cell)  # many times quicker
+        day = self._values.when(cell, role) if dates.is_date(str(cell)) else cell
+        if isinstance(day, date):
+            return dates.start_of(day)
+        if not SERIAL.fullmatch(text := text_of(cell)):
+            raise InputError(f"{quoted(text)} is no date. Write it like 2027-01-31 14:00.")
+        return _EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 24 * 60))
 
     def _clock(self, row: Row, role: str) -> timedelta:
         if isinstance(cell := self.table.cell(row, role), timedelta):
