@@ -1,5 +1,6 @@
 """A Dask cluster as an ordinary executor. Needs the extra `cluster`."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
@@ -21,6 +22,7 @@ def connect(address: str) -> Iterator[tuple[Executor, int]]:
         from distributed import Client
     except ImportError:
         raise InputError("--cluster needs Dask. Install jsppm with the extra [cluster].") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # or it logs tracebacks
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -39,8 +41,12 @@ def connect(address: str) -> Iterator[tuple[Executor, int]]:
         slots = cluster.slots()
         terminal.say("Note", f"The cluster takes {counted(slots, 'run')} at a time.")
         threading.Thread(target=cluster.watch, daemon=True).start()
-        with cluster:
+        try:
             yield cluster, slots
+        finally:
+            cluster.shutdown()
+            if client.status != "running":
+                terminal.say("Error", f"The scheduler at {address} is gone, and its runs with it.")
 
 
 class _Cluster(Executor):
@@ -64,24 +70,18 @@ class _Cluster(Executor):
 
     def watch(self) -> None:
         """Say when the runs begin to wait, and when they go on."""
-        said = ""
+        is_waiting = False
         while not self._ended.wait(_LOOK_EVERY):
-            lack = self._lack()
-            waiting = counted(sum(not run.done() for run in self._runs), "run")
-            if lack != said and not self._ended.is_set():
-                if lack:
-                    terminal.say("Warning", f"{lack} {waiting} still to do. Ctrl-C stops.")
-                else:
-                    terminal.say("Note", f"The cluster works again, with {waiting} to do.")
-            said = lack
-
-    def _lack(self) -> str:
-        try:
-            if self.slots():
-                return ""
-        except Exception:  # which one depends on how far Dask has got in closing the connection
-            return f"The scheduler at {self._address} does not answer. Waiting for it, with"
-        return (
-            "The cluster has lost its last worker. Waiting for a new one "
-            f"(start `dask worker {self._address}`), with"
-        )
+            try:
+                was_waiting, is_waiting = is_waiting, not self.slots()
+            except Exception:  # the scheduler is gone; Dask has many ways to say so
+                return
+            left = counted(sum(not run.done() for run in self._runs), "run")
+            if is_waiting and not was_waiting:
+                terminal.say(
+                    "Warning",
+                    "The cluster has lost its last worker. Waiting for a new one (start `dask "
+                    f"worker {self._address}`), with {left} still to do. Ctrl-C stops.",
+                )
+            elif was_waiting and not is_waiting:
+                terminal.say("Note", f"The cluster has a worker again, and {left} to do.")

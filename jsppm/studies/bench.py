@@ -111,7 +111,9 @@ def best_of_seeds(shop: Shop, seeds: Iterable[int], executor: Executor, **option
             raise Interrupted(_best(plans, options)) from None
         raise
     if not plans:
-        raise InputError("every run failed. Check that the workers have this version of jsppm.")
+        raise InputError(
+            "every run failed. Check that the workers run, with this version of jsppm."
+        )
     return _best(plans, options)
 
 
