@@ -150,10 +150,3 @@ class Causes:
         for kind, state in WITHOUT_CREW.items():
             keys[state] = "crew", name, machine.crew_for(kind)
         return [keys[state] for state in State]
-
-
-def causes_by_job(shop: Shop, plan: Plan) -> dict[str, tuple[Cause, ...]]:
-    """Of every job with work in the plan, naming at most 12 jobs ahead at each of its steps."""
-    causes = Causes(shop, plan)
-    planned = (job for job in shop.jobs if job.name in causes.course.last)
-    return {job.name: causes.of(job, most_jobs=12) for job in planned}

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,7 +12,8 @@ from jsppm.model.machine import Kind, Machine
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service
 from jsppm.model.precedence import releases
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Stopwatch, Ticks, measured
+from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
+from jsppm.model.ticks import Number, Scale
 
 
 class Slot(NamedTuple):
@@ -40,6 +42,15 @@ class Arrival(NamedTuple):
     after: Slot | None
 
 
+class Link(NamedTuple):
+    """Between two of `Course.slots`. It holds up the later one's setup, or only its processing."""
+
+    before: int
+    after: int
+    wait: int
+    holds_setup: bool
+
+
 class Hold(NamedTuple):
     """An activity holds a member of a crew."""
 
@@ -53,7 +64,7 @@ class Course:
         self.shop, self.plan, self.scale = shop, plan, shop.resolution
         self.watch, self.now = Stopwatch(shop), self.scale.ticks(shop.now)
         self.machines = {machine.name: machine for machine in shop.machines}
-        self.lines = {name: [*map(self._slot, line)] for name, line in plan.timelines().items()}
+        self.lines = {name: [*map(self.slot, line)] for name, line in plan.timelines().items()}
         self.steps = {
             (slot.activity.job, slot.activity.step): slot
             for line in self.lines.values()
@@ -64,12 +75,20 @@ class Course:
         self.last: dict[str, Slot] = {}  # by job, the operation that ends it
         self._follow_jobs()
 
-    def _slot(self, activity: Activity) -> Slot:
+    def slot(self, activity: Activity) -> Slot:
         start, end = measured(activity.start, self.scale), measured(activity.end, self.scale)
         if isinstance(activity, Service):
             return Slot(start, start, start, end, activity)
         ready = start if activity.setup_end is None else measured(activity.setup_end, self.scale)
         return Slot(measured(activity.setup_start, self.scale), ready, start, end, activity)
+
+    def activity(self, slot: Slot) -> Activity:
+        """A slot's activity, at the slot's times."""
+        begin, set_up, start, end = (shown(time, self.scale) for time in slot[:4])
+        if isinstance(slot.activity, Service):
+            return replace(slot.activity, start=start, end=end)
+        early = None if slot.setup_end == slot.start else set_up
+        return replace(slot.activity, setup_start=begin, setup_end=early, start=start, end=end)
 
     def _follow_jobs(self) -> None:
         tasks, handovers = self.shop.tasks, list[Arrival]()
@@ -90,6 +109,25 @@ class Course:
         if isinstance(slot.activity, Service):
             return Arrival(self.now, None)
         return self.arrivals[slot.activity.job, slot.activity.step]
+
+    @property
+    def running(self) -> list[Slot]:
+        return [self.steps[machine.first[0]] for machine in self.shop.machines if machine.running]
+
+    def slots(self) -> dict[int, Slot]:
+        """Machine by machine, in order, each under the `id` of its activity."""
+        return {id(slot.activity): slot for line in self.lines.values() for slot in line}
+
+    def links(self) -> Iterator[Link]:
+        """What must end before what begins, along machines and jobs."""
+        for line in self.lines.values():
+            yield from (Link(id(a.activity), id(b.activity), 0, True) for a, b in pairwise(line))
+        tasks, before_setup = self.shop.tasks, self.plan.setups != "separable"
+        keys = [id(self.steps[task.job.name, task.step].activity) for task in tasks]
+        for key, task in zip(keys, tasks, strict=True):
+            for place in task.after:
+                wait = self.scale.ticks(tasks[place].operation.wait)
+                yield Link(keys[place], key, wait, before_setup)
 
     def stops(self, machine: Machine) -> list[tuple[int, int]]:
         return [(self.scale.ticks(since), self.scale.ticks(to)) for since, to in machine.stops]
@@ -115,8 +153,12 @@ class Course:
             holds[index - 1] if index and not hours.between(holds[index - 1].end, start) else None
         )
 
-    def chain(self, slot: Slot | None) -> Iterator[Activity]:
-        """Back from an activity, each one for which the one before could begin no earlier."""
+    def critical_path(self, job: str | None = None) -> list[Activity]:
+        """The chain of activities that holds up a job's end; by default, that of the whole plan."""
+        last = self.last[job] if job else max(self.last.values(), key=lambda slot: slot.end)
+        return [*self._chain(last)][::-1]
+
+    def _chain(self, slot: Slot | None) -> Iterator[Activity]:
         previous = {
             id(slot): before for line in self.lines.values() for before, slot in pairwise(line)
         }
@@ -145,11 +187,10 @@ class Course:
         return None
 
 
-def critical_path(shop: Shop, plan: Plan, job: str | None = None) -> list[Activity]:
-    """The chain of activities that holds up a job's end; by default, that of the whole plan."""
-    course = Course(shop, plan)
-    last = course.last[job] if job else max(course.last.values(), key=lambda slot: slot.end)
-    return [*course.chain(last)][::-1]
+def difference(later: Number, earlier: Number) -> Number:
+    """Exact for whole minutes too."""
+    scale = Scale.fitting([later, earlier])
+    return scale.number(scale.ticks(later) - scale.ticks(earlier))
 
 
 def _end(hold: Hold) -> Ticks:

@@ -17,7 +17,6 @@ from jsppm.model.ticks import Number
 from jsppm.model.wear import Use, uses
 from jsppm.planning.causes import Cause, Causes
 from jsppm.planning.changes import Changes, changes
-from jsppm.planning.course import critical_path
 from jsppm.planning.routes import Routes
 from jsppm.planning.workload import Load, Spell, Stage, Workload, spells, stages, working_hours
 
@@ -185,7 +184,7 @@ class Figures:
 
     @cached_property
     def critical_path(self) -> list[Activity]:
-        return critical_path(self.shop, self.plan)
+        return self._explainer.course.critical_path()
 
     def causes(self, job: Job) -> tuple[Cause, ...]:
         """Where a job's time goes. A terminal asks for ten of a large shop's jobs, not for all."""

@@ -1,13 +1,13 @@
 """A job's time is told in full, and under the right names."""
 
 import pytest
-from shops import SETUPS, random_shop, solve
+from shops import SETUPS, mixed_shop, solve
 
 import jsppm
 from jsppm import Crew, Job, Machine, Maintenance, Operation, PlannedOperation, Service, Shop
 from jsppm.model.plan import assemble, completions
-from jsppm.planning.causes import causes_by_job, main_cause
-from jsppm.planning.course import critical_path
+from jsppm.planning.causes import Causes, main_cause
+from jsppm.planning.course import Course
 
 SHOP = Shop(
     [
@@ -44,6 +44,11 @@ PLAN = assemble(
 )
 
 
+def causes_by_job(shop, plan):
+    causes = Causes(shop, plan)
+    return {job.name: causes.of(job) for job in shop.jobs if job.name in causes.course.last}
+
+
 def test_each_hour_has_its_cause():
     assert jsppm.check(SHOP, PLAN) == []
     found = causes_by_job(SHOP, PLAN)
@@ -64,13 +69,13 @@ def test_each_hour_has_its_cause():
 
 
 def test_the_critical_path_runs_through_a_crew_a_service_and_downtime():
-    path = [getattr(work, "job", "service") for work in critical_path(SHOP, PLAN)]
+    path = [getattr(work, "job", "service") for work in Course(SHOP, PLAN).critical_path()]
     assert path == ["Lid", "Rail", "service", "Frame", "Frame"]
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_causes_add_up(seed):
-    shop = random_shop(seed, 5, 3, 3)
+    shop = mixed_shop(seed, 5, 3, 3)
     plan = solve(shop, "search", setups=SETUPS[seed % 3], iterations=20, workers=1)
     found, ends = causes_by_job(shop, plan), completions(plan.operations)
     assert found.keys() == ends.keys()
