@@ -1,24 +1,29 @@
 """The flags that say how to read a shop, and that amend it."""
 
+import os
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
-from jsppm.cli.options import SWITCH, flag
-from jsppm.model.errors import InputError, at, quoted
-from jsppm.model.partial_maintenance import Policy
-from jsppm.model.shop import Shop
-from jsppm.reading import dates
-from jsppm.reading.load import open_shop
-from jsppm.reading.times import Timeline
-from jsppm.reading.user_hints import Reading
+from msgspec import structs
 
-_READING, _CALENDAR = "Tables", "Calendar"
+from jsppm.cli.options import SWITCH, flag
+from jsppm.model.errors import InputError, note, quoted
+from jsppm.model.shop import Shop
+from jsppm.reading import load
+from jsppm.reading.draft import Draft
+from jsppm.reading.saved_choices import Choices, choices_of
+from jsppm.reading.user_hints import Reading
+from jsppm.writing.documents import dump
+from jsppm.writing.files import require_writable, write_atomically
+
+_READING, _CALENDAR, _TODAY = "Tables", "Calendar", "Today"
 _WEAR = "Maintenance, for every machine"
 Threshold = Annotated[float | None, flag(_WEAR, "Service at this probability of failure.", "P")]
-ServiceTime = Annotated[float | None, flag(_WEAR, "How long a service takes.", "T")]
+ServiceTime = Annotated[str | None, flag(_WEAR, "How long a service takes: 2, or 90min.", "T")]
 ServiceCost = Annotated[float | None, flag(_WEAR, "What a service costs.", "C")]
-RepairTime = Annotated[float | None, flag(_WEAR, "How long a repair takes.", "T")]
+RepairTime = Annotated[str | None, flag(_WEAR, "How long a repair takes.", "T")]
 RepairCost = Annotated[float | None, flag(_WEAR, "What a repair costs.", "C")]
 
 
@@ -33,13 +38,18 @@ class TableFlags:
     encoding: Annotated[str | None, flag(_READING, "Such as cp1252.", "NAME")] = None
 
     def reading(self, **more: Any) -> Reading:
-        pairs = [text.partition("=") for text in self.column or ()]
-        for role, equals, _ in pairs:
+        given: dict[str, Any] = {"decimal": self.decimal, "unit": self.unit, **more}
+        return Reading(columns=self._columns(), sheet=self.sheet, encoding=self.encoding, **given)
+
+    def _columns(self) -> dict[str, str]:
+        columns: dict[str, str] = {}
+        for role, equals, header in (text.partition("=") for text in self.column or ()):
             if not equals:
                 raise InputError(f"--column {quoted(role)}: write ROLE=HEADER, such as job=Order.")
-        columns = {role.strip().lower(): header.strip() for role, _, header in pairs}
-        given: dict[str, Any] = {"decimal": self.decimal, "unit": self.unit, **more}
-        return Reading(columns=columns, sheet=self.sheet, encoding=self.encoding, **given)
+            role, header = role.strip().lower().replace(" ", "_").replace("-", "_"), header.strip()
+            is_another = role.endswith("info") and role in columns
+            columns[role] = f"{columns[role]};{header}" if is_another else header
+        return columns
 
 
 @dataclass(frozen=True)
@@ -48,10 +58,10 @@ class ShopFileFlags(TableFlags):
 
     date_order: Annotated[str | None, flag(_READING, "dmy or mdy.", "ORDER")] = None
     machines: Annotated[Path | None, flag(_WEAR, "A table of these, by machine.", "FILE")] = None
-    interval: Annotated[float | None, flag(_WEAR, "Machining time between services.", "T")] = None
-    mtbf: Annotated[float | None, flag(_WEAR, "Mean time between failures.", "T")] = None
+    interval: Annotated[str | None, flag(_WEAR, "Machining time between services.", "T")] = None
+    mtbf: Annotated[str | None, flag(_WEAR, "Mean time between failures.", "T")] = None
     shape: Annotated[float | None, flag(_WEAR, "Of a Weibull failure law.", "B")] = None
-    scale: Annotated[float | None, flag(_WEAR, "Of a Weibull failure law.", "T")] = None
+    scale: Annotated[str | None, flag(_WEAR, "Of a Weibull failure law.", "T")] = None
     threshold: Threshold = None
     service_time: ServiceTime = None
     service_cost: ServiceCost = None
@@ -68,43 +78,73 @@ class ShopFileFlags(TableFlags):
     ] = None
     holiday: Annotated[list[str] | None, flag(_CALENDAR, "A day off. Repeatable.", "DATE")] = None
 
+    progress: Annotated[
+        Path | None,
+        flag(_TODAY, "A table of what is done or under way, and of hour meters.", "FILE"),
+    ] = None
+    choices: Annotated[Path | None, flag(_READING, "Flags saved with --save-choices.", "FILE")] = (
+        None
+    )
+    save_choices: Annotated[
+        Path | None, flag(_READING, "Save the flags for tables, calendar and maintenance.", "FILE")
+    ] = None
+
+    def __post_init__(self) -> None:
+        """Commands read dates of their own, in the order that may have been saved."""
+        object.__setattr__(self, "date_order", self._choices.date_order)
+
     def open(self, source: str, now: str | None = None) -> Shop:
-        return self.brought_up_to_date(self.as_filed(source), now)[0]
+        return self.understood(source, now).shop
+
+    def understood(self, source: str, now: str | None = None) -> Draft:
+        """The shop as of today, with how it was read."""
+        draft = self._draft(source)
+        shop, metered = self.brought_up_to_date(draft.shop, now)
+        load.warn_of_unmetered(draft.shop, shop, metered)
+        return replace(draft, shop=shop)
 
     def as_filed(self, source: str) -> Shop:
         """The shop before `--progress` and `--now`."""
-        order: Any = self.date_order
-        with at("--start"):
-            start = dates.start_of(dates.parse_date(self.start, order)) if self.start else None
-        with at("--shifts"):
-            shifts = [shift for text in self.shifts or () for shift in dates.parse_shifts(text)]
-        with at("--holiday"):
-            holidays = [
-                dates.start_of(dates.parse_date(t, order)).date() for t in self.holiday or ()
-            ]
-        reading = self.reading(date_order=order, start=start, shifts=shifts, holidays=holidays)
-        shop = open_shop(source, reading, self.machines, self._policy())
-        return shop.without_maintenance() if self.no_maintenance else shop
+        return self._draft(source).shop
 
     def brought_up_to_date(self, shop: Shop, now: str | None = None) -> tuple[Shop, set[str]]:
         """With `--progress` and `now`, and the machines whose age that gave."""
-        if now is not None:
-            order: Any = self.date_order
-            times = Timeline.of(shop, order)
-            with at("--now"):
-                shop = replace(shop, now=times.time(now, "now"), given=times.given)
-        return shop, set()
-
-    def _policy(self) -> Policy:
-        given = {
-            key: getattr(self, key) for key in ("interval", "mtbf", "shape", "scale", "threshold")
-        }
-        given |= {"duration": self.service_time, "cost": self.service_cost}
-        given |= {"repair_duration": self.repair_time, "repair_cost": self.repair_cost}
-        return Policy(**given)
+        return load.up_to_date(shop, self.progress, now, self._routed.reading())
 
     def inputs(self, *others: str | Path | None) -> list[Path]:
-        return [Path(path) for path in (self.machines, *others) if path is not None]
+        """The files that no output may replace."""
+        paths = (self._choices.machines, self.progress, self.choices, *others)
+        found = [Path(path) for path in paths if path is not None]
+        if folders := [path for path in found if os.path.isdir(path)]:  # noqa: PTH112
+            from jsppm.reading.tables.load import tables_in
+
+            found += [path for folder in folders for path in tables_in(folder)]
+        return found
+
+    @cached_property
+    def _choices(self) -> Choices:
+        given = {key: getattr(self, key, None) for key in Choices.__struct_fields__}
+        return choices_of(
+            given | {"columns": self._columns(), "holidays": self.holiday}, self.choices
+        )
+
+    @property
+    def _routed(self) -> Choices:
+        return load.routed(self._choices, self.progress is not None)
+
+    def _draft(self, source: str) -> Draft:
+        draft = load.as_filed(source, self._routed)
+        if self.save_choices:
+            self._save(self.save_choices, source)
+        return (
+            replace(draft, shop=draft.shop.without_maintenance()) if self.no_maintenance else draft
+        )
+
+    def _save(self, path: Path, source: str) -> None:
+        require_writable(path, [other for other in self.inputs(source) if other != self.choices])
+        machines = self._choices.machines and os.path.relpath(self._choices.machines, path.parent)
+        write_atomically(path, dump(structs.replace(self._routed, machines=machines)))
+        note(f"Saved the choices. Next time, pass just --choices {path}")
 
 
 @dataclass(frozen=True)
@@ -112,7 +152,7 @@ class ShopFlags(ShopFileFlags):
     """For every other command."""
 
     now: Annotated[
-        str | None, flag("Today", "Plan nothing before this: a time, a date or 'now'.", "WHEN")
+        str | None, flag(_TODAY, "Plan nothing before this: a time, a date or 'now'.", "WHEN")
     ] = None
 
     def brought_up_to_date(self, shop: Shop, now: str | None = None) -> tuple[Shop, set[str]]:

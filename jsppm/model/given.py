@@ -1,4 +1,4 @@
-"""How a shop's times were given, so that a file can give them in the same way again."""
+"""How a shop's times and ages were given, so that later files can give them in the same way."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -18,3 +18,4 @@ class Given:
     unit: str | None = None  # of a shop without a calendar
     dates: dict[Place, date] = field(default_factory=dict)
     windows: dict[Place, list[tuple[When, When]]] = field(default_factory=dict)
+    serviced_at: dict[str, Number] = field(default_factory=dict)  # by machine, on its hour meter

@@ -28,13 +28,13 @@ class Operation:
 
     It follows the steps in `after`, counted from 1; by default the one before. Those that follow
     it may start `wait` after it ends. `family` overrides the job's. `done` is True, or the time
-    at which it ended.
+    at which it ended. `name` only labels it, and does not count when operations are compared.
     """
 
     options: tuple[Option, ...]
     wait: Number
     family: str | None
-    name: str | None
+    name: str | None = field(compare=False)
     after: tuple[int, ...] | None
     done: bool | Number
 
@@ -90,7 +90,7 @@ class Operation:
 class Job:
     """An order: operations that run from `release` on, once the jobs in `after` are complete.
 
-    `info` only passes through to the reports.
+    `info` only passes through to the reports, and does not count when jobs are compared.
     """
 
     name: str
@@ -101,7 +101,7 @@ class Job:
     weight: Number = 1
     family: str | None = None
     after: Sequence[str] = ()
-    info: Mapping[str, str] = field(default_factory=dict, hash=False)
+    info: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         put(self, "name", name_of(self.name, "name"))

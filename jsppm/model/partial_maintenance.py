@@ -68,15 +68,6 @@ class Policy:
 Layer = dict[str, tuple[str, Policy]]  # by machine: the place that gives a policy, and the policy
 
 
-@dataclass(frozen=True)
-class Draft:
-    """A shop whose maintenance is still in parts, which other sources may complete."""
-
-    shop: Shop
-    policies: Layer
-    unit: str | None = None
-
-
 def with_policies(shop: Shop, *layers: Layer) -> Shop:
     """The shop with the layers laid over its maintenance, one after the other."""
     if not any(layers):

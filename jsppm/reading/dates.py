@@ -19,6 +19,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?" + _CLOCK, 
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)" + _CLOCK, re.ASCII)
 _NAMED = re.compile(r"((?:\d\d?[- ]+[A-Za-z]+|[A-Za-z]+ \d\d?),?[- ]+\d{2,4})" + _CLOCK, re.ASCII)
 _TIME = re.compile(r"(\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d+)?)?)?\s*([ap]m)?", re.I | re.ASCII)
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
@@ -83,14 +84,23 @@ def parse_clock(text: str) -> time:
 
 
 def parse_shifts(text: str) -> list[Shift]:
-    """Shifts such as `mon-fri 6-14, 14-22; sat 08:00-12:00`. Days hold until others are named."""
-    compact, one = re.sub(r" ?[-–] ?", "-", text.strip()), r"([^\d-][^\d]*)?([\d:]+)-([\d:]+)"
-    if len(compact) > 500 or re.sub(one, "", compact) or not compact:
+    """Shifts such as `mon-fri 6-14, 14-22; sat 08:00-12:00; 2027-01-10 8-12`.
+
+    Days hold until others are named. Dates are overtime.
+    """
+    overtime = iter(_ISO_DAY.findall(text))
+    compact = re.sub(r" ?[-–] ?", "-", _ISO_DAY.sub("@", text.strip()))
+    one = r"([^\d-][^\d]*)?([\d:]+)-([\d:]+)"
+    if len(compact) > 2000 or re.sub(one, "", compact) or not compact or text.count("@"):
         raise InputError(f"{quoted(text)} is not a shift. Write it like 'mon-fri 06:00-14:00'.")
-    shifts, days = [], list(DAYS)
+    shifts, days, dates = [], list(DAYS), list[date]()
     for named, start, end in re.findall(one, compact):
-        days = parse_days(named) or days
-        shifts.append(Shift(days, parse_clock(start), parse_clock(end)))
+        own = (
+            parse_days(named.replace("@", " ")),
+            [parse_date(next(overtime)) for _ in range(named.count("@"))],
+        )
+        days, dates = own if any(own) else (days, dates)
+        shifts.append(Shift(days, parse_clock(start), parse_clock(end), dates=dates))
     return shifts
 
 
@@ -110,7 +120,9 @@ def _day_number(name: str) -> int:
 
 
 def format_shift(shift: Shift) -> str:
-    return f"{','.join(shift.days)} {stamp(shift.start)}-{stamp(shift.end)}"
+    return (
+        f"{','.join([*shift.days, *map(str, shift.dates)])} {stamp(shift.start)}-{stamp(shift.end)}"
+    )
 
 
 def stamp(moment: datetime | time) -> str:

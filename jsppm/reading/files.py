@@ -2,11 +2,13 @@
 
 import os
 from pathlib import Path
+from typing import TypeGuard
 
 from jsppm.model.errors import InputError
 from jsppm.model.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"  # how an .xls begins, or a locked .xlsx
 
 
 def read_bytes(path: Path) -> bytes:
@@ -25,7 +27,9 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def is_path(source: object) -> TypeGuard[PathLike]:
+    return isinstance(source, str | os.PathLike)
+
+
 def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old .xls or a locked workbook. Save it as .xlsx, unlocked.")
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith((b"PK\x03\x04", OLD_WORKBOOK))

@@ -73,6 +73,7 @@ class MaintenanceEntry(Strict):
     crew: str | None = None
     count: int = 0
     levels: list[LevelEntry] = []
+    serviced_at: Duration = None
 
 
 class ChangeoverEntry(Strict):
@@ -147,7 +148,7 @@ class ShopFile(Strict, kw_only=True):
     format: Literal["jsppm-shop/1"]
     name: str | None = None
     objective: Objective | None = None
-    unit: Unit | None = None
+    unit: Literal["hours", "minutes", "seconds", "days"] | None = None
     calendar: CalendarEntry | None = None
     now: TimeOrDate = 0
     crews: list[CrewEntry] = []
@@ -198,7 +199,11 @@ def _calendar(document: ShopFile, reading: Reading) -> Calendar | None:
             shifts=_shifts(entry.shifts, order),
             holidays=_days(entry.holidays, order),
         )
-    calendar = reading.calendar(own, document.unit)
+    calendar = reading.calendar(own, "minutes" if document.unit == "minutes" else None)
+    if calendar and document.unit in ("seconds", "days"):
+        raise InputError(
+            f"it counts hours or minutes, and the shop {document.unit}. Convert these."
+        )
     owners: list[MachineEntry | CrewEntry] = [*document.machines, *document.crews]
     if calendar and not calendar.time and any(owner.shifts for owner in owners):
         return replace(calendar, time="clock")
@@ -232,6 +237,8 @@ def _hours(entry: MachineEntry | CrewEntry, kind: str, times: Timeline) -> dict[
 def _machine(entry: MachineEntry, times: Timeline) -> Machine:
     with at("maintenance"):
         rule = _maintenance(entry.maintenance, times) if entry.maintenance else None
+        if entry.maintenance and (reading := entry.maintenance.serviced_at) is not None:
+            times.given.serviced_at[entry.name] = times.duration(reading, "serviced_at")
     on = entry.running
     return Machine(
         entry.name,
@@ -253,6 +260,7 @@ def _machine(entry: MachineEntry, times: Timeline) -> Machine:
 
 def _maintenance(entry: MaintenanceEntry, times: Timeline) -> Maintenance:
     keys = structs.asdict(entry)
+    del keys["serviced_at"]
     for key in ("duration", "interval", "age", "mtbf", "scale"):
         if isinstance(keys[key], str):
             keys[key] = times.amount(keys[key], key)

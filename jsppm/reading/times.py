@@ -50,7 +50,9 @@ class Timeline:
 
     @classmethod
     def of(cls, shop: Shop, date_order: DateOrder | None = None) -> "Timeline":
-        given = Given(shop.given.unit, dict(shop.given.dates), dict(shop.given.windows))
+        """A timeline that starts from what the shop remembers, and leaves that as it is."""
+        own = shop.given
+        given = Given(own.unit, dict(own.dates), dict(own.windows), dict(own.serviced_at))
         return cls(shop.calendar, given, date_order)
 
     @property

@@ -35,12 +35,13 @@ from jsppm.writing.documents import dump
 
 def shop_json(shop: Shop) -> bytes:
     times = Timeline.of(shop)
+    unit: Any = None if shop.calendar or shop.unit == "hours" else shop.unit
     return dump(
         ShopFile(
             format=FORMAT,
             name=shop.name,
             objective=shop.objective,
-            unit="minutes" if shop.unit == "minutes" and not shop.calendar else None,
+            unit=unit,
             calendar=_calendar(shop.calendar) if shop.calendar else None,
             now=_when(times.as_given(shop.now, "now")),
             crews=[CrewEntry(c.name, c.size, **_hours(c, "crew", times)) for c in shop.crews],
@@ -88,10 +89,10 @@ def _hours(owner: Machine | Crew, kind: str, times: Timeline) -> dict[str, Any]:
 
 
 def _machine(machine: Machine, times: Timeline) -> MachineEntry:
-    on = machine.running
+    on, rule = machine.running, machine.maintenance
     return MachineEntry(
         machine.name,
-        _maintenance(machine.maintenance) if machine.maintenance else None,
+        _maintenance(rule, times.given.serviced_at.get(machine.name)) if rule else None,
         [ChangeoverEntry(c.before, c.after, in_full(c.time)) for c in machine.changeovers],
         _windows(machine, "downtime", "machine", times),
         **_hours(machine, "machine", times),
@@ -104,9 +105,11 @@ def _machine(machine: Machine, times: Timeline) -> MachineEntry:
     )
 
 
-def _maintenance(rule: Maintenance) -> MaintenanceEntry:
-    keys: dict[str, Any] = {key: getattr(rule, key) for key in MaintenanceEntry.__struct_fields__}
-    keys |= {key: in_full(keys[key]) for key in ("duration", "interval", "age")}
+def _maintenance(rule: Maintenance, serviced_at: Number | None) -> MaintenanceEntry:
+    keys: dict[str, Any] = {
+        key: getattr(rule, key, serviced_at) for key in MaintenanceEntry.__struct_fields__
+    }
+    keys |= {key: in_full(keys[key]) for key in ("duration", "interval", "age", "serviced_at")}
     entry = MaintenanceEntry(**keys)
     if rule.repair:
         entry.repair = RepairEntry(in_full(rule.repair.duration), rule.repair.cost)

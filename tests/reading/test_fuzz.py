@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jsppm
-from jsppm.reading.failures import load_failures
+from jsppm.reading.failures.lives import load_failures
 from jsppm.reading.user_hints import Reading
 from jsppm.writing.template import save_template
 

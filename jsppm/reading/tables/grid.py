@@ -5,10 +5,11 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from jsppm.reading.tables.headers import is_known
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ESCAPED_FORMULA = re.compile(r"'+[-=+@]")
+VERBATIM = re.compile("‹[^‹›]*›")
+_CODE = re.compile(r"\\(?!d[89a-f]..;)([0-9a-f]{1,5}|10[0-9a-f]{4});")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\0\u200b\ufeff]")
 
 
@@ -28,36 +31,78 @@ class Unreadable(NamedTuple):
 
 
 class Numeral(NamedTuple):
-    """A workbook's number, and the text that its format shows, such as 0042."""
+    """A workbook's number, the text that it shows, such as WO-0042, and the words after it."""
 
     value: Decimal
     text: str
+    remark: str = ""
+
+    def __str__(self) -> str:
+        return self.text
 
 
-Cell = str | Numeral | date | timedelta | Unreadable  # "" is blank
+@dataclass(frozen=True, slots=True)
+class Verbatim:
+    """Text that was written between ‹ and ›, to be taken just as it is."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | Numeral | Verbatim | date | timedelta | Unreadable  # "" is blank
+
+
+class Origin(NamedTuple):
+    """Where a cell stood before a table was rearranged. `row` is None for the row's own number."""
+
+    sheet: "Sheet"
+    title: str
+    column: int | None
+    row: int | None = None
 
 
 class Row(NamedTuple):
     number: int
     cells: list[Cell]
+    origins: Sequence[Origin] = ()
 
     def get(self, column: int | None) -> Cell:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    name: str | None  # None for a text file
+    name: str | None  # None for a lone text file
     rows: list[Row]  # without the empty ones
     separator: str | None = None
-    by_column: bool = True  # False once cells are rearranged, so that no wrong column is named
+    file: str | None = None  # within a folder
+    hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+
+    @property
+    def title(self) -> str:
+        """For messages; empty for a lone text file."""
+        if self.name is None:
+            return ""
+        if self.file and self.separator:
+            return self.file
+        return f"{self.file + ', ' if self.file else ''}sheet {self.name!r}"
 
     def place(self, row: int, column: int | None = None) -> str:
-        parts = [f"sheet {self.name!r}"] if self.name is not None else []
-        parts += [f"row {row}"] + (
-            [] if column is None or not self.by_column else [f"column {letters(column)}"]
-        )
-        return ", ".join(parts)
+        parts = (self.title, f"row {row}", "" if column is None else f"column {letters(column)}")
+        return ", ".join(filter(None, parts))
+
+
+def fill_down(rows: dict[int, list[Cell]], column: int, top: int, bottom: int) -> int:
+    """Give each row of a merged range its value. Returns the work done."""
+    value, bottom = Row(top, rows.get(top, [])).get(column), min(bottom, MAX_ROWS)
+    for number in range(top + 1, bottom + 1):
+        if cells := rows.get(number):
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = value
+    return max(0, bottom - top)
 
 
 def letters(column: int) -> str:
@@ -74,7 +119,32 @@ def clean(text: str) -> str:
 def text_of(cell: Cell) -> str:
     if isinstance(cell, Unreadable):
         raise InputError(cell.reason)
-    return cell.text if isinstance(cell, Numeral) else str(cell)
+    return str(cell)
+
+
+def text_cell(text: str) -> str | Verbatim:
+    if VERBATIM.fullmatch(text := clean(text)):
+        return Verbatim(_CODE.sub(lambda code: chr(int(code[1], 16)), text[1:-1]))
+    return text
+
+
+def verbatim(text: str) -> str:
+    """The cell that `text_cell` reads as just this text."""
+    is_composed = unicodedata.is_normalized("NFC", f"‹{text}")
+
+    def coded(char: str) -> str:
+        is_safe = char.isprintable() and char not in "‹›\\" and (is_composed or char.isascii())
+        return char if is_safe else f"\\{ord(char):x};"
+
+    # Workbooks have codes of their own, such as _x0041_, which must not overlap.
+    return f"‹{''.join(map(coded, text))}›".replace("_x", "\\5f;x")
+
+
+def numeral(value: int | float | Decimal) -> Cell:
+    number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
+    if not number.is_finite():
+        return "" if number.is_nan() else Unreadable("the number is infinite. Correct it.")
+    return Numeral(number, f"{number:f}")
 
 
 def csv_sheet(text: str) -> Sheet:
@@ -84,9 +154,9 @@ def csv_sheet(text: str) -> Sheet:
         separator = max(",;\t|", key=lambda mark: _fit(text[:50_000], mark))
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"the table is past the limit of {MAX_ROWS:,} rows. Split it.")
-    rows = []
+    rows, cell_of = [], cache(lambda field: text_cell(unescaped(clean(field))))
     for number, fields in enumerate(_fields(text, separator), 1):
-        cells: list[Cell] = [unescaped(clean(field)) for field in fields]
+        cells: list[Cell] = list(map(cell_of, fields))
         if any(cells):
             rows.append(Row(number, cells))
     return Sheet(None, rows, separator)
@@ -100,7 +170,7 @@ def _fields(text: str, separator: str) -> Iterator[list[str]]:
         for fields in reader:
             if fields == ["\x03"]:
                 return
-            if any(
+            if reader.line_num > line + 1 and any(
                 f.count("\n") and (f.endswith("\x03") or _holds_rows(f, separator)) for f in fields
             ):
                 break

@@ -1,22 +1,25 @@
-"""Opening a file of tables: as sheets, or as maintenance for a shop that is already read."""
+"""Sheets from wherever tables are kept: a text file, a workbook, a folder or Python's memory."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from jsppm.model.errors import InputError, warn
-from jsppm.model.partial_maintenance import EVERY_MACHINE, Draft, Layer
-from jsppm.reading.files import is_workbook, read_bytes
+from jsppm.model.errors import InputError, at, listed, note, quoted
+from jsppm.reading.files import OLD_WORKBOOK, is_path, is_workbook, read_bytes
+from jsppm.reading.tables.columns import header_fit
 from jsppm.reading.tables.grid import Sheet, csv_sheet
-from jsppm.reading.tables.headers import MACHINES, OPERATIONS
-from jsppm.reading.tables.machines import read_policies
-from jsppm.reading.tables.names import Names
-from jsppm.reading.tables.shop import kind_of
-from jsppm.reading.tables.table import choose_sheet, header_fit
+from jsppm.reading.tables.headers import OPERATIONS
+from jsppm.reading.tables.records import record_sheets
 from jsppm.reading.text import decode
-from jsppm.reading.user_hints import Reading
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
-def load_sheets(path: Path, encoding: str | None) -> list[Sheet]:
-    data = read_bytes(path)
+def load_sheets(source: object, encoding: str | None) -> list[Sheet]:
+    if not is_path(source):
+        return record_sheets(source)
+    if Path(source).is_dir():
+        return _folder(Path(source), encoding)
+    data = read_bytes(Path(source))
     return sheets_of(data if is_workbook(data) else decode(data, encoding))
 
 
@@ -24,33 +27,46 @@ def sheets_of(content: bytes | str) -> list[Sheet]:
     """From a workbook's bytes, or from delimited text."""
     if isinstance(content, str):
         return [csv_sheet(content)]
-    from jsppm.reading.tables.workbook import workbook_sheets  # openpyxl is slow to import
+    if content.startswith(OLD_WORKBOOK):
+        from jsppm.reading.tables.other_workbooks import other_sheets
+
+        return other_sheets(content)
+    from jsppm.reading.tables.workbook import workbook_sheets
 
     return workbook_sheets(content)
+
+
+def tables_in(folder: Path) -> list[Path]:
+    """Without hidden files, and those by which a spreadsheet program locks an open workbook."""
+    try:
+        paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}. Give a readable folder.") from None
+    return [path for path in paths if path.suffix.lower() in _SUFFIXES and path.is_file()]
+
+
+def _folder(folder: Path, encoding: str | None) -> list[Sheet]:
+    """A file with one sheet gives it its own name."""
+    sheets, unread = [], []
+    for path in tables_in(folder):
+        try:
+            with at(path.name):
+                own = [sheet for sheet in load_sheets(path, encoding) if sheet.rows]
+        except InputError:
+            if path.suffix.lower() != ".txt":
+                raise
+            unread.append(quoted(path.name))  # prose, most likely
+            continue
+        sheets += [replace(s, name=s.name if own[1:] else path.stem, file=path.name) for s in own]
+    if unread:
+        note(f"Files that hold no table: {listed(unread)}.")
+    if not sheets:
+        raise InputError(
+            "the folder holds no table. Put .csv or .xlsx files in it, or name a file."
+        )
+    return sheets
 
 
 def has_headers(text: str) -> bool:
     head = "\n".join(text[:20_000].replace('"', "").split("\n")[:50])
     return header_fit(csv_sheet(head), OPERATIONS, {})[1] > 1
-
-
-def load_policies(path: Path, draft: Draft, reading: Reading) -> Layer:
-    sheets = load_sheets(path, reading.encoding)
-    named = [sheet for sheet in sheets if kind_of(sheet) == "machines"]
-    rows = read_policies(choose_sheet(named or sheets, MACHINES, {}, None), reading, draft.unit)
-    if not any(policy.given for _, policy in rows.values()):
-        raise InputError("no row gives any maintenance. Add columns such as interval and duration.")
-    rows = {name: (f"{path}, {place}", policy) for name, (place, policy) in rows.items()}
-    names = Names("machine", (machine.name for machine in draft.shop.machines))
-    layer = dict.fromkeys(names.names, rows.pop(EVERY_MACHINE)) if EVERY_MACHINE in rows else {}
-    strangers = []
-    for name, row in rows.items():
-        try:
-            layer[names.known(name)] = row
-        except InputError as error:
-            strangers.append(f"{row[0]}: {error}")
-    if not layer:
-        raise InputError("\n".join(line.removeprefix(f"{path}, ") for line in strangers[:12]))
-    for line in strangers:
-        warn(f"{line} The row is not used.")
-    return layer

@@ -1,89 +1,134 @@
-"""The tables about machines: their maintenance, changeovers and downtime."""
+"""The table of machines: their maintenance, their number and speed, and their crews."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Container
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
 
-from jsppm.model.calendar import Calendar
-from jsppm.model.errors import InputError, quoted
-from jsppm.model.machine import Changeover, Machine
-from jsppm.model.partial_maintenance import Layer, Policy
-from jsppm.model.ticks import Number
+from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.fields import whole
+from jsppm.model.partial_maintenance import Policy
+from jsppm.model.ticks import Number, exact, in_full
 from jsppm.reading import dates
-from jsppm.reading.tables.grid import Row, Sheet, text_of
-from jsppm.reading.tables.headers import CHANGEOVERS, DOWNTIME, MACHINES, Role
-from jsppm.reading.tables.names import Names
-from jsppm.reading.tables.table import Table, find_table
-from jsppm.reading.tables.values import Values, is_blank
-from jsppm.reading.user_hints import Reading
+from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
+from jsppm.reading.tables.headers import MACHINES
+from jsppm.reading.tables.lengths import efficiency_reader
+from jsppm.reading.tables.side_tables import SideTables, name_in
+from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.unused import warn_of_unused
+from jsppm.reading.tables.values import Values, is_dated, is_duration, is_yes
 
+# By role, the field of a policy.
+POLICY = {
+    **{role: role for role in ("interval", "mtbf", "shape", "scale", "threshold", "duration")},
+    **{role: role for role in ("cost", "age", "repair_duration", "repair_cost")},
+    "service_crew": "crew",
+    "services": "count",
+}
 _TIMES = ("interval", "mtbf", "scale", "duration", "age", "repair_duration")
 
 
-def read_policies(sheet: Sheet, reading: Reading, unit: str | None) -> Layer:
-    """By machine as typed, the place of its row and what the row says of maintenance."""
-    table = _table(sheet, MACHINES)
-    roles = [role for role in table.columns if role != "machine"]
-    values, policies = Values(table, roles, reading, unit), Layer()
+@dataclass(frozen=True)
+class MachineRow:
+    place: str
+    policy: Policy = field(default_factory=Policy)
+    fields: dict[str, Any] = field(default_factory=dict)  # of the Machine
+    count: int = 1
+    efficiency: Decimal | None = None
+    group: str | None = None
+    serviced_at: Number | None = None
+
+
+def read_machines(
+    sheet: Sheet, tables: SideTables, used: Container[str], with_shifts: bool = True
+) -> dict[str, MachineRow]:
+    """By machine as typed."""
+    table, values = tables.open(sheet, "machines", machines=used)
+    _release_misfits(table, with_shifts)
+    table.describe(always=False)
+    warn_of_unused(table, {r: role for r, role in MACHINES.items() if with_shifts or r != "shifts"})
+    efficiency, found = efficiency_reader(table, values), dict[str, MachineRow]()
     for row in table.rows:
-        given = {}
-        for role in roles:
-            if not is_blank(cell := table.cell(row, role)):
-                if role.endswith("cost") and isinstance(cell, str):
-                    cell = cell.strip("$€£¥ ")
-                with table.at(row, role):
-                    given[role] = (
-                        values.duration(cell, role) if role in _TIMES else values.number(cell)
-                    )
+        policy, serviced_at = _policy(table, values, row)
+        fields = {
+            "setup_crew": table.read(row, "setup_crew", text_of),
+            "run_crew": table.read(row, "run_crew", text_of),
+            "family": table.read(row, "set_up_for", text_of),
+            "unattended": table.read(row, "unattended", is_yes),
+            "shifts": table.read(row, "shifts", lambda cell: dates.parse_shifts(text_of(cell))),
+        }
         with table.at(row, "machine"):
-            if (name := _name(table, row, "machine")) in policies:
-                raise InputError(f"{quoted(name)} is also in {policies[name][0]}. Keep one row.")
-            policies[name] = sheet.place(row.number), Policy(**given)  # type: ignore[arg-type]
-    table.problems.finish()
-    return policies
-
-
-def read_changeovers(
-    sheet: Sheet, names: Names, family: Callable[[str], str], reading: Reading, unit: str | None
-) -> dict[str, list[Changeover]]:
-    table = _table(sheet, CHANGEOVERS)
-    values = Values(table, ["time"], reading, unit)
-    found: defaultdict[str, dict[object, Changeover]] = defaultdict(dict)
-    for row in table.rows:
-        with table.at(row):
-            before = family(text) if (text := text_of(table.cell(row, "from"))) else None
-            after = family(_name(table, row, "to"))
-            changeover = Changeover(before, after, values.duration(table.cell(row, "time"), "time"))
-            machine = names.known(_name(table, row, "machine"))
-            if found[machine].setdefault((before, after), changeover) is not changeover:
-                raise InputError("an earlier row has the same machine and families. Keep one.")
-    table.problems.finish()
-    return {machine: list(pairs.values()) for machine, pairs in found.items()}
-
-
-def read_downtime(
-    sheet: Sheet, names: Names, reading: Reading, unit: str | None, calendar: Calendar | None
-) -> dict[str, list[tuple[Number, Number]]]:
-    table = _table(sheet, DOWNTIME)
-    values = Values(table, ["from", "to"], reading, unit)
-    found: defaultdict[str, list[tuple[Number, Number]]] = defaultdict(list)
-    for row in table.rows:
-        with table.at(row):
-            machine = names.known(_name(table, row, "machine"))
-            start, end = (values.when(table.cell(row, role), role) for role in ("from", "to"))
-            found[machine] += Machine(
-                machine, downtime=dates.windows(start, end, calendar)
-            ).downtime
+            if (name := name_in(table, row, "machine")) in found:
+                raise InputError(f"{quoted(name)} is also in {found[name].place}. Keep one row.")
+            found[name] = MachineRow(
+                sheet.place(row.number),
+                policy,
+                {key: value for key, value in fields.items() if value is not None},
+                table.read(row, "count", lambda c: whole(values.count(c), "the count", 1)) or 1,
+                table.read(row, "efficiency", efficiency),
+                table.read(row, "group", text_of),
+                serviced_at,
+            )
     table.problems.finish()
     return found
 
 
-def _table(sheet: Sheet, roles: Mapping[str, Role]) -> Table:
-    table = find_table(sheet, roles, {})
-    table.describe(always=False)
-    return table
+def _release_misfits(table: Table, with_shifts: bool) -> None:
+    """Take their roles from columns whose cells belie their headers."""
+    cells = {role: table.cells(column) for role, column in table.columns.items()}
+    misfits = {
+        "shifts": not any("-" in str(cell) for cell in cells.get("shifts", ())),
+        "serviced_at": any(map(is_dated, cells.get("serviced_at", ()))),
+        "count": not all(map(is_duration, cells.get("count", ()))),
+    }
+    if cells.get("shifts") and not (with_shifts or misfits["shifts"]):
+        warn(f"{table.title('shifts')} is not used. Shifts belong in the shop's own file.")
+    for role, is_misfit in misfits.items():
+        if (is_misfit and role not in table.chosen) or (role == "shifts" and not with_shifts):
+            table.columns.pop(role, None)
+    if cells.get("meter") and not table.columns.keys() & {"serviced_at", "age"}:
+        title = table.label(table.columns.pop("meter"))
+        warn(f"{quoted(title)} alone does not give the wear. {meter_advice(table, title)}")
 
 
-def _name(table: Table, row: Row, role: str) -> str:
-    if not (name := text_of(table.cell(row, role))):
-        raise InputError(f"{table.title(role)} is blank. Fill it in, or remove the row.")
-    return name
+def meter_advice(table: Table, title: str) -> str:
+    return (
+        f"Add a column 'Meter at last service', or pass {table.flag('age', title)} if the meter "
+        "is set to 0 at each service."
+    )
+
+
+def _policy(table: Table, values: Values, row: Row) -> tuple[Policy, Number | None]:
+    def read(cell: Cell, role: str) -> object:
+        if role == "service_crew":
+            return text_of(cell)
+        if role.endswith("cost") and isinstance(cell, str):
+            cell = cell.strip("$€£¥ ")
+        return values.duration(cell, role) if role in _TIMES else values.number(cell)
+
+    given: dict[str, Any] = {
+        key: table.read(row, role, lambda cell: read(cell, role))  # noqa: B023
+        for role, key in POLICY.items()
+    }
+    given["age"], serviced_at = wear_in(table, values, row, given["age"], None)
+    return Policy(**given), serviced_at
+
+
+def wear_in(
+    table: Table, values: Values, row: Row, age: Number | None, serviced_at: Number | None
+) -> tuple[Number | None, Number | None]:
+    """The age and the hour meter at the last service. The meter now gives either from the other."""
+
+    def hours(cell: Cell) -> Number:
+        return exact(values.duration(cell, "", "hours"), "an hour meter")
+
+    meter, own = table.read(row, "meter", hours), table.read(row, "serviced_at", hours)
+    serviced_at = serviced_at if own is None else own
+    if meter is not None and age is not None:
+        return age, max(0, meter - age) if own is None else own
+    if meter is None or serviced_at is None:
+        return age, serviced_at
+    if meter < serviced_at:
+        fault = f"the meter shows less than at the last service, {serviced_at}"
+        table.complain(row, "meter", f"{fault}. Correct one of them.")
+    return max(0, in_full(meter) - in_full(serviced_at)), serviced_at

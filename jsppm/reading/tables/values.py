@@ -3,16 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 
-from jsppm.model.calendar import SECONDS
-from jsppm.model.errors import InputError, quoted
+from jsppm.model.calendar import Calendar
+from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.given import Given
+from jsppm.model.ticks import Number
 from jsppm.reading import dates
 from jsppm.reading.tables.grid import Cell, Numeral, text_of
-from jsppm.reading.tables.headers import UNIT_OF
-from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.headers import UNIT_OF, Measure, heading_of
+from jsppm.reading.tables.table import BLANKS, Table
+from jsppm.reading.tables.vocabulary import key_of, words
+from jsppm.reading.times import Timeline, parts_of
 from jsppm.reading.user_hints import DecimalMark, Reading
 
 _PLAIN = re.compile(r"[-+]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})([eE][-+]?\d\d?)?", re.ASCII)
@@ -21,27 +25,69 @@ _GROUPED = re.compile(
 )
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _CLOCK = re.compile(r"(\d{1,12}) ?[:h] ?([0-5]\d)(?::([0-5]\d)| ?m(?:in)?)?", re.ASCII)
-_WITH_UNIT = re.compile(r"(.*\d) ?([^\W\d]+)\.?")
-_NOTHING = ("", "-", "–", "—")
+_SERIAL_DAY_0 = datetime(1899, 12, 30)  # spreadsheets store a date as the days since
+_REMARKED = re.compile(r"([-+]?[\d.,'’ ]*\d) ?([^\W\d].*)")
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell in _NOTHING
+    return cell in BLANKS
+
+
+def is_clock(cell: Cell) -> bool:
+    """Whether a cell is a whole duration by itself, as 1:30 or 1h 30min."""
+    if not isinstance(cell, str):
+        return isinstance(cell, timedelta)
+    return bool(_CLOCK.fullmatch(text := _ascii(cell))) or len(parts_of(text)) > 1
+
+
+def measured(cell: Cell) -> tuple[Cell, Measure]:
+    """A cell's figure, and what is typed or shown beside it, such as min or min/pc."""
+    if isinstance(cell, Numeral):
+        return cell, measure_in(cell.remark)
+    match = _REMARKED.fullmatch(_ascii(cell[:80])) if isinstance(cell, str) else None
+    if match and not is_clock(cell) and (measure := measure_in(match[2])).unit:
+        return match[1], measure
+    return cell, Measure()
+
+
+@lru_cache(maxsize=4096)
+def measure_in(text: str) -> Measure:
+    """Of words that hold nothing else."""
+    if unit := UNIT_OF.get(key_of(text)):
+        return Measure(unit)
+    heading = heading_of(text)
+    is_bare = heading.core in ("", "processing", "totaltime", "outputrate")
+    return heading.measure if is_bare and heading.measure.basis else Measure()
 
 
 def unit_in(cell: Cell) -> str | None:
-    """The unit typed beside a number."""
-    match = _WITH_UNIT.fullmatch(cell[:80]) if isinstance(cell, str) else None
-    return UNIT_OF.get(match[2].casefold()) if match and not _CLOCK.fullmatch(match[0]) else None
+    return measured(cell)[1].unit
+
+
+def is_duration(cell: Cell) -> bool:
+    figure = measured(cell)[0]
+    is_number = isinstance(figure, str) and (_PLAIN.fullmatch(figure) or _GROUPED.fullmatch(figure))
+    return bool(is_number) or isinstance(figure, Numeral) or is_clock(cell)
+
+
+def is_dated(cell: Cell) -> bool:
+    return isinstance(cell, date) or (isinstance(cell, str) and dates.is_date(cell))
+
+
+def is_yes(cell: Cell) -> bool:
+    if (word := key_of(text_of(cell))) not in words("yes") | words("no"):
+        raise InputError(f"{quoted(cell)} is neither yes nor no. Write one of these.")
+    return word in words("yes")
 
 
 class Values:
-    """Reads the cells of `roles`. Durations come out in `unit`."""
+    """Reads the cells of `roles`. Durations come out in a unit, or in that of a timeline."""
 
     def __init__(
-        self, table: Table, roles: Iterable[str], reading: Reading, unit: str | None
+        self, table: Table, roles: Iterable[str], reading: Reading, unit: str | Timeline | None
     ) -> None:
-        self._table, self._reading, self._unit = table, reading, unit
+        self._table, self._reading = table, reading
+        self._times = unit if isinstance(unit, Timeline) else Timeline(None, Given(unit))
         self._roles = [role for role in roles if role in table.columns]
 
     def number(self, cell: Cell) -> Decimal:
@@ -64,35 +110,38 @@ class Values:
             )
         raise InputError(f"{quoted(text)} is not a number. Write it like 2.5.")
 
-    def duration(self, cell: Cell, role: str) -> Decimal:
-        unit = self._table.units.get(role)
+    def count(self, cell: Cell) -> Decimal:
+        """A number that cannot be negative; a word for pieces may follow it."""
+        match = _REMARKED.fullmatch(cell[:80]) if isinstance(cell, str) else None
+        number = self.number(match[1] if match and key_of(match[2]) in words("pieces") else cell)
+        if number < 0:
+            raise InputError(f"{number} is negative. Give 0 or more.")
+        return number
+
+    def duration(self, cell: Cell, role: str, unit: str | None = None) -> Decimal:
+        """In the cell's own unit, else in `unit`, else in that of the role's header."""
         if isinstance(cell, timedelta):
-            amount, unit = Decimal(round(cell.total_seconds())), "seconds"
-        elif isinstance(cell, str) and (match := _CLOCK.fullmatch(_ascii(cell))):
-            hours, minutes, seconds = (int(part or 0) for part in match.groups())
-            amount, unit = Decimal(hours * 3600 + minutes * 60 + seconds), "seconds"
-        elif isinstance(cell, str) and (typed := unit_in(cell)):
-            amount, unit = self.number(re.sub(r" ?[^\W\d]+\.?$", "", cell)), typed
-        else:
-            amount = self.number(cell)
-        target = self._unit or "hours"
-        if unit is None or unit == target:
-            return amount
-        if "days" in (unit, target):
-            raise InputError("a day may have 8 or 24 working hours. Give hours or minutes.")
-        return amount * SECONDS[unit] / SECONDS[target]
+            return self._times.converted(Decimal(round(cell.total_seconds())), "seconds")
+        if isinstance(cell, str) and is_clock(cell):
+            return self._times.amount(re.sub(r"(:\d\d) ?m(in)?$", r"\1", _ascii(cell)), role)
+        figure, measure = measured(cell)
+        unit = measure.unit or unit or self._table.units.get(role) or self._times.unit
+        return self.in_plan_unit(self.number(figure), unit)
+
+    def in_plan_unit(self, amount: Decimal, unit: str) -> Decimal:
+        return self._times.converted(amount, unit)
 
     def when(self, cell: Cell, role: str) -> dates.When:
-        """A date, or working time."""
+        """A date, or a time as the shop counts it."""
         if isinstance(cell, date):
-            return cell
+            return dates.plain(cell)
         if isinstance(cell, str) and dates.is_date(cell):
             return dates.parse_date(cell, self._date_order)
         return self.duration(cell, role)
 
     def _texts(self) -> Iterator[str]:
-        cells = (self._table.cell(row, role) for row in self._table.rows for role in self._roles)
-        return (_ascii(cell) for cell in cells if isinstance(cell, str))
+        cells = (c for role in self._roles for c in self._table.cells(self._table.columns[role]))
+        return (_ascii(str(measured(cell)[0])) for cell in cells if isinstance(cell, str))
 
     @cached_property
     def _date_order(self) -> dates.DateOrder | None:
@@ -116,8 +165,25 @@ class Values:
         if "." in text and not self._evident_marks and self._table.sheet.separator != ";":
             return "point"
         raise InputError(
-            f"{quoted(text)} may have decimals or thousands. Pass --decimal point or comma."
+            f"{quoted(text)} may have decimals or thousands. Pass --decimal point or --decimal "
+            "comma."
         )
+
+
+def looks_like_a_date(number: Number, calendar: Calendar) -> bool:
+    """A date that lost its format is a number near 46,000: years of hours, but weeks of minutes."""
+    return abs(float(number) - (calendar.start - _SERIAL_DAY_0).days) <= 730
+
+
+def unless_a_date(number: Number, role: str, calendar: Calendar) -> dates.When:
+    if not looks_like_a_date(number, calendar):
+        return number
+    if calendar.unit == "minutes":
+        warn(f"Some {role} values look like unformatted dates, but are taken as minutes.")
+        return number
+    warn(f"Some {role} values look like unformatted dates, and are taken as dates.")
+    moment = _SERIAL_DAY_0 + timedelta(seconds=round(number * 86_400))
+    return moment.date() if number == int(number) else moment
 
 
 def _ascii(text: str) -> str:

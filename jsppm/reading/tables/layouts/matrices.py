@@ -1,21 +1,24 @@
 """The layout of textbooks: one sheet of machines and one of times, with a row to a job."""
 
-from jsppm.model.errors import InputError, note
-from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
-from jsppm.reading.tables.headers import OPERATIONS, spellings, words_of
-from jsppm.reading.tables.table import Problems
+from jsppm.model.errors import InputError
+from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, text_of
+from jsppm.reading.tables.headers import OPERATIONS, heading_of, spellings, words_of
+from jsppm.reading.tables.table import Problems, Table
+
+_ROLES = ("job", "machine", "processing")
 
 
-def matrices_as_rows(sheets: list[Sheet]) -> Sheet | None:
-    """The same shop with a row to an operation, if the sheets are such a pair."""
+def matrices_in(sheets: list[Sheet]) -> tuple[Sheet, Sheet] | None:
+    """The sheets of routes and of times, if there is such a pair."""
     routes, times = (_sheet_named_for(role, sheets) for role in ("machine", "processing"))
-    if routes is None or times is None or routes is times:
-        return None
+    return None if routes is None or times is None or routes is times else (routes, times)
+
+
+def from_matrices(routes: Sheet, times: Sheet) -> tuple[Table, str]:
     durations = {_job(row): row for row in times.rows[1:]}
     if len(durations) < len(times.rows) - 1:
         raise InputError(f"sheet {times.name!r} has a job twice. Keep one row to a job.")
-    header: list[Cell] = ["job", "machine", "processing"]
-    rows, problems = [Row(1, header)], Problems()
+    rows, problems = [], Problems()
     for route in routes.rows[1:]:
         if (row := durations.pop(_job(route), None)) is None:
             problems.add(
@@ -34,14 +37,25 @@ def matrices_as_rows(sheets: list[Sheet]) -> Sheet | None:
                     f"{times.place(row.number, other + step)}: the time is blank. Fill it in."
                 )
             elif machine != "":
-                rows.append(Row(row.number, [_job(route), machine, time]))
+                title = str(times.rows[0].get(other + step))
+                origins = (
+                    Origin(routes, "job", first, route.number),
+                    Origin(routes, "machine", first + step, route.number),
+                    Origin(
+                        times,
+                        title if heading_of(title).measure.unit else str(times.name),
+                        other + step,
+                    ),
+                )
+                rows.append(Row(row.number, [_job(route), machine, time], origins))
     for row in durations.values():
         problems.add(
             f"{times.place(row.number)}: sheet {routes.name!r} lacks this job. Add it there."
         )
     problems.finish()
-    note(f"Routes are from sheet {routes.name!r}, and times from sheet {times.name!r}.")
-    return Sheet(times.name, rows, by_column=False)
+    header: list[Cell] = [*_ROLES]
+    table = Table(times, Row(1, header), {role: i for i, role in enumerate(_ROLES)}, {}, rows)
+    return table, f"routes from {routes.title}, and times from {times.title}"
 
 
 def _sheet_named_for(role: str, sheets: list[Sheet]) -> Sheet | None:

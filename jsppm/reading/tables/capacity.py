@@ -1,0 +1,89 @@
+"""Work centres as machines: several alike, a group of named ones, or one that is slow."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import lru_cache
+
+from jsppm.model.errors import InputError, listed, note, quoted
+from jsppm.model.job import Job, Operation, Option
+from jsppm.model.limits import MAX_MACHINES, MAX_OPTIONS
+from jsppm.model.machine import Machine
+from jsppm.model.ticks import Number, in_full
+from jsppm.reading.tables.machines import MachineRow
+
+Centres = dict[str, list[str]]  # by a name that stands for several machines, their names
+
+
+def expanded(
+    machines: Sequence[Machine], jobs: Sequence[Job], rows: Mapping[str, MachineRow]
+) -> tuple[list[Machine], Sequence[Job], Centres]:
+    """An operation may use any machine of its centre, and takes longer on a slow one."""
+    if sum(row.count for row in rows.values()) > MAX_MACHINES:
+        raise InputError(f"the counts are past the limit of {MAX_MACHINES:,} machines. Check them.")
+    taken = {machine.name for machine in machines}
+    centres = {name: _copies(name, row.count, taken) for name, row in rows.items() if row.count > 1}
+    groups: defaultdict[str, list[str]] = defaultdict(list)
+    for name, row in rows.items():
+        if row.group in taken and row.group not in rows:
+            groups[row.group] += centres.get(name, [name])
+    speeds = {
+        copy: row.efficiency
+        for name, row in rows.items()
+        for copy in centres.get(name, [name])
+        if row.efficiency not in (None, 1)
+    }
+    found = [
+        replace(machine, name=copy, running=None, queue=())
+        if place
+        else replace(machine, name=copy)
+        for machine in machines
+        if machine.name not in groups
+        for place, copy in enumerate(centres.get(machine.name, [machine.name]))
+    ]
+    centres |= groups
+    if not (centres or speeds):
+        return found, jobs, centres
+    _say(centres, rows)
+    options = (option for job in jobs for op in job.operations for option in op.options)
+    if sum(len(centres.get(option.machine, "1")) for option in options) > MAX_OPTIONS:
+        raise InputError(f"the counts give more than {MAX_OPTIONS:,} alternatives. Check them.")
+
+    @lru_cache(None, typed=True)
+    def choices(machine: str, processing: Number, setup: Number) -> list[Option]:
+        names = centres.get(machine, [machine])
+        return [
+            Option(n, Decimal(in_full(processing)) / (speeds.get(n) or 1), setup) for n in names
+        ]
+
+    def widened(operation: Operation) -> Operation:
+        own = (c for o in operation.options for c in choices(o.machine, o.processing, o.setup))
+        return replace(
+            operation, options=tuple({option.machine: option for option in own}.values())
+        )
+
+    return (
+        found,
+        [replace(job, operations=[*map(widened, job.operations)]) for job in jobs],
+        centres,
+    )
+
+
+def _copies(name: str, count: int, taken: set[str]) -> list[str]:
+    """Lathe 1 and Lathe 2, or Lathe #1 and Lathe #2 where those would mislead or collide."""
+    mark = "#" * name[-1].isdigit()
+    while taken & {*(names := [f"{name} {mark}{number}" for number in range(1, count + 1)])}:
+        mark += "#"
+    taken |= {*names}
+    return names
+
+
+def _say(centres: Centres, rows: Mapping[str, MachineRow]) -> None:
+    if centres:
+        several = [f"{quoted(name)} is any of {listed(own, 4)}" for name, own in centres.items()]
+        note(f"{'; '.join(several[:5])}{'; and so on' * (len(several) > 5)}.")
+    speeds = {name: row.efficiency for name, row in rows.items() if row.efficiency not in (None, 1)}
+    if speeds:
+        shown = [f"{name} {speed:.0%}" for name, speed in speeds.items()]
+        note(f"Processing is divided by the machine's efficiency: {listed(shown)}.")

@@ -1,0 +1,158 @@
+"""Naming the columns: which row is the header, and which column has which role."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from jsppm.model.errors import InputError, listed, quoted, suggest
+from jsppm.reading.tables.grid import Cell, Numeral, Row, Sheet, letters
+from jsppm.reading.tables.headers import Heading, Measure, Role, heading_of, rank, split_header
+
+HEADER_WITHIN = 50  # rows
+_SAMPLE = 2000  # rows by which to judge what a column holds
+_MOST_ERRORS = 12
+_NOTHING = Heading("", "", Measure())
+_GUESSED = 4  # the rank from which a header that surely names another role is left to that one
+
+Roles = Mapping[str, Role]
+Chosen = Mapping[str, str]  # by role, the header that the user gave; "" for none
+
+
+class Problems:
+    """Errors gathered so that a user can mend several at a time."""
+
+    def __init__(self) -> None:
+        self._found: list[str] = []
+
+    def add(self, message: str) -> None:
+        if message not in self._found:
+            self._found.append(message)
+        if len(self._found) > _MOST_ERRORS:
+            self._found[-1] = "there are more errors. Mend these first."
+            raise TooManyErrors("\n".join(self._found))
+
+    def finish(self) -> None:
+        if self._found:
+            raise InputError("\n".join(self._found))
+
+
+class TooManyErrors(InputError):
+    """Ends the reading, and is not one more error to gather."""
+
+
+def flag(role: str, header: object, prefix: str = "") -> str:
+    """The flag that gives a column a role, as a shell takes it."""
+    value = f"{prefix}{'.' * bool(prefix)}{role}={header}"
+    if re.fullmatch(r"[\w.=/-]*", value):
+        return f"--column {value}"
+    return f"--column '{value}'" if re.search(r'["$`!\\]', value) else f'--column "{value}"'
+
+
+def headings(row: Row) -> list[Heading]:
+    return [heading_of(cell) if isinstance(cell, str) and cell else _NOTHING for cell in row.cells]
+
+
+def columns_titled(row: Row, title: str) -> list[int]:
+    exact = [i for i, cell in enumerate(row.cells) if str(cell).casefold() == title.casefold()]
+    name = split_header(title)[0]
+    return exact or [i for i, heading in enumerate(headings(row)) if heading.name == name != ""]
+
+
+def has_title(sheet: Sheet, title: str) -> bool:
+    return any(columns_titled(row, title) for row in sheet.rows[:HEADER_WITHIN])
+
+
+def header_fit(sheet: Sheet, roles: Roles, chosen: Chosen) -> tuple[int, int, int]:
+    """Of the row most like a header: its required roles, all its roles, and its index negated."""
+    fits = [(0, 0, 0)]
+    for index, row in enumerate(sheet.rows[:HEADER_WITHIN]):
+        free = dict(enumerate(headings(row)))
+        found = []
+        for name, role in roles.items():
+            if columns := _candidates(row, free, roles, name, chosen.get(name)):
+                found.append(role)
+                free.pop(columns[0], None)
+        fits.append((sum(role.required for role in found), len(found), -index))
+    return max(fits)
+
+
+def has_table(sheet: Sheet, roles: Roles, chosen: Chosen) -> bool:
+    return header_fit(sheet, roles, chosen)[0] == sum(role.required for role in roles.values())
+
+
+def _candidates(
+    row: Row, free: Mapping[int, Heading], roles: Roles, name: str, chosen: str | None
+) -> list[int]:
+    if chosen is not None:
+        return (
+            [column for column in columns_titled(row, chosen) if column in free] if chosen else []
+        )
+    ranks = {c: r for c, heading in free.items() if (r := rank(heading, roles[name])) is not None}
+    others = [role for key, role in roles.items() if key != name and not role.lenient]
+    ranks = {
+        column: value
+        for column, value in ranks.items()
+        if value < _GUESSED or not any(rank(free[column], role) in (0, 1) for role in others)
+    }
+    return [column for column, value in ranks.items() if value == min(ranks.values())]
+
+
+def assign(sheet: Sheet, index: int, roles: Roles, chosen: Chosen, prefix: str) -> dict[str, int]:
+    """By role, its column under the header at an index."""
+    header, sample = sheet.rows[index], sheet.rows[index + 1 : index + _SAMPLE]
+    columns: dict[str, int] = {}
+    problems, place = Problems(), sheet.place(header.number)
+    free = dict(enumerate(headings(header)))
+    titles = [cell for cell in header.cells if isinstance(cell, str) and cell]
+    for name in sorted(roles, key=lambda role: role not in chosen):
+        found = _candidates(header, free, roles, name, chosen.get(name))
+        found = _told_apart(found, roles[name], sample) if found[1:] else found
+        if len(found) == 1:
+            columns[name] = found[0]
+            del free[found[0]]
+        elif found and (name in chosen or not roles[name].lenient):
+            both = " and ".join(
+                f"{quoted(header.cells[i])} (column {letters(i)})" for i in found[:3]
+            )
+            flags = dict.fromkeys(flag(name, header.cells[i], prefix) for i in found[:3])
+            fix = f"Pass {' or '.join(flags)}." if len(flags) > 1 else "Rename one."
+            problems.add(f"{place}: {both} could each be the {name}. {fix}")
+        elif chosen.get(name):
+            problems.add(
+                f"{place}: no column {quoted(chosen[name])}. {suggest(chosen[name], titles)}"
+            )
+        elif roles[name].required:
+            fix = f"Add a header {name!r}, or pass {flag(name, 'HEADER', prefix)}"
+            if name == "processing":
+                fix += (
+                    f" for a time per piece, {flag('total', 'HEADER')} for the time of the whole "
+                    f"order, or {flag('rate', 'HEADER')} for pieces per hour"
+                )
+            among = listed([*map(quoted, titles)], 8) or "numbers"
+            problems.add(f"{place}: no column for {name} among {among}. {fix}.")
+    problems.finish()
+    return {name: columns[name] for name in roles if name in columns}
+
+
+def _told_apart(found: list[int], role: Role, rows: Sequence[Row]) -> list[int]:
+    """The candidates whose cells suit the role. Of a code and its name, the first serves."""
+    cells = {column: [row.get(column) for row in rows] for column in found}
+    if role.holds == "numbers":
+        return [column for column in found if is_numbered(cells[column])] or found
+    if role.holds == "keys":
+        named = [column for column in found if not all(map(is_figure, cells[column]))] or found
+        found = [column for column in named if len({*cells[column]}) == len(rows)] or found
+    if role.holds:
+        together = len({*zip(*(cells[column] for column in found), strict=True)})
+        if all(len({*cells[column]}) == together for column in found):
+            return found[:1]
+    return found
+
+
+def is_figure(cell: Cell) -> bool:
+    return isinstance(cell, Numeral) or bool(re.fullmatch(r"[-+]?[\d.,]+ ?%?", str(cell)))
+
+
+def is_numbered(cells: Sequence[Cell]) -> bool:
+    """Whether most of the cells that are filled hold a number such as 20 or OP20."""
+    texts = [str(cell) for cell in cells if cell != ""]
+    return sum(bool(re.search(r"\d", text)) for text in texts) * 2 >= len(texts)

@@ -1,0 +1,184 @@
+"""A table of orders, joined to the routings of their parts or to operations of their own."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
+from jsppm.model.words import counted
+from jsppm.reading.tables.choices import for_table
+from jsppm.reading.tables.columns import Chosen
+from jsppm.reading.tables.grid import Row, Sheet, Verbatim, text_of
+from jsppm.reading.tables.headers import OPERATIONS, heading_of, kind_of, rank
+from jsppm.reading.tables.layouts.rearranging import Kept
+from jsppm.reading.tables.names import folded, rows_by_job
+from jsppm.reading.tables.table import Table, find_table, only_one, peek
+
+_ROLES = "job quantity part family release due weight after_job after parent status made remaining"
+_ORDERS = {role: OPERATIONS[role] for role in _ROLES.split()}
+
+
+class _Link(NamedTuple):
+    """The columns in which two tables name the same thing."""
+
+    matches: int
+    is_by_order: bool
+    routing: int
+    order: int
+
+
+def orders_for(routings: Table, sheets: list[Sheet], columns: Chosen, named: bool) -> Sheet | None:
+    """The one sheet with orders for these routings. `named` says that the user chose it."""
+    found = []
+    for sheet in sheets:
+        orders = peek(sheet, _ORDERS, for_table("orders", sheet, _ORDERS, columns))
+        is_named = named or kind_of(sheet.name) == "orders"
+        if orders is None or not orders.rows or (kind_of(sheet.name) and not is_named):
+            continue
+        link = _link(routings, orders)
+        if link and not link.is_by_order:
+            if is_named or _has_order_numbers(orders) or "due" in orders.columns:
+                found.append(sheet)
+            elif "quantity" in orders.columns:
+                warn(
+                    f"{sheet.title} has quantities of these parts, but is not used. "
+                    f'If they are the orders, pass --sheet "{sheet.name}".'
+                )
+        elif link and len(orders.cells(link.order)) == len(orders.rows):
+            found.append(sheet)
+        elif not _has_order_numbers(routings) and (is_named or _is_order_book(orders)):
+            raise InputError(
+                f"no column of {sheet.title} names a part of {routings.sheet.title}, such as "
+                f"{listed([*map(quoted, routings.cells(routings.columns['job']))], 3)}. "
+                "Name the parts alike in both."
+            )
+    return only_one([sheet for sheet in found if kind_of(sheet.name) == "orders"] or found)
+
+
+def _is_order_book(orders: Table) -> bool:
+    return _has_order_numbers(orders) and {"part", "quantity"} <= orders.columns.keys()
+
+
+def _has_order_numbers(table: Table) -> bool:
+    if "job" not in table.columns:
+        return False
+    surety = rank(heading_of(table.label(table.columns["job"])), OPERATIONS["job"])
+    return surety in (0, 1, 2) or (surety is None and "catalogue" not in table.chosen)
+
+
+def _link(routings: Table, orders: Table) -> _Link | None:
+    is_by_order = _has_order_numbers(routings)
+    keys = [
+        routings.columns[r] for r in ("job", "part")[: 2 - is_by_order] if r in routings.columns
+    ]
+    candidates = [orders.columns[role] for role in ("job", "part") if role in orders.columns]
+    links = []
+    for key in keys:
+        known = {folded(str(cell)) for cell in routings.cells(key)}
+        for column in candidates + orders.others:
+            matches = sum(folded(str(cell)) in known for cell in orders.cells(column))
+            is_plain = column in candidates or matches * 2 > len(orders.cells(column))
+            is_job = column == orders.columns.get("job") and _has_order_numbers(orders)
+            if matches and is_plain and (column in candidates or not is_by_order):
+                links.append(
+                    _Link(matches, is_by_order and (is_job or column in candidates), key, column)
+                )
+            elif matches and is_plain and "job" not in orders.columns:
+                links.append(_Link(matches, True, key, column))
+    return max(links, key=lambda link: link.matches, default=None)
+
+
+def joined(routings: Table, sheet: Sheet, columns: Chosen) -> tuple[Table, str]:
+    """A row for each operation of each order, and the name of the layout."""
+    roles = _ORDERS | {"job": replace(_ORDERS["job"], required=False)}
+    orders = find_table(sheet, roles, for_table("orders", sheet, roles, columns), "orders")
+    if (link := _link(routings, orders)) is None:
+        raise InputError(f"{orders.place(orders.header)}: no order follows the header. Add one.")
+    if "job" not in orders.columns:
+        orders.columns["job"] = link.order
+    if "after" in orders.columns:
+        orders.columns.setdefault("after_job", orders.columns.pop("after"))
+    routings.columns = {r: c for r, c in routings.columns.items() if c != link.routing}
+    routings.columns["job"] = link.routing
+    routes = {folded(name): (name, rows) for name, rows in rows_by_job(routings).items()}
+    mine, theirs = Kept.all_but(routings, [link.routing]), Kept.all_but(orders, [])
+    rows, used = list[Row](), set()
+    for name, order in _named(orders, link):
+        if (key := folded(str(order.get(link.order)))) not in routes:
+            _lacks_routing(orders, order, link, [part for part, _ in routes.values()])
+            continue
+        used.add(key)
+        cells = theirs.cells(order)
+        cells[orders.columns["job"]] = Verbatim(name)
+        origins = [origin._replace(row=order.number) for origin in theirs.origins(order)]
+        rows += (
+            Row(row.number, mine.cells(row) + cells, mine.origins(row) + origins)
+            for row in routes[key][1]
+        )
+    orders.problems.finish()
+    if idle := [routes[key] for key in routes if key not in used]:
+        names = listed([quoted(name) for name, _ in idle])
+        if link.is_by_order:
+            warn(f"{sheet.title} lacks {names}, planned without what it would say of them.")
+            rows += _alone(idle, mine, theirs)
+        else:
+            note(f"No order asks for {counted(len(idle), 'part')} with a routing: {names}.")
+    own, added = mine.roles(), theirs.roles(len(mine.columns))
+    if not link.is_by_order:  # a catalogue's lot size or status is no order's
+        own = {role: column for role, column in own.items() if role not in ("quantity", "status")}
+    table = replace(
+        routings,
+        header=Row(
+            routings.header.number, mine.cells(routings.header) + theirs.cells(orders.header)
+        ),
+        columns=added | own if link.is_by_order else own | added,
+        rows=rows,
+        chosen={**routings.chosen, **orders.chosen},
+        is_catalogue=not link.is_by_order,
+    )
+    return table, f"orders from {sheet.title}, joined by {quoted(orders.label(link.order))}"
+
+
+def _named(orders: Table, link: _Link) -> list[tuple[str, Row]]:
+    """Each row with its job's name. The lines of one order are told apart by their parts."""
+    named, number = [], ""
+    for row in orders.rows:
+        with orders.at(row, "job"):
+            if not (number := text_of(orders.cell(row, "job")) or number):
+                raise InputError("the order is blank, with none above it. Name it.")
+            named.append((number, row))
+    lines = Counter(name for name, _ in named)
+    if link.order != orders.columns["job"]:
+        named = [(f"{n} {row.get(link.order)}" if lines[n] > 1 else n, row) for n, row in named]
+    seen, found = Counter[str](), []
+    for name, row in named:
+        seen[name] += 1
+        found.append((name if seen[name] == 1 else f"{name} ({seen[name]})", row))
+    if several := [quoted(name) for name, count in lines.items() if count > 1]:
+        note(f"Each row of {listed(several)} is a job of its own.")
+    return found
+
+
+def _lacks_routing(orders: Table, order: Row, link: _Link, known: list[str]) -> None:
+    key = str(order.get(link.order))
+    place = orders.sheet.place(order.number, link.order)
+    if link.is_by_order:
+        warn(f"{place}: {quoted(key)} has no operations, and is left out.")
+    else:
+        fault = f"{quoted(key)} has no routing" if key else "the part is blank"
+        orders.problems.add(
+            f"{place}: {fault}. {suggest(key, known)} Else add it, or remove the row."
+        )
+
+
+def _alone(routes: list[tuple[str, list[Row]]], mine: Kept, theirs: Kept) -> list[Row]:
+    """The operations of jobs that the orders lack."""
+    origins = [origin._replace(column=None) for origin in theirs.origins(theirs.table.header)]
+    rows = []
+    for name, own in routes:
+        cells = theirs.cells(Row(0, []))
+        cells[theirs.table.columns["job"]] = Verbatim(name)
+        rows += [
+            Row(row.number, mine.cells(row) + cells, mine.origins(row) + origins) for row in own
+        ]
+    return rows

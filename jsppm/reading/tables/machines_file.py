@@ -1,0 +1,90 @@
+"""A table of machines, laid over a shop that is already read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from jsppm.model.errors import InputError, listed, quoted, warn
+from jsppm.model.machine import Crew, Machine
+from jsppm.model.partial_maintenance import EVERY_MACHINE, Layer
+from jsppm.reading.draft import Draft
+from jsppm.reading.tables.capacity import expanded
+from jsppm.reading.tables.choices import for_table, set_aside
+from jsppm.reading.tables.grid import Sheet
+from jsppm.reading.tables.headers import MACHINES, kind_of
+from jsppm.reading.tables.machines import MachineRow, read_machines
+from jsppm.reading.tables.names import Names
+from jsppm.reading.tables.side_tables import SideTables
+from jsppm.reading.tables.table import choose_sheet
+from jsppm.reading.times import Timeline
+from jsppm.reading.user_hints import Reading
+
+
+def with_machines(
+    draft: Draft, sheets: list[Sheet], source: object, reading: Reading
+) -> tuple[Draft, Layer]:
+    """The draft with the machines that the table gives, and its maintenance as a layer apart."""
+    shop, tables = draft.shop, SideTables(reading, Timeline.of(draft.shop))
+    sheets = [set_aside(s, reading.columns) for s in sheets if kind_of(s.name) == "machines"] or [
+        set_aside(s, reading.columns) for s in sheets
+    ]
+    chosen = for_table("machines", sheets[0], MACHINES, reading.columns) if sheets else {}
+    names = [machine.name for machine in shop.machines]
+    typed = read_machines(choose_sheet(sheets, MACHINES, chosen, None), tables, {*names}, False)
+    if all(row == MachineRow(row.place) for row in typed.values()):
+        raise InputError("no row gives any maintenance. Add columns such as interval and duration.")
+    rows = _matched(typed, names, draft, source)
+    machines = [replace(m, **rows[m.name].fields) if m.name in rows else m for m in shop.machines]
+    machines += [Machine(name, **rows[name].fields) for name in rows if name not in {*names}]
+    machines, jobs, centres = expanded(machines, shop.jobs, rows)
+    layer: Layer = {}
+    for name, row in rows.items():
+        for copy in centres.get(name, [name]):
+            layer[copy] = f"{source}, {row.place}", row.policy
+            if row.serviced_at is not None:
+                tables.times.given.serviced_at[copy] = row.serviced_at
+    crews = with_crews(shop.crews, machines, layer, bool(shop.crews))
+    is_slowed = any(row.efficiency not in (None, 1) for row in rows.values())
+    amended = replace(
+        draft,
+        shop=replace(shop, machines=machines, jobs=jobs, crews=crews, given=tables.times.given),
+        policies={
+            c: own for name, own in draft.policies.items() for c in centres.get(name, [name])
+        },
+        formula=draft.formula and draft.formula + " ÷ the machine's efficiency" * is_slowed,
+        tables=[*draft.tables, replace(tables.opened[0].use(), name=str(source))],
+    )
+    return amended, layer
+
+
+def _matched(
+    typed: dict[str, MachineRow], machines: list[str], draft: Draft, source: object
+) -> dict[str, MachineRow]:
+    """By the shop's own names. A member of a group that the shop uses is a new machine."""
+    names, strangers = Names("machine", [*machines, *draft.centres]), []
+    rows = dict.fromkeys(machines, typed.pop(EVERY_MACHINE)) if EVERY_MACHINE in typed else {}
+    for name, row in typed.items():
+        try:
+            known = name if row.group in names.names else names.known(name)
+            rows |= dict.fromkeys(draft.centres.get(known, [known]), row)
+        except InputError as error:
+            strangers.append(f"{row.place}: {error}")
+    if not rows:
+        raise InputError("\n".join(strangers[:12]))
+    for line in strangers:
+        warn(f"{source}, {line} The row is not used.")
+    return rows
+
+
+def with_crews(
+    crews: Sequence[Crew], machines: Sequence[Machine], policies: Layer, are_listed: bool
+) -> list[Crew]:
+    """Unless the crews `are_listed` somewhere, each that a machine names is one person."""
+    named = [name for machine in machines for name in (machine.setup_crew, machine.run_crew)]
+    named += [policy.crew for _, policy in policies.values()]
+    if are_listed or not (new := [*dict.fromkeys(filter(None, named))]):
+        return [*crews]
+    warn(
+        f"Each of {listed([*map(quoted, new)])} is taken to be one person. Add a sheet Crews if "
+        "not."
+    )
+    return [Crew(name) for name in new]

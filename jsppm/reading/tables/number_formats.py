@@ -1,0 +1,60 @@
+"""What a workbook's number format makes of a number: a date, a duration, or text around it."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+
+from jsppm.reading.tables.grid import Cell, Numeral, Unreadable, clean
+
+# The built-in formats that matter, by id. A file does not spell them out.
+_BUILT_IN = {1: "0", 9: "0%", 10: "0%", 22: "y h", 81: "y"}
+_BUILT_IN |= dict.fromkeys((*range(14, 18), *range(71, 75)), "y")
+_BUILT_IN |= dict.fromkeys((*range(18, 22), 45, 46, 47, 75, 76, 78, 79, 80), "h")
+# Which of these show a date and which a time depends on the East Asian language of the reader.
+_EAST_ASIAN = (*range(27, 37), *range(50, 59))
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^]]*\]', re.IGNORECASE)
+_LONGEST_DURATION = 1462  # days; larger numbers are dates
+
+
+def reader_for(number_format: int, code: str | None, day_0: datetime) -> Callable[[float], Cell]:
+    """How to read the numbers that have a format, given by its id and any code of its own."""
+    if code is None and number_format in _EAST_ASIAN:
+        return lambda days: _moment(days, day_0, days >= _LONGEST_DURATION, False)
+    code = _BUILT_IN.get(number_format, "General") if code is None else code
+    marked = _LITERAL.sub(lambda match: "\0" * len(match[0]), code).split(";")[0]
+    letters = re.sub("general|e[-+]", "", marked.lower())
+    if re.search("[ydhs]|m", letters) and not re.search("[0#?]", re.sub(r"s\.0+", "s", letters)):
+        has_day = bool(re.search("[yd]", letters)) or not re.search(r"[hs\[]", letters)
+        is_elapsed = "[" in letters
+        return lambda days: _moment(
+            days,
+            day_0,
+            has_day or (days >= _LONGEST_DURATION and not is_elapsed),
+            "h" in letters,
+        )
+    digits = re.search(r"general|[0#?](.*[0#?])?", marked, re.IGNORECASE)
+    if digits is None:
+        return lambda value: _numeral(value, "", 0, "")
+    before, after = (
+        _LITERAL.sub(lambda match: match[1] or match[2] or "", part)
+        for part in (code[: digits.start()], code[digits.end() : len(marked)])
+    )
+    width = len(digits[0]) if not digits[0].strip("0") else 0
+    return lambda value: _numeral(value, before, width, after.replace("%", ""))
+
+
+def _numeral(value: float, before: str, width: int, after: str) -> Cell:
+    number = Decimal(value if isinstance(value, int) else f"{value:.15g}")
+    return Numeral(number, clean(before + f"{number:f}".zfill(width) + after), clean(after))
+
+
+def _moment(days: float, day_0: datetime, is_date: bool, has_clock: bool) -> Cell:
+    try:
+        length = timedelta(seconds=round(days * 86_400))
+        moment = day_0 + length
+    except OverflowError:
+        return Unreadable(f"{days:g} is formatted as a date, but is none. Format it as a number.")
+    if not is_date or 0 <= days < 1:
+        return length
+    return moment.date() if moment.time() == time(0) and not has_clock else moment

@@ -1,0 +1,149 @@
+"""What a row says of work that is done or under way."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cache, cached_property
+
+from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.given import When
+from jsppm.model.ticks import Number, exact, in_full
+from jsppm.reading.tables.columns import is_figure
+from jsppm.reading.tables.grid import Cell, Row, text_of
+from jsppm.reading.tables.headers import heading_of
+from jsppm.reading.tables.table import BLANKS, Table
+from jsppm.reading.tables.values import Values, is_clock, is_dated, unit_in, unless_a_date
+from jsppm.reading.tables.vocabulary import key_of, meanings, words
+from jsppm.reading.times import Timeline
+
+ROLES = ("status", "finished", "made", "remaining", "percent", "left")
+
+
+@dataclass
+class State:
+    """Of one operation. Work that is `begun` is on no machine; `under way` is if it can be."""
+
+    place: str
+    status: str  # open, under way, running, begun, done or cancelled
+    finished: When | None = None
+    left: Number | None = None  # of its processing
+    share: Decimal | None = None  # of its processing that is left
+    machines: list[str] = field(default_factory=list)  # that it is said to be on
+
+    def left_of(self, processing: Number) -> Number:
+        if self.left is not None:
+            return self.left
+        return processing if self.share is None else in_full(processing) * self.share
+
+
+@dataclass
+class Progress:
+    states: dict[tuple[str, int], State] = field(default_factory=dict)
+    ages: dict[str, Number] = field(default_factory=dict)  # by machine
+    services: dict[str, int] = field(default_factory=dict)  # done in all, by machine
+    serviced_at: dict[str, Number] = field(default_factory=dict)
+
+
+class StateReader:
+    """A table that is there for its progress `is_strict`: all that it says must be understood."""
+
+    def __init__(self, table: Table, values: Values, times: Timeline, is_strict: bool) -> None:
+        self._table, self._values, self._times, self._is_strict = table, values, times, is_strict
+        self.status = cache(self._status)
+        self._sort_out_status()
+
+    def _sort_out_status(self) -> None:
+        """A column such as Done may hold marks, dates, pieces or percentages."""
+        table = self._table
+        cells = table.cells(table.columns.get("status"))
+        figures = [cell for cell in cells if is_figure(cell) and str(cell) not in ("0", "1")]
+        if not figures or "status" in table.chosen:
+            return
+        column = table.columns.pop("status")
+        if all(str(cell).endswith("%") for cell in figures):
+            table.columns.setdefault("percent", column)
+        elif self._is_strict:
+            made, ended = (table.flag(role, table.label(column)) for role in ("made", "finished"))
+            raise InputError(
+                f"{table.place(table.header)}: {quoted(table.label(column))} holds numbers. "
+                f"Pass {made} if they count pieces, or {ended} if they are the times of finishing."
+            )
+
+    def _status(self, cell: Cell) -> str | None:
+        """A yes or no counts under a header such as Done. A code may stand before the word."""
+        table, text = self._table, text_of(cell)
+        if is_dated(cell) or text in "✓✔☑✅":
+            return "done"
+        word, known = key_of(text), meanings("statuses")
+        header = heading_of(table.label(table.columns["status"])).name
+        if word in words("yes") | words("no") and (known.get(header) == "done" or word == "x"):
+            return "done" if word in words("yes") else "open"
+        if status := known.get(word) or known.get(word.lstrip("0123456789")):
+            return status
+        fault = f"{quoted(text)} does not say whether the work is open, running or done"
+        if self._is_strict:
+            raise InputError(f"{fault}. Write one of these.")
+        warn(f"{table.title('status')}: {fault}, so it is planned in full.")
+        return None
+
+    def of(self, row: Row, quantity: Decimal | None) -> State | None:
+        table = self._table
+        status = table.read(row, "status", self.status)
+        role = "status" if is_dated(table.cell(row, "status")) else "finished"
+        finished = table.read(row, role, self._moment)
+        left = table.read(row, "left", lambda c: exact(self._values.duration(c, "left"), "left"))
+        share = self._share(row, quantity)
+        if finished is not None and status not in (None, "done", "cancelled"):
+            fault = f"the work has ended, but its status is {quoted(table.cell(row, 'status'))}"
+            table.complain(row, role, f"{fault}. Correct one of them.")
+        if status in (None, "open") and (finished is not None or share == 0):
+            status = "done"
+        elif status is None and left is not None:
+            status = "under way" if left else "done"
+        elif status in (None, "open") and share is not None:
+            status = "under way" if share < 1 else status
+        if isinstance(finished, date) and self._times.calendar is None:
+            warn("Without a calendar, dates of finishing say only that the work is done.")
+            finished = None
+        return State(table.place(row), status, finished, left, share) if status else None
+
+    def _moment(self, cell: Cell) -> When:
+        if self._times.calendar and is_clock(cell):
+            raise InputError(f"{quoted(cell)} lacks its day. Write it like 2027-01-31 14:00.")
+        when = self._values.when(cell, "finished")
+        if self._times.calendar and not isinstance(when, date) and not unit_in(cell):
+            when = unless_a_date(when, "finished", self._times.calendar)
+        return when if isinstance(when, date) else exact(when, "finished", signed=True)
+
+    def _share(self, row: Row, quantity: Decimal | None) -> Decimal | None:
+        table = self._table
+        for role in ("remaining", "made"):
+            if (pieces := table.read(row, role, self._values.count)) is None:
+                continue
+            if quantity:
+                part = min(Decimal(1), pieces / quantity)
+                return part if role == "remaining" else 1 - part
+            is_told = table.read(row, "status", self.status) == "done"
+            if (
+                pieces
+                and not is_told
+                and all(table.cell(row, r) in BLANKS for r in ("left", "finished"))
+            ):
+                table.complain(
+                    row,
+                    role,
+                    "the order's quantity is not known. Add a column 'Quantity', or give the "
+                    f"time left; {table.flag(role)} leaves this column out.",
+                )
+        done = table.read(row, "percent", self._fraction)
+        return None if done is None else max(Decimal(0), 1 - done)
+
+    def _fraction(self, cell: Cell) -> Decimal:
+        is_bare = "%" not in str(cell)
+        return self._values.count(cell) / (100 if is_bare and self._counts_percent else 1)
+
+    @cached_property
+    def _counts_percent(self) -> bool:
+        """Else the column holds fractions, as a spreadsheet's percentages are."""
+        cells = self._table.cells(self._table.columns["percent"])
+        return any(self._values.count(c) > 1 for c in cells if is_figure(c) and "%" not in str(c))

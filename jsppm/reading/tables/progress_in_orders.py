@@ -1,0 +1,102 @@
+"""The progress that a table of operations gives of itself."""
+
+from collections import defaultdict
+
+from jsppm.model.errors import InputError, listed, note, quoted, warn
+from jsppm.model.fields import whole
+from jsppm.model.job import Job, Operation
+from jsppm.model.words import counted
+from jsppm.reading.tables.jobs import JobsReader
+from jsppm.reading.tables.progress import ROLES, State, StateReader
+from jsppm.reading.tables.steps import Step
+from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.values import Values
+
+_FURTHEST_FIRST = ("done", "running", "under way", "begun", "open")
+
+
+def drop_cancelled(table: Table, reader: StateReader) -> None:
+    if "status" not in table.columns:
+        return
+    column = table.columns["job"]
+    if all(table.read(row, "status", reader.status) != "cancelled" for row in table.rows):
+        return
+    kept, dropped, job = [], [], table.rows[0].get(column)
+    for row in table.rows:
+        job = row.get(column) or job  # a blank must not come to repeat another job
+        row.cells[column : column + 1] = [job]
+        if table.read(row, "status", reader.status) == "cancelled":
+            dropped.append(str(job))
+        else:
+            kept.append(row)
+    if dropped:
+        table.rows = kept
+        names = listed([*map(quoted, dict.fromkeys(dropped))])
+        note(f"Left out {counted(len(dropped), 'cancelled row')}, of {names}.")
+    if dropped and not kept:
+        raise InputError("nothing is left to plan: every row is cancelled. Add a job.")
+
+
+def states_in(
+    table: Table, reader: StateReader, jobs: JobsReader, made: list[Job]
+) -> dict[tuple[str, int], State]:
+    """By job and step."""
+    found, vague = dict[tuple[str, int], State](), []
+    for job, steps in jobs.steps.items() if table.columns.keys() & {*ROLES} else ():
+        pairs = zip(steps, jobs.quantities(steps), strict=True)
+        states = [
+            _furthest(step, [reader.of(row, q) for row in step.rows], jobs) for step, q in pairs
+        ]
+        is_chain = steps[1:] and all(step.after is None for step in steps)
+        if is_chain and all(state and state.status == "running" for state in states):
+            vague.append(quoted(job))  # the order's status, not its steps'
+            for state in filter(None, states):
+                is_told = state.left is not None or state.share not in (None, 1)
+                state.status = "done" if state.share == 0 else "under way" if is_told else "open"
+        found |= {(job, step): state for step, state in enumerate(states, 1) if state}
+    table.problems.finish()
+    if vague:
+        warn(
+            f"{table.title('status')} has every step of {listed(vague)} running, which does not "
+            "say "
+            "how far the work is. Mark the steps that are done."
+        )
+    operations = {job.name: job.operations for job in made}
+    return {
+        (job, step): state
+        for (job, step), state in found.items()
+        if _has_begun(state, operations[job][step - 1])
+    }
+
+
+def _has_begun(state: State, operation: Operation) -> bool:
+    """An export gives the time left of every step, and for most that is all of it."""
+    if state.status == "under way" and state.left is not None:
+        return state.left < min(option.processing for option in operation.options)
+    return state.status != "open"
+
+
+def _furthest(step: Step, states: list[State | None], jobs: JobsReader) -> State | None:
+    """Of the rows of a step, those that are furthest say which machines it may be on."""
+    told = [(state, row) for state, row in zip(states, step.rows, strict=True) if state]
+    if not told:
+        return None
+    best = min((state for state, _ in told), key=lambda s: _FURTHEST_FIRST.index(s.status))
+    rows = (row for state, row in told if state.status == best.status)
+    best.machines = [*dict.fromkeys(name for row in rows for name in jobs.machines_in(row))]
+    return best
+
+
+def queues_in(table: Table, values: Values, jobs: JobsReader) -> dict[str, list[tuple[str, int]]]:
+    """By machine, the jobs and steps that have a place in its queue."""
+    found = defaultdict(list)
+    for job, steps in jobs.steps.items() if "queue" in table.columns else ():
+        for number, step in enumerate(steps, 1):
+            for row in step.rows:
+                place = table.read(row, "queue", lambda c: whole(values.count(c), "the place", 1))
+                if place and jobs.machines_in(row)[1:]:
+                    table.complain(row, "queue", "a queue is one machine's. Give it a row alone.")
+                elif place:
+                    found[jobs.machines_in(row)[0]].append((place, job, number))
+    table.problems.finish()
+    return {name: [(job, step) for _, job, step in sorted(own)] for name, own in found.items()}
