@@ -1,143 +1,148 @@
 """A filled-in workbook that explains itself."""
 
-from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 
 from jsppm.model.partial_maintenance import with_policies
+from jsppm.reading.dates import is_date, parse_date
 from jsppm.reading.tables.shop import read_shop
 from jsppm.reading.tables.workbook import workbook_sheets
 from jsppm.reading.user_hints import Reading
 from jsppm.writing.files import write_atomically
 from jsppm.writing.save import save_shop
-from jsppm.writing.sheets import Page, workbook_bytes
+from jsppm.writing.sheets import Page, Value, workbook_bytes
 
-_OPERATIONS = Page(
-    "Operations",
-    [
-        "job",
-        "step",
-        "machine",
-        "setup",
-        "processing",
-        "quantity",
-        "wait",
-        "family",
-        "release",
-        "due",
-        "weight",
-    ],
-    [
-        ["Order 17", 10, "Saw", 0.5, 0.1, 40, None, "red", None, date(2027, 1, 6), 2],
-        ["Order 17", 20, "Mill 1", 1, 0.15, 40, None, "red", None, None, None],
-        ["Order 17", 20, "Mill 2", 1.5, 0.2, 40, None, "red", None, None, None],
-        ["Order 17", 30, "Booth", 0.25, 0.05, 40, None, "red", None, None, None],
-        ["Order 18", 10, "Mill 1", 1, 0.5, 12, None, "white", None, date(2027, 1, 7), 1],
-        ["Order 18", 20, "Booth", 0.25, 0.25, 12, 2, "white", None, None, None],
-        ["Order 18", 30, "Saw", 0.5, 0.25, 12, None, "white", None, None, None],
-        [
-            "Order 19",
-            10,
-            "Saw",
-            0.5,
-            0.2,
-            25,
-            None,
-            "red",
-            datetime(2027, 1, 4, 10),
-            date(2027, 1, 8),
-            1,
-        ],
-        ["Order 19", 20, "Mill 1; Mill 2", 1, 0.3, 25, None, "red", None, None, None],
-        ["Order 19", 30, "Booth", 0.25, 0.1, 25, None, "red", None, None, None],
-    ],
-)
-_MACHINES = Page(
-    "Machines",
-    [
-        "machine",
-        "interval",
-        "mtbf",
-        "shape",
-        "scale",
-        "threshold",
-        "duration",
-        "cost",
-        "age",
-        "repair duration",
-        "repair cost",
-    ],
-    [
-        ["Saw", 12, None, None, None, None, 1, 80, 6, None, None],
-        ["Mill 1", None, None, 2.5, 40, 0.1, 2, 200, 8, 6, 900],
-        ["Mill 2", None, 33, None, None, 0.6, 2, 200, 0, 6, 900],
-        ["Booth", None, None, None, None, None, None, None, None, None, None],
-    ],
-)
-_CHANGEOVERS = Page(
-    "Changeovers",
-    ["machine", "from", "to", "time"],
-    [["Booth", None, "red", 0.5], ["Booth", "red", "white", 2], ["Booth", "white", "red", 0.5]],
-)
-_DOWNTIME = Page(
-    "Downtime",
-    ["machine", "from", "to"],
-    [["Mill 2", datetime(2027, 1, 5, 6), datetime(2027, 1, 5, 10)]],
-)
-_CALENDAR = Page(
-    "Calendar",
-    ["setting", "value"],
-    [
-        ["start", datetime(2027, 1, 4, 6)],
-        ["unit", "hours"],
-        ["shift", "mon-fri 06:00-14:00"],
-        ["shift", "mon-thu 14:00-22:00"],
-        ["holiday", date(2027, 1, 15)],
-    ],
-)
-_GUIDE = Page(
-    "Read me",
-    ["Where", "What", "What to enter"],
-    [
-        ["Start", None, "Overwrite the examples, then run: jsppm solve FILE.xlsx -o plan.xlsx"],
-        [None, None, "Only job, machine and processing are needed. Clear what you do not use."],
-        ["Operations", "job, step", "A row per operation. A job's steps run by rising number."],
-        [None, "machine", "Repeat the job and step, or write A; B, for alternatives."],
-        [None, "setup", "Can be done before the job arrives, and does not wear the machine."],
-        [None, "processing", "Machining time, times the quantity. 1:30 is an hour and a half."],
-        [None, "wait", "Cooling or transport after this step. The machine is free."],
-        [None, "family", "A colour, material or tool set. See Changeovers."],
-        [None, "release, due", "Dates or working hours. A due date lasts until that day ends."],
-        [None, "weight", "How much the job's lateness counts with --objective tardiness."],
-        ["Machines", "interval", "Machining time allowed between services. Or instead:"],
-        [None, "mtbf, threshold", "Service when the chance of a failure reaches the threshold."],
-        [
-            None,
-            "shape, scale",
-            "Instead of mtbf, for machines that wear out. jsppm fit finds them.",
-        ],
-        [None, "duration, cost", "Of one service."],
-        [None, "age", "Machining time since the last service, at the plan's start."],
-        [None, "repair …", "Of one breakdown, for jsppm simulate and jsppm tradeoff."],
-        [
-            "Changeovers",
-            "from, to, time",
-            "Extra setup between families. A blank 'from' is the start.",
-        ],
-        ["Downtime", "from, to", "A stop fixed in advance, as dates or working hours."],
-        [
-            "Calendar",
-            "start, unit",
-            "When the plan begins, and whether times are hours or minutes.",
-        ],
-        [None, "shift, holiday", "A row for each. Without shifts, work goes on round the clock."],
-    ],
-)
-_PAGES = [_OPERATIONS, _MACHINES, _CHANGEOVERS, _DOWNTIME, _CALENDAR, _GUIDE]
+# ruff: noqa: E501
+# Each sheet as text: cells between bars, with numbers and dates as they are typed.
+_SHEETS = {
+    "Operations": """
+job|step|step name|machine|setup|processing|quantity|wait|family|after step|after job|release|due|weight|status|pieces made|Part|Customer
+Order 17|10|Cut|Saw|0.5|0.1|40||red||||2027-01-06|2|done||Bracket|Northgate
+Order 17|20|Face|Mill 1|1|0.15|40||red||||||running|10||
+Order 17|20|Face|Mill 2|1.5|0.2|40||red|||||||||
+Order 17|30|Paint|Booth|0.25|0.05|40||red|||||||||
+Order 18|10|Mill the base|Mill 1|1|0.5|12||white||||2027-01-07|1|||Housing|Eastfield
+Order 18|20|Cut the lid|Saw|0.5|0.25|12||white|none||||||||
+Order 18|30|Braze|Oven|0.25|0.75|12|2|white|10; 20||||||||
+Order 18|40|Paint|Booth|0.25|0.25|12||white|||||||||
+Order 19|10|Cut|Saw|0.5|0.2|25||red|||2027-01-04T10:00|2027-01-08|1|||Lever|Northgate
+Order 19|20|Bore|Mill 1; Mill 2|1|0.3|25||red|||||||||
+Order 20|10|Assemble|Bench|0|0.2|12||||Order 18; Order 19||2027-01-11|1|||Kit|Eastfield
+""",
+    "Machines": """
+machine|count|efficiency|interval|mtbf|shape|scale|threshold|duration|cost|age|repair duration|repair cost|service crew|services done|setup crew|run crew|unattended|set up for
+Saw|1||12|||||1|80|6|||Fitters|||||
+Mill 1|1||||2.5|40|0.1|2|200|8|6|900|Fitters|3|Setters|||
+Mill 2|1|||33|||0.6|2|200|0|6|900|Fitters||Setters|||
+Oven|1||||||||||||||||yes|
+Booth|1|||||||||||||||Painters||white
+Bench|2|||||||||||||||||
+""",
+    "Crews": """
+crew|size
+Setters|1
+Fitters|1
+Painters|2
+""",
+    "Shifts": """
+machine|crew|days|dates|from|to
+Saw||mon-fri||06:00|14:00
+Saw|||2027-01-09|06:00|12:00
+|Fitters|mon-sat||06:00|14:00
+""",
+    "Levels": """
+machine|name|every|duration|cost
+Mill 1|Overhaul|4|6|900
+""",
+    "Changeovers": """
+machine|from|to|time
+Booth||red|0.5
+Booth|red|white|2
+Booth|white|red|0.5
+""",
+    "Downtime": """
+machine|from|to
+Mill 2|2027-01-05T06:00|2027-01-05T10:00
+""",
+    "Breaks": """
+machine|crew|from|to
+|Setters|2027-01-05T12:00|2027-01-05T14:00
+""",
+    "Holidays": """
+machine|crew|date
+|Painters|2027-01-08
+""",
+    "Calendar": """
+setting|value
+start|2027-01-04T06:00
+unit|hours
+shift|mon-fri 06:00-14:00
+shift|mon-thu 14:00-22:00
+holiday|2027-01-15
+""",
+    "Shop": """
+setting|value
+objective|tardiness
+now|2027-01-04T08:00
+""",
+    "Read me": """
+Where|What|What to enter
+Start||Overwrite the examples, then run: jsppm solve FILE.xlsx -o plan.xlsx
+||Only job, machine and processing are needed. Clear what you do not use.
+||jsppm inspect FILE.xlsx shows how the workbook is understood.
+Operations|job, step|A row per operation. A job's steps run by rising number.
+|machine|Repeat the job and step, or write A; B, for alternatives.
+|setup|Can be done before the job arrives, and does not wear the machine.
+|processing|Machining time per piece, times the quantity. Also 1:30 or 90min.
+|wait|Cooling or transport after this step. The machine is free.
+|family|A colour, material or tool set. See Changeovers.
+|after step|The steps that this one follows, or none. Blank is the step before.
+|after job|Orders that must be complete before this order begins.
+|release, due|Dates, or hours since the start. A due date lasts until that day ends.
+|weight|How much the order's lateness counts.
+|status|done or running. Add the pieces made, or a column 'time left'.
+|any other|Such as Part or Customer: shown in the reports.
+Machines|count|Of identical machines. An operation may use any of them.
+|efficiency|Such as 80%. Processing is divided by it.
+|interval|Machining time allowed between services. Or instead:
+|mtbf, threshold|Service when the chance of a failure reaches the threshold.
+|shape, scale|Instead of mtbf, for machines that wear out. jsppm fit finds them.
+|duration, cost|Of one service.
+|age|Machining time since the last service, as of now.
+|repair …|Of one breakdown, for jsppm simulate and jsppm tradeoff.
+|… crew|Each service, setup or run needs one member of this crew.
+|services done|So far. It decides when the next larger service falls due.
+|unattended|yes, if work that has begun runs on outside the shifts.
+|set up for|The family that the machine is ready for now.
+Crews|crew, size|People who are alike, and how many there are.
+Shifts|machine or crew|Its own hours, in place of the calendar's. Dates are overtime.
+Levels|every|Each so-manyth service takes this duration and cost instead.
+Changeovers|from, to, time|Extra setup between families. A blank 'from' is the start.
+Downtime|from, to|A stop that no work may span.
+Breaks|from, to|A pause: work stops, and goes on afterwards.
+Holidays|date|A day off for one machine or crew.
+Calendar|start, unit|Time 0, and whether times are hours or minutes.
+|shift, holiday|A row for each. Without shifts, work goes on round the clock.
+Shop|objective|tardiness (least lateness), late-jobs (fewest late) or makespan.
+|now|Nothing is planned before it. The flag --now overrides it.
+""",
+}
+
+
+def _page(name: str, text: str) -> Page:
+    header, *rows = (line.split("|") for line in text.strip("\n").split("\n"))
+    return Page(name, header, [[*map(_value, row)] for row in rows])
+
+
+def _value(text: str) -> Value:
+    if is_date(text):
+        return parse_date(text)
+    return Decimal(text) if text.replace(".", "").isdigit() else text or None
 
 
 def save_template(path: Path) -> None:
     """As a workbook; in another form, the same shop without the guide."""
-    data = workbook_bytes(_PAGES)
+    data = workbook_bytes([_page(name, text) for name, text in _SHEETS.items()])
     if path.suffix.lower() == ".xlsx":
         write_atomically(path, data)
     else:

@@ -5,8 +5,8 @@ import zipfile
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-import openpyxl
 import pytest
+from table_samples import workbook
 
 import jsppm
 from jsppm import InputError, InputWarning, Job, Machine, Operation, Shop
@@ -28,17 +28,6 @@ def load(tmp_path):
         return jsppm.load_shop(tmp_path / name, **keywords)
 
     return call
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return book
 
 
 SAME = {
@@ -110,12 +99,14 @@ def test_a_table_is_recognised_without_its_suffix(load):
     assert load(CLEAN, "export.txt").jobs == JOBS
 
 
-def test_one_line_says_which_columns_were_used(load, caplog):
+def test_two_lines_say_how_a_table_was_understood(load, caplog):
     with caplog.at_level(logging.INFO, "jsppm"):
         load("Order,Customer,Machine,Duration\nA,Acme,Saw,2\n")
     assert caplog.messages == [
         "Columns: job = 'Order', machine = 'Machine', processing = 'Duration'; "
-        "not used: 'Customer'."
+        "not used: 'Customer'.",
+        "Read 1 order with 1 operation to do, on 1 machine: 2 hours of work. "
+        "An operation takes 'Duration'.",
     ]
 
 
@@ -142,7 +133,12 @@ DOUBTS = [
         {"columns": {"processing": "Länge"}},
         7,
     ),
-    ("job,machine,Setup (h),Run (min)\nA,Saw,1,90\n", "--unit", {"unit": "hours"}, Decimal("1.5")),
+    (
+        "job,machine,Setup,Wait (h),Run (min)\nA,Saw,1,,90\nA,Saw,1,2,9\n",
+        "--unit",
+        {"unit": "hours"},
+        Decimal("1.5"),
+    ),
     ("job,machine,processing\nA,Saw,2\nB,Saw,30 min\n", "--unit", {"unit": "minutes"}, 2),
     ("job;machine;processing\nA;Saw;1.250\n", "--decimal", {"decimal": "comma"}, 1250),
     ('job,machine,processing\nA,Saw,"1,250"\n', "--decimal", {"decimal": "comma"}, Decimal("1.25")),
@@ -291,16 +287,16 @@ def test_a_service_time_alone_is_for_the_machines_that_have_a_rule(run, tmp_path
     assert [m.name for m in jsppm.load_shop("a.json").machines if m.maintenance] == ["M2"]
 
 
-def test_the_template_holds_every_rule_and_solves(run):
+def test_the_template_solves(run):
     run("template", "-o", "t.xlsx")
     shop = jsppm.load_shop("t.xlsx")
     assert shop.calendar.start == datetime(2027, 1, 4, 6)
-    assert shop.jobs[0].operations[0] == Operation("Saw", 4, 0.5)
+    assert shop.jobs[0].operations[0] == Operation("Saw", 4, 0.5, done=True)
     assert all(
         any(getattr(m, rule) for m in shop.machines)
         for rule in ("maintenance", "changeovers", "downtime")
     )
-    result = run("solve", "t.xlsx", "--json")
+    result = run("solve", "t.xlsx", "--method", "exact", "--json")
     assert (result.json["status"], "Warning" in result.err) == ("optimal", False)
 
 
