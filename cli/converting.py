@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from jsppm.cli import report, terminal
+from jsppm.cli import inspection, report, terminal
 from jsppm.cli.options import AsJson, Output, ShopName, checked_outputs, flag
 from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.errors import at
@@ -44,6 +44,18 @@ def instances(*, as_json: AsJson = False) -> None:
         "Taillard (ta). Figures from ScheduleOpt/benchmarks (CC BY-SA 4.0).",
         "dim",
     )
+
+
+def inspect(source: ShopName, *, as_json: AsJson = False, flags: ShopFlags) -> None:
+    """Show how a shop is understood, and the work for each machine. Solves nothing.
+
+    Example: jsppm inspect orders.xlsx --start 2027-01-04T06:00
+    """
+    draft = flags.understood(source)
+    if as_json:
+        terminal.print_json(inspection.as_data(draft))
+    else:
+        inspection.show(draft)
 
 
 def template(*, output: Output) -> None:
@@ -102,4 +114,4 @@ def _save(shop: Shop, path: Path) -> None:
     terminal.line(f"Wrote {path}.")
 
 
-COMMANDS: list[Callable[..., None]] = [instances, template, convert, extend, schema]
+COMMANDS: list[Callable[..., None]] = [inspect, instances, template, convert, extend, schema]

@@ -1,0 +1,119 @@
+"""How a shop was understood, for `jsppm inspect`."""
+
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from jsppm.cli import terminal
+from jsppm.model.calendar import Calendar
+from jsppm.model.shop import Shop
+from jsppm.model.words import counted
+from jsppm.reading import dates
+from jsppm.reading.draft import Draft
+from jsppm.reading.times import Timeline
+from jsppm.reading.workload import Workload, workload
+
+
+def as_data(draft: Draft) -> dict[str, Any]:
+    shop, work = draft.shop, asdict(workload(draft.shop))
+    load = work.pop("load")
+    return {
+        "name": shop.name,
+        "layout": draft.layout,
+        "unit": shop.unit,
+        **work,
+        "formula": draft.formula,
+        "due_dates": sum(job.due is not None for job in shop.jobs),
+        "rules": _rules(shop),
+        "tables": [asdict(table) for table in draft.tables],
+        "load": load,
+    }
+
+
+def show(draft: Draft) -> None:
+    shop, work = draft.shop, workload(draft.shop)
+    terminal.line(shop.name, "bold")
+    begun = [
+        f"{count:,} {word}"
+        for count, word in ((work.running, "running"), (work.done, "more done"))
+        if count
+    ]
+    facts = {
+        "Read as": draft.layout,
+        "Orders": f"{work.jobs:,}{_due(shop)}",
+        "Operations": ", ".join([f"{work.operations:,} to do", *begun]),
+        "Machines": f"{work.machines:,}",
+        "Work": _work(work, shop.unit),
+        "An operation": draft.formula,
+        "Calendar": _calendar(shop.calendar) if shop.calendar else None,
+        "Now": _moment(shop) if shop.now else None,
+        "Aim": shop.objective,
+        "Rules": ", ".join(f"{rule} ({count:,})" for rule, count in _rules(shop).items()),
+    }
+    terminal.facts((label, text) for label, text in facts.items() if text)
+    for table in draft.tables:
+        rows = [(title, role.replace("_", " ")) for role, title in table.columns.items()]
+        rows += [(title, "no effect on the plan") for title in table.others]
+        terminal.table(
+            (f"Column{' of ' * bool(table.name)}{table.name}", "Read as"), rows, names=2, most=None
+        )
+    busiest = sorted(work.load, key=lambda load: -load.total)
+    terminal.table(
+        ("Machine", "Operations", "Own work", "Shared work", "Load"),
+        [
+            (m.machine, f"{m.operations:,}", *(f"{t:,.1f}" for t in (m.own, m.shared, m.total)))
+            for m in busiest
+        ],
+        most=100,
+    )
+    if any(load.shared for load in work.load):
+        terminal.line("Work that several machines can do is shared evenly between them.", "dim")
+
+
+def _work(work: Workload, unit: str | None) -> str:
+    parts = f"{work.setup:,} of setup, {work.processing:,} of processing"
+    return f"{work.in_words(unit)}: {parts}"
+
+
+def _due(shop: Shop) -> str:
+    dues = sorted((job.due, job.name) for job in shop.jobs if job.due is not None)
+    if not dues:
+        return ", none with a due date"
+    times = Timeline.of(shop)
+    first, last = (_shown(times.as_given(due, "due", job)) for due, job in (dues[0], dues[-1]))
+    return f", {len(dues):,} of them due from {first} to {last}"
+
+
+def _moment(shop: Shop) -> str:
+    return _shown(shop.calendar.moment(shop.now) if shop.calendar else shop.now)
+
+
+def _shown(when: object) -> str:
+    return dates.written(when).replace("T", " ") if isinstance(when, date) else str(when)
+
+
+def _calendar(calendar: Calendar) -> str:
+    shifts = "; ".join(map(dates.format_shift, calendar.shifts)) or "round the clock"
+    counting = "all time counts" if calendar.on_the_clock else "only working time counts"
+    holidays = f"; {counted(len(calendar.holidays), 'holiday')}" * bool(calendar.holidays)
+    return f"from {_shown(calendar.start)}; {shifts}{holidays}; {counting}"
+
+
+def _rules(shop: Shop) -> dict[str, int]:
+    """By each rule that the shop uses, how often it does."""
+    machines, operations = shop.machines, [operation for _, _, operation in shop.steps()]
+    counts = {
+        "serviced machines": sum(m.maintenance is not None for m in machines),
+        "service levels": sum(len(m.maintenance.levels) for m in machines if m.maintenance),
+        "changeovers": sum(len(m.changeovers) for m in machines),
+        "downtime": sum(len(m.downtime) for m in machines),
+        "machines with own hours": sum(bool(m.shifts or m.breaks or m.holidays) for m in machines),
+        "unattended machines": sum(m.unattended for m in machines),
+        "crews": len(shop.crews),
+        "choices of machine": sum(len(operation.options) > 1 for operation in operations),
+        "waits": sum(bool(operation.wait) for operation in operations),
+        "steps with own predecessors": sum(op.after is not None for op in operations),
+        "assemblies": sum(bool(job.after) for job in shop.jobs),
+        "queued operations": sum(len(m.queue) for m in machines),
+    }
+    return {rule: count for rule, count in counts.items() if count}
