@@ -28,7 +28,7 @@ def prepare(settings: Settings, progress: Callable[[Progress], None] | None) -> 
     if settings.method != "exact":
         from jsppm.solving.kernels import is_cached
         from jsppm.solving.paper.operators import breed
-        from jsppm.solving.search.tabu import advance
+        from jsppm.solving.search.tabu.steps import advance
 
         if progress and not is_cached(breed if settings.method == "paper" else advance):
             progress(Progress("compiling", None, None, 0.0, None))
@@ -41,7 +41,7 @@ def _warm_up(paper: bool) -> None:
     if paper:
         from jsppm.solving.paper.genetic import warm_up
     else:
-        from jsppm.solving.search.runner import warm_up
+        from jsppm.solving.search.tabu.runner import warm_up
     warm_up(problem)
 
 

@@ -12,8 +12,8 @@ from jsppm.solving.bounds import Score
 from jsppm.solving.budget import Budget
 from jsppm.solving.random_streams import new_seed
 from jsppm.solving.search.population import FOUNDING_SHARE, Member, Population
-from jsppm.solving.search.runner import Runner, Task
 from jsppm.solving.search.starts import paced_start, random_start, rule_starts, shuffled_start
+from jsppm.solving.search.tabu.runner import Runner, Task
 
 _RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
 _TINY = 40  # operations, up to which many runs start anywhere and try moves out, to miss no plan

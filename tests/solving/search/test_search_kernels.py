@@ -12,13 +12,14 @@ from jsppm.model.plan import assemble
 from jsppm.solving import timing
 from jsppm.solving.arrays import Solution, encode, records
 from jsppm.solving.graph import DisjunctiveGraph
-from jsppm.solving.search import estimates, heap, memory, moves, neighbourhood, services
+from jsppm.solving.search import heap
 from jsppm.solving.search.dispatch import dispatch
 from jsppm.solving.search.population import cross
-from jsppm.solving.search.runner import Runner, Task
 from jsppm.solving.search.starts import random_start
-from jsppm.solving.search.state import LATER
-from jsppm.solving.search.tabu import advance
+from jsppm.solving.search.tabu import estimates, memory, moves, neighbourhood, services
+from jsppm.solving.search.tabu.runner import Runner, Task
+from jsppm.solving.search.tabu.state import LATER
+from jsppm.solving.search.tabu.steps import advance
 from jsppm.solving.timetable import timetable
 
 trace, list_moves, make_move, plain_estimate, place_services = map(

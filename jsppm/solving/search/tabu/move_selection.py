@@ -3,11 +3,11 @@
 from jsppm.solving.arrays import NEVER, Problem
 from jsppm.solving.kernels import inner
 from jsppm.solving.random_streams import below
-from jsppm.solving.search.estimates import full_estimate, plain_estimate
-from jsppm.solving.search.heads_and_tails import update_heads
-from jsppm.solving.search.memory import is_tabu
-from jsppm.solving.search.moves import make_move
-from jsppm.solving.search.state import ELSEWHERE, Graph, Scratch
+from jsppm.solving.search.tabu.estimates import full_estimate, plain_estimate
+from jsppm.solving.search.tabu.heads_and_tails import update_heads
+from jsppm.solving.search.tabu.memory import is_tabu
+from jsppm.solving.search.tabu.moves import make_move
+from jsppm.solving.search.tabu.state import ELSEWHERE, Graph, Scratch
 
 _TRIAL_VISITS = 200_000  # of nodes, for the trials of one iteration
 _FEWEST_TRIALS = 8

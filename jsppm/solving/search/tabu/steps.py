@@ -3,14 +3,14 @@
 from jsppm.solving.arrays import NEVER, Problem, Solution
 from jsppm.solving.kernels import inline, inner, int64, kernel
 from jsppm.solving.random_streams import below
-from jsppm.solving.search.heads_and_tails import update_heads, update_tails
-from jsppm.solving.search.memory import forbid_undoing
-from jsppm.solving.search.move_selection import choose_by_estimate, choose_by_trial
-from jsppm.solving.search.moves import assign, link, make_move, weigh_arcs
-from jsppm.solving.search.neighbourhood import list_moves, trace_critical_path
-from jsppm.solving.search.random_moves import list_random_moves
-from jsppm.solving.search.services import place_services
-from jsppm.solving.search.state import Graph, Scratch
+from jsppm.solving.search.tabu.heads_and_tails import update_heads, update_tails
+from jsppm.solving.search.tabu.memory import forbid_undoing
+from jsppm.solving.search.tabu.move_selection import choose_by_estimate, choose_by_trial
+from jsppm.solving.search.tabu.moves import assign, link, make_move, weigh_arcs
+from jsppm.solving.search.tabu.neighbourhood import list_moves, trace_critical_path
+from jsppm.solving.search.tabu.random_moves import list_random_moves
+from jsppm.solving.search.tabu.services import place_services
+from jsppm.solving.search.tabu.state import Graph, Scratch
 
 
 @kernel

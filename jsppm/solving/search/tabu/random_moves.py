@@ -3,8 +3,16 @@
 from jsppm.solving.arrays import NEVER, Problem, Record
 from jsppm.solving.kernels import inline, inner, int64
 from jsppm.solving.random_streams import below
-from jsppm.solving.search.neighbourhood import write_move
-from jsppm.solving.search.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, REPIN, Graph, Scratch
+from jsppm.solving.search.tabu.neighbourhood import write_move
+from jsppm.solving.search.tabu.state import (
+    EARLIER,
+    ELSEWHERE,
+    LATER,
+    MOST_MOVES,
+    REPIN,
+    Graph,
+    Scratch,
+)
 
 
 @inner

@@ -3,7 +3,7 @@
 from jsppm.solving.arrays import Integers, Problem, Record
 from jsppm.solving.kernels import inline, int64
 from jsppm.solving.random_streams import below
-from jsppm.solving.search.state import EARLIER, LATER, TABU_BITS, Graph
+from jsppm.solving.search.tabu.state import EARLIER, LATER, TABU_BITS, Graph
 
 _TENURE, _TENURE_SPREAD = 4, 6  # 4 to 9 iterations; shorter ones invite cycles
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from jsppm.solving.arrays import NEVER, Integers, Problem, Record
 from jsppm.solving.kernels import inline, inner, int64
-from jsppm.solving.search.heads_and_tails import mark_stale
-from jsppm.solving.search.state import REPIN, Graph, Scratch
+from jsppm.solving.search.tabu.heads_and_tails import mark_stale
+from jsppm.solving.search.tabu.state import REPIN, Graph, Scratch
 from jsppm.solving.timing import changeover
 
 

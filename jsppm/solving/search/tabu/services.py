@@ -2,8 +2,8 @@
 
 from jsppm.solving.arrays import NEVER, Problem, Record, Records
 from jsppm.solving.kernels import inline, inner
-from jsppm.solving.search.heads_and_tails import job_head, job_tail, mark_stale
-from jsppm.solving.search.state import MOST_LABELS, Graph, Scratch
+from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, mark_stale
+from jsppm.solving.search.tabu.state import MOST_LABELS, Graph, Scratch
 from jsppm.solving.timing import earliest_fit, needs_service
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from jsppm.solving.arrays import Problem, Solution
 from jsppm.solving.bounds import Score, fewest_services
-from jsppm.solving.search.heads_and_tails import SERVICE_UNIT
 from jsppm.solving.search.population import Member
 from jsppm.solving.search.starts import rule_starts
-from jsppm.solving.search.state import Graph, Scratch, new_graph, new_scratch
-from jsppm.solving.search.tabu import advance, begin
+from jsppm.solving.search.tabu.heads_and_tails import SERVICE_UNIT
+from jsppm.solving.search.tabu.state import Graph, Scratch, new_graph, new_scratch
+from jsppm.solving.search.tabu.steps import advance, begin
 
 _SLICE_SECONDS = 0.02
 _UNREACHABLE = Score(-1, 0, 0)

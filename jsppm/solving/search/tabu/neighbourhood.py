@@ -3,8 +3,8 @@
 from jsppm.solving.arrays import NEVER, Problem, Record, Records
 from jsppm.solving.kernels import inline, inner, int64
 from jsppm.solving.random_streams import below
-from jsppm.solving.search.heads_and_tails import job_head, job_tail, machine_head
-from jsppm.solving.search.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, Graph, Scratch
+from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, machine_head
+from jsppm.solving.search.tabu.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, Graph, Scratch
 
 _REACH = 48  # the most operations that a move passes; keeps long blocks from costing k squared
 _INNER_REACH = 8

@@ -2,7 +2,7 @@
 
 from jsppm.solving.arrays import NEVER, Problem, Record, Records
 from jsppm.solving.kernels import inline, inner
-from jsppm.solving.search.state import Graph
+from jsppm.solving.search.tabu.state import Graph
 from jsppm.solving.timing import earliest_fit, latest_fit, needs_service
 
 # Services are counted in these units. While packing, less than one unit is added for the wear in

@@ -6,8 +6,8 @@ depend on the order.
 
 from jsppm.solving.arrays import NEVER, Problem, Record, Records
 from jsppm.solving.kernels import inline
-from jsppm.solving.search.heads_and_tails import job_head, job_tail, machine_tail
-from jsppm.solving.search.state import EARLIER, ELSEWHERE, LATER, Graph
+from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, machine_tail
+from jsppm.solving.search.tabu.state import EARLIER, ELSEWHERE, LATER, Graph
 from jsppm.solving.timing import changeover, earliest_fit, needs_service
 
 # Wear left for later cycles counts as this share of the services that it is worth, which leads
