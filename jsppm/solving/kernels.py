@@ -6,23 +6,36 @@ most kernels. So kernels cannot allocate: they are handed every array that they 
 
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
+
+from jsppm.solving.compiler import PIECE, WHOLE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # In compiled code: a plain 64-bit integer, where a constant or an unsigned index would have its
 # own type, and so its own copy of every function that it is passed to.
 int64: Callable[[Any], int] = cast(Any, np.int64)
+boolean: Callable[[Any], bool] = cast(Any, np.bool_)
+unsigned: Callable[[Any], int] = cast(Any, np.uint64)  # spares an index the test for a minus
 
 _jit: Any = numba.njit
 _config: Any = numba.config
-_PRIVATE = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_PRIVATE = {
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": PIECE,
+}
+_COMPILED = re.compile(rb"@(kernel|inner|inline|bundle)|from numba|np\.dtype")
 
 
 def kernel(function: Function) -> Function:
@@ -31,19 +44,44 @@ def kernel(function: Function) -> Function:
     usual, _config.CACHE_DIR = _config.CACHE_DIR, str(folder or "")
     try:
         options = {"cache": folder is not None, "nogil": True, "no_cfunc_wrapper": True}
-        return cast(Function, _jit(_nrt=False, error_model="numpy", **options)(function))
+        return cast(
+            Function,
+            _jit(_nrt=False, pipeline_class=WHOLE, error_model="numpy", **options)(function),
+        )
     finally:
         _config.CACHE_DIR = usual
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only other compiled code may call."""
-    return cast(Function, _jit(error_model="numpy", **_PRIVATE)(function))
+    """Compile a function that only other compiled code may call. It stays a call."""
+    return cast(Function, _jit(error_model="numpy", forceinline=False, **_PRIVATE)(function))
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for a few lines that are not worth the cost of a call."""
     return cast(Function, _jit(error_model="numpy", forceinline=True, **_PRIVATE)(function))
+
+
+@intrinsic
+def _lowest_bit(_: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
+
+    return word(word), emit
+
+
+lowest_bit: Callable[[int], int] = _lowest_bit  # the place of the lowest 1, in compiled code
+
+
+@cache
+def interpreted(function: Function) -> Function:
+    """A compiled function and all that it calls, as plain Python: slow, but ready at once."""
+    plain = cast(Any, function).py_func
+    names = dict(plain.__globals__, int64=int, unsigned=int)
+    for name in plain.__code__.co_names:
+        if hasattr(names.get(name), "py_func"):
+            names[name] = interpreted(names[name])
+    return cast(Function, FunctionType(plain.__code__, names, plain.__name__))
 
 
 def is_cached(function: Callable[..., Any]) -> bool:
@@ -61,11 +99,11 @@ def _cache_folder() -> Path | None:
 
     Numba on its own notices neither an edit to a callee in another file nor bounds checking.
     """
-    package = Path(__file__).parents[1]
     digest = hashlib.sha256(f"{numba.__version__} {_config.BOUNDSCHECK}".encode())
-    for path in sorted(package.rglob("*.py")):
-        if b"kernels" in (source := path.read_bytes()):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        if _COMPILED.search(source := path.read_bytes()):
             digest.update(source)
+    package = Path(__file__).parents[1]
     user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
     for root in (_config.CACHE_DIR, package / "__pycache__", user / "jsppm"):
         if root and _is_writable(folder := Path(root, f"kernels-{digest.hexdigest()[:16]}")):

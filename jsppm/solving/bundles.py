@@ -1,0 +1,67 @@
+"""Named tuples of arrays that compiled functions hand on as one pointer.
+
+Numba would copy all their words, some hundred, at each call, and spell out their types in each
+function's name. That slows the calls a little, and the compiler very much.
+"""
+
+import zlib
+from typing import Any, TypeVar
+
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    models,
+    register_model,
+    typeof_impl,
+    unbox,
+)
+
+Kind = TypeVar("Kind", bound=type)
+
+
+class _Bundle(types.Type):  # type: ignore[misc]
+    def __init__(self, contents: Any) -> None:
+        self.contents = contents
+        digest = zlib.crc32(contents.name.encode())
+        super().__init__(f"{contents.instance_class.__name__}{digest:x}")
+
+
+def bundle(kind: Kind) -> Kind:
+    """Mark a NamedTuple class. Compiled code can then read its fields, and nothing more."""
+
+    @typeof_impl.register(kind)
+    def _(value: Any, context: Any) -> _Bundle:
+        return _Bundle(types.NamedTuple([typeof_impl(field, context) for field in value], kind))
+
+    return kind
+
+
+@register_model(_Bundle)
+class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _Bundle) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.contents).get_value_type().as_pointer())
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = _Bundle
+
+    def generic_resolve(self, kind: _Bundle, name: str) -> Any:
+        return dict(zip(kind.contents.fields, kind.contents.types, strict=True)).get(name)
+
+
+@lower_getattr_generic(_Bundle)
+def _field(_: Any, builder: Any, kind: _Bundle, pointer: Any, name: str) -> Any:
+    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.contents.fields.index(name)))
+
+
+@unbox(_Bundle)
+def _from_python(kind: _Bundle, value: Any, call: Any) -> Any:
+    """The tuple lives on the stack of the call from Python."""
+    contents = call.unbox(kind.contents, value)
+    pointer = cgutils.alloca_once_value(call.builder, contents.value)
+    return NativeValue(pointer, is_error=contents.is_error, cleanup=contents.cleanup)
