@@ -1,6 +1,7 @@
 """A shop as integer arrays: all that the heuristics know of it.
 
-Operations are numbered job by job. One more number, `none`, stands for "no operation".
+Operations that are done are left out. The others are numbered job by job, each after all that it
+follows. One more number, `none`, stands for "no operation". Time 0 is the shop's `now`.
 """
 
 from typing import Any, NamedTuple
@@ -8,12 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jsppm.model.errors import InputError
-from jsppm.model.limits import MAX_CHANGEOVER_CELLS, MAX_TICKS
-from jsppm.model.machine import Machine
-from jsppm.model.plan import Setups
-from jsppm.model.shop import Objective, Shop
-from jsppm.model.ticks import Scale
+from jsppm.solving.bundles import bundle
 
 Records = Any  # a numpy record array, whose fields are read as attributes
 Record = Any
@@ -21,20 +17,47 @@ Integers = NDArray[Any]
 
 NEVER = 2**61  # later than any time, and safe to add one to
 TIME, INDEX = np.int64, np.uint32  # unsigned indices spare compiled code the test for a minus
+NO_CREW = -1  # also for a crew that has a member for each of its machines
 
 STEP = np.dtype(
     [
-        ("lag", TIME),  # the job's release, or the wait after its previous step
+        ("release", TIME),
+        ("wait", TIME),  # between its end and those that follow it
         ("job", INDEX),
-        ("job_prev", INDEX),
-        ("job_next", INDEX),
         ("first_option", INDEX),
         ("end_option", INDEX),
+        ("first_before", INDEX),  # in `links`, those that it follows
+        ("end_before", INDEX),
+        ("first_after", INDEX),  # and those that follow it
+        ("end_after", INDEX),
+        ("queued", np.bool_),  # or running; it then has one option
     ],
     align=True,
 )
-OPTION = np.dtype([("processing", TIME), ("setup", TIME), ("machine", INDEX), ("family", INDEX)])
-JOB = np.dtype([("due", TIME), ("weight", TIME), ("first", INDEX), ("last", INDEX)])
+OPTION = np.dtype(
+    [
+        ("processing", TIME),
+        ("setup", TIME),
+        ("wear", TIME),  # without a changeover; that of a running one holds the machine's age
+        ("machine", INDEX),
+        ("family", INDEX),
+        ("op", INDEX),
+        ("running", np.bool_),
+    ],
+    align=True,
+)
+JOB = np.dtype(
+    [
+        ("due", TIME),
+        ("weight", TIME),
+        ("first", INDEX),
+        ("last", INDEX),
+        ("is_chain", np.bool_),  # all its other steps lead to its last
+    ],
+    align=True,
+)
+# The pauses from `first` to `end` of the windows. Those from `repeating` on come again each week.
+HOURS = np.dtype([(name, TIME) for name in ("first", "repeating", "end", "week", "open_per_week")])
 MACHINE = np.dtype(
     [
         ("interval", TIME),  # NEVER without maintenance
@@ -42,146 +65,115 @@ MACHINE = np.dtype(
         ("age", TIME),
         ("matrix", INDEX),  # where its changeover matrix starts
         ("families", INDEX),  # the side of that matrix, or 0 without changeovers
-        ("first_stop", INDEX),
+        ("first_stop", INDEX),  # its downtime, among the windows
         ("end_stop", INDEX),
-    ]
+        ("first_level", INDEX),
+        ("end_level", INDEX),
+        ("service_crew", np.int32),
+        ("setup_crew", np.int32),
+        ("run_crew", np.int32),
+        ("unattended", np.bool_),
+        ("pauses", np.bool_),  # in setups or processing
+        ("count", TIME),
+        ("service_hours", HOURS),
+        ("setup_hours", HOURS),
+        ("run_hours", HOURS),
+    ],
+    align=True,
 )
-STOP = np.dtype([("start", TIME), ("end", TIME)])
+WINDOW = np.dtype([("start", TIME), ("end", TIME)])
+LEVEL = np.dtype([("every", TIME), ("duration", TIME)])  # a machine's rarest comes last
+CREW = np.dtype([("first", TIME), ("size", TIME)])  # members are numbered through all crews
 
-# Families are numbered per machine, after these two.
-NO_FAMILY, UNLISTED_FAMILY = 0, 1
+# Families are numbered per machine. The first stands for what it is set up for at the start.
+AT_START, NO_FAMILY, UNLISTED_FAMILY = range(3)
 
 
+@bundle
 class Problem(NamedTuple):
     steps: Records
+    links: Integers
     options: Records
     jobs: Records
     machines: Records
-    stops: Records
+    windows: Records
     changeovers: Integers
+    levels: Records
+    crews: Records
+    prefix: Integers  # the options of a way through all queues, and what they wait for
     attached: bool  # a setup needs its job present
     merged: bool  # a setup wears the machine
-    tardiness: bool
     fewest_services: bool
+    late_jobs: bool
+    tardiness: bool  # it counts, first or after the late jobs
+    now: int
     none: int
 
 
 class Solution(NamedTuple):
-    """A plan without its times."""
+    """A plan without its times.
 
-    order: Integers  # all operations, each after its job's and its machine's earlier ones
+    Machines and crews do their work in the sequence of `order`. An operation stands there once,
+    or, where crews may do other work between them, once each for service, setup and processing.
+    """
+
+    order: Integers
     option: Integers  # by operation
     service: NDArray[np.bool_]  # by operation: whether a service lies directly before it
+
+
+class Score(NamedTuple):
+    """What solvers minimise, in order, with the makespan from `now`. Parts not asked for are 0."""
+
+    services: int
+    late_jobs: int
+    tardiness: int
+    makespan: int
 
 
 def records(length: int, dtype: np.dtype[Any]) -> Records:
     return np.zeros(length, dtype).view(np.recarray)
 
 
-def weight_scale(shop: Shop) -> Scale:
-    return Scale.fitting(job.weight for job in shop.jobs)
-
-
-def encode(
-    shop: Shop,
-    setups: Setups = "separable",
-    objective: Objective = "makespan",
-    fewest_services: bool = False,
-) -> Problem:
-    families = [_number_families(machine) for machine in shop.machines]
-    steps, options, jobs = _encode_jobs(shop, families)
-    machines, stops, changeovers = _encode_machines(shop, families)
-    problem = Problem(
-        steps,
-        options,
-        jobs,
-        machines,
-        stops,
-        changeovers,
-        attached=setups != "separable",
-        merged=setups == "merged",
-        tardiness=objective == "tardiness",
-        fewest_services=fewest_services and bool((machines.interval < NEVER).any()),
-        none=shop.size,
-    )
-    _require_no_overflow(problem)
-    return problem
+def aligned_records(length: int, dtype: np.dtype[Any]) -> Records:
+    """Records that begin at a cache line."""
+    memory = np.zeros(length * dtype.itemsize + 64, np.uint8)
+    offset = -memory.ctypes.data % 64
+    return memory[offset : offset + length * dtype.itemsize].view(dtype).view(np.recarray)
 
 
 def to_records(rows: list[Any], dtype: np.dtype[Any]) -> Records:
     return np.array(rows, dtype).view(np.recarray)
 
 
-def _number_families(machine: Machine) -> dict[str | None, int]:
-    numbers: dict[str | None, int] = {None: NO_FAMILY}
-    for changeover in machine.changeovers:
-        for family in (changeover.before, changeover.after):
-            numbers.setdefault(family, len(numbers) + 1)
-    return numbers
+def arcs(problem: Problem) -> tuple[Integers, Integers]:
+    """Each operation that another follows, and that other; sorted by the second."""
+    counts = (problem.steps.end_before - problem.steps.first_before).astype(np.intp)
+    return problem.links[: counts.sum()].astype(np.intp), np.repeat(np.arange(len(counts)), counts)
 
 
-def _encode_jobs(shop: Shop, families: list[dict[str | None, int]]) -> tuple[Records, ...]:
-    ticks, weights, none = shop.resolution.ticks, weight_scale(shop), shop.size
-    numbers = {machine.name: number for number, machine in enumerate(shop.machines)}
-    steps: list[tuple[int, ...]] = []
-    options: list[tuple[int, ...]] = []
-    jobs = []
-    for number, job in enumerate(shop.jobs):
-        first, last, lag = len(steps), len(steps) + len(job.operations) - 1, job.release
-        for op, operation in enumerate(job.operations, first):
-            before, after = op - 1 if op > first else none, op + 1 if op < last else none
-            choices = len(options), len(options) + len(operation.options)
-            steps.append((ticks(lag), number, before, after, *choices))
-            lag = operation.wait
-            for option in operation.options:
-                machine = numbers[option.machine]
-                family = families[machine].get(job.family_of(operation), UNLISTED_FAMILY)
-                options.append((ticks(option.processing), ticks(option.setup), machine, family))
-        due = NEVER if job.due is None else ticks(job.due)
-        jobs.append((due, weights.ticks(job.weight), first, last))
-    return to_records(steps, STEP), to_records(options, OPTION), to_records(jobs, JOB)
+def least(problem: Problem, by_option: Integers) -> Integers:
+    """By operation, the least value among its options."""
+    return np.asarray(np.minimum.reduceat(by_option, problem.steps.first_option.astype(np.intp)))
 
 
-def _encode_machines(shop: Shop, families: list[dict[str | None, int]]) -> tuple[Records, ...]:
-    ticks = shop.resolution.ticks
-    sides = [len(numbers) + 1 if len(numbers) > 1 else 0 for numbers in families]
-    cells = sum(side * side for side in sides)
-    if cells > MAX_CHANGEOVER_CELLS:
-        raise InputError(
-            f"the machines' changeovers span {cells:,} pairs of families, past the limit of "
-            f"{MAX_CHANGEOVER_CELLS:,}. Group the products into fewer families."
-        )
-    changeovers = np.zeros(cells, TIME)
-    machines: list[tuple[int, ...]] = []
-    stops: list[tuple[int, int]] = []
-    matrix = 0
-    for machine, numbers, side in zip(shop.machines, families, sides, strict=True):
-        for pair in machine.changeovers:
-            cell = matrix + numbers[pair.before] * side + numbers[pair.after]
-            changeovers[cell] = ticks(pair.time)
-        wear = NEVER, 0, 0
-        if rule := machine.maintenance:
-            wear = ticks(rule.interval_on(shop.resolution)), ticks(rule.duration), ticks(rule.age)
-        machines.append((*wear, matrix, side, len(stops), len(stops) + len(machine.stops)))
-        stops += [(ticks(start), ticks(end)) for start, end in machine.stops]
-        matrix += side * side
-    return to_records(machines, MACHINE), to_records(stops, STOP), changeovers
+def longest_from(problem: Problem, lengths: Integers) -> Integers:
+    """By operation, its own length plus the longest chain of those that follow it."""
+    own, total = lengths.tolist(), lengths.tolist()
+    for before, after in zip(*(side[::-1].tolist() for side in arcs(problem)), strict=True):
+        total[before] = max(total[before], own[before] + total[after])
+    return np.array(total, lengths.dtype)
 
 
-def _require_no_overflow(problem: Problem) -> None:
-    options, jobs = problem.options, problem.jobs
-    longest = options.processing + options.setup + problem.machines.service[options.machine]
-    horizon = (
-        np.maximum.reduceat(longest, problem.steps.first_option.astype(np.intp)).sum(dtype=float)
-        + problem.steps.lag.sum(dtype=float)
-        + float(problem.changeovers.max(initial=0)) * problem.none
-        + float(problem.stops.end.max(initial=0))
-    )
-    if problem.tardiness:
-        lateness = horizon - min(0, float(jobs.due.min()))
-        horizon = max(horizon, lateness * jobs.weight[jobs.due < NEVER].sum(dtype=float))
-    if horizon > MAX_TICKS:
-        raise InputError(
-            "the shop's times and weights add up to more than can be counted exactly. "
-            "Use a larger unit or fewer decimals."
-        )
+def processing_order(order: Integers) -> Integers:
+    """Each operation once, at the last of its places."""
+    places = np.zeros(int(order.max()) + 1, np.intp)
+    np.maximum.at(places, order, np.arange(len(order)))
+    return order if len(places) == len(order) else order[np.sort(places)]
+
+
+def split_operations(problem: Problem) -> Integers:
+    """By operation, whether a crew may be wanted for its service or setup."""
+    machines = problem.machines
+    prepared = (machines.setup_crew != NO_CREW) | (machines.service_crew != NO_CREW)
+    return np.bincount(problem.options.op, prepared[problem.options.machine]) > 0

@@ -3,19 +3,10 @@
 import heapq
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from jsppm.solving.arrays import NEVER, NO_FAMILY, Integers, Problem, Record
-
-
-class Score(NamedTuple):
-    """What solvers minimise, in order. Parts that are not asked for are 0."""
-
-    services: int
-    tardiness: int
-    makespan: int
+from jsppm.solving.arrays import AT_START, NEVER, Integers, Problem, Record, Score, arcs, least
 
 
 @dataclass(frozen=True)
@@ -37,7 +28,7 @@ def lower_bound(problem: Problem) -> Score:
             load = _machine_load(problem, relaxed, machine, ops)
             makespan = max(makespan, load, _preemptive(problem, relaxed, ops, relaxed.tail[ops]))
     services = int(fewest_services(problem).sum()) if problem.fewest_services else 0
-    return Score(services, _tardiness(problem, relaxed) if problem.tardiness else 0, makespan)
+    return Score(services, 0, _tardiness(problem, relaxed) if problem.tardiness else 0, makespan)
 
 
 def fewest_services(problem: Problem) -> Integers:
@@ -54,12 +45,16 @@ def fewest_services(problem: Problem) -> Integers:
 def _relax(problem: Problem) -> _Relaxation:
     steps, options = problem.steps, problem.options
     lengths = options.processing + options.setup * problem.attached
-    shortest = np.minimum.reduceat(lengths, steps.first_option.astype(np.intp))
-    total = np.cumsum(steps.lag + shortest)
-    first = problem.jobs.first
-    end = total - (total[first] - steps.lag[first] - shortest[first])[steps.job]
-    job_end = end[problem.jobs.last]
-    return _Relaxation(end - shortest, job_end[steps.job] - end, job_end, _bound_to(problem))
+    shortest, waits = least(problem, lengths).tolist(), steps.wait.tolist()
+    arrival, tail, job = steps.release.tolist(), [0] * problem.none, steps.job.tolist()
+    links = list(zip(*(side.tolist() for side in arcs(problem)), strict=True))
+    for before, after in links:
+        arrival[after] = max(arrival[after], arrival[before] + shortest[before] + waits[before])
+    for before, after in reversed(links):
+        if job[before] == job[after]:
+            tail[before] = max(tail[before], waits[before] + shortest[after] + tail[after])
+    job_end = np.maximum.reduceat(np.add(arrival, shortest), problem.jobs.first.astype(np.intp))
+    return _Relaxation(np.array(arrival), np.array(tail), job_end, _bound_to(problem))
 
 
 def _bound_to(problem: Problem) -> list[Integers]:
@@ -79,7 +74,7 @@ def _blocks(problem: Problem, relaxed: _Relaxation, ops: Integers) -> tuple[Inte
 
 def _wear(problem: Problem, ops: Integers) -> Integers:
     options = problem.options[problem.steps.first_option[ops]]
-    return np.asarray(options.processing + options.setup * problem.merged)
+    return np.asarray(options.wear)
 
 
 def _services(interval: int, wear: Integers) -> int:
@@ -96,10 +91,12 @@ def _machine_load(problem: Problem, relaxed: _Relaxation, machine: Record, ops: 
     starts, lengths = _blocks(problem, relaxed, ops)
     wear, entries = _wear(problem, ops), _family_entries(problem, machine, ops)
     work = int(lengths.sum()) + sum(entries)
+    levels = problem.levels.duration[machine.first_level : machine.end_level]
+    service = levels.min(initial=machine.service)
     # A first service and a first changeover can be made before any job is there.
-    from_zero = work + _services(machine.interval, np.append(wear, machine.age)) * machine.service
-    from_first = work + _services(machine.interval, wear) * machine.service - max(entries)
-    stops = problem.stops[machine.first_stop : machine.end_stop].tolist()
+    from_zero = work + _services(machine.interval, np.append(wear, machine.age)) * service
+    from_first = work + _services(machine.interval, wear) * service - max(entries)
+    stops = problem.windows[machine.first_stop : machine.end_stop].tolist()
     end = max(_work_off(stops, 0, from_zero), _work_off(stops, int(starts.min()), from_first))
     return int(end + relaxed.tail[ops].min())
 
@@ -112,10 +109,9 @@ def _family_entries(problem: Problem, machine: Record, ops: Integers) -> list[in
     matrix = problem.changeovers[machine.matrix : machine.matrix + side * side].reshape(side, side)
     own = problem.options[problem.steps.first_option[ops]]
     possible = problem.options.family[problem.options.machine == own.machine[0]]
-    sources = np.union1d(possible, [NO_FAMILY])
+    sources = np.union1d(possible, [AT_START])
     return [
-        0 if family == NO_FAMILY else int(matrix[sources[sources != family], family].min())
-        for family in np.unique(own.family)
+        int(matrix[sources[sources != family], family].min()) for family in np.unique(own.family)
     ]
 
 

@@ -1,0 +1,246 @@
+"""From a shop to its arrays."""
+
+from collections import Counter
+from itertools import chain
+
+import numpy as np
+
+from jsppm.model.errors import InputError
+from jsppm.model.hours import Hours
+from jsppm.model.limits import MAX_CHANGEOVER_CELLS, MAX_TICKS
+from jsppm.model.machine import KINDS, Machine
+from jsppm.model.plan import Setups
+from jsppm.model.precedence import queue_order, releases
+from jsppm.model.shop import Objective, Shop
+from jsppm.solving.arrays import (
+    AT_START,
+    CREW,
+    INDEX,
+    JOB,
+    LEVEL,
+    MACHINE,
+    NEVER,
+    NO_CREW,
+    NO_FAMILY,
+    OPTION,
+    STEP,
+    TIME,
+    UNLISTED_FAMILY,
+    WINDOW,
+    Integers,
+    Problem,
+    Records,
+    records,
+    to_records,
+)
+
+_Families = dict[str | None, int]
+_ALWAYS = 0, 0, 0, 0, 0
+
+
+def encode(
+    shop: Shop,
+    setups: Setups = "separable",
+    objective: Objective = "makespan",
+    fewest_services: bool = False,
+) -> Problem:
+    families = [_number_families(machine) for machine in shop.machines]
+    fleet, options = _Fleet(shop), _options(shop, families, merged=setups == "merged")
+    machines = to_records([*map(fleet.add, shop.machines, families)], MACHINE)
+    steps, links, jobs = _steps(shop, options)
+    problem = Problem(
+        steps,
+        links,
+        options,
+        jobs,
+        machines,
+        to_records(fleet.windows, WINDOW),
+        _changeovers(shop, families, machines),
+        to_records(fleet.levels, LEVEL),
+        fleet.crews,
+        _prefix(shop, steps, options),
+        attached=setups != "separable",
+        merged=setups == "merged",
+        fewest_services=fewest_services and bool((machines.interval < NEVER).any()),
+        late_jobs=objective == "late-jobs",
+        tardiness=objective != "makespan",
+        now=fleet.now,
+        none=len(steps),
+    )
+    _require_no_overflow(problem)
+    return problem
+
+
+def task_numbers(shop: Shop) -> dict[tuple[str, int], int]:
+    """By job and step, the number of each operation that is to be planned."""
+    return {(task.job.name, task.step): op for op, task in enumerate(shop.tasks)}
+
+
+def _number_families(machine: Machine) -> _Families:
+    numbers: _Families = {None: NO_FAMILY}
+    for changeover in machine.changeovers:
+        for family in (changeover.before, changeover.after):
+            numbers.setdefault(family, UNLISTED_FAMILY + len(numbers))
+    return numbers
+
+
+def _options(shop: Shop, families: list[_Families], merged: bool) -> Records:
+    ticks = shop.resolution.ticks
+    numbers = {machine.name: number for number, machine in enumerate(shop.machines)}
+    queued = {key: machine for machine in shop.machines for key in machine.first}
+    rows = []
+    for op, (job, step, operation, _) in enumerate(shop.tasks):
+        holder, family = queued and queued.get((job.name, step)), job.family_of(operation)
+        for option in operation.options:
+            if holder and holder.name != option.machine:
+                continue
+            machine = numbers[option.machine]
+            place = machine, families[machine].get(family, UNLISTED_FAMILY), op
+            if holder and holder.running and holder.first[0] == (job.name, step):
+                age = ticks(holder.maintenance.age) if holder.maintenance else 0
+                left = ticks(holder.running.left)
+                rows.append((left, 0, age + left, *place, True))
+            else:
+                processing, setup = ticks(option.processing), ticks(option.setup)
+                rows.append((processing, setup, processing + setup * merged, *place, False))
+    return to_records(rows, OPTION)
+
+
+def _steps(shop: Shop, options: Records) -> tuple[Records, Integers, Records]:
+    scale, tasks = shop.resolution, shop.tasks
+    steps, now = records(len(tasks), STEP), scale.ticks(shop.now)
+    steps.release = np.maximum(0, np.array(releases(tasks, shop.jobs, scale), TIME) - now)
+    steps.release[options.op[options.running]] = 0
+    steps.wait = [scale.ticks(task.operation.wait) for task in tasks]
+    before = np.fromiter(chain.from_iterable(task.after for task in tasks), INDEX)
+    after = np.repeat(np.arange(len(tasks), dtype=INDEX), [len(task.after) for task in tasks])
+    for name, owners, offset in (
+        ("option", options.op, 0),
+        ("before", after, 0),
+        ("after", before, len(before)),
+    ):
+        counts = np.bincount(owners, minlength=len(tasks))
+        steps[f"end_{name}"] = ends = offset + np.cumsum(counts)
+        steps[f"first_{name}"] = ends - counts
+    firsts = [op for op, task in enumerate(tasks) if op == 0 or task.job is not tasks[op - 1].job]
+    steps.job = np.repeat(np.arange(len(firsts)), np.diff([*firsts, len(tasks)]))
+    leading = np.unique(before[steps.job[before] == steps.job[after]])
+    counts, rows = np.bincount(steps.job[leading], minlength=len(firsts)).tolist(), []
+    for first, end, count in zip(firsts, [*firsts[1:], len(tasks)], counts, strict=True):
+        job = tasks[first].job
+        due = NEVER if job.due is None else scale.ticks(job.due) - now
+        rows.append(
+            (
+                due,
+                shop.weight_resolution.ticks(job.weight),
+                first,
+                end - 1,
+                count == end - first - 1,
+            )
+        )
+    links = np.concatenate([before, after[np.argsort(before, kind="stable")]])
+    return steps, links, to_records(rows, JOB)
+
+
+def _prefix(shop: Shop, steps: Records, options: Records) -> Integers:
+    """Also marks the steps that are queued."""
+    if not (queued := [key for machine in shop.machines for key in machine.first]):
+        return np.zeros(0, INDEX)
+    numbers = task_numbers(shop)
+    steps.queued[[numbers[key] for key in queued]] = True
+    firsts, machines = steps.first_option.tolist(), options.machine.tolist()
+    names = {machine.name: number for number, machine in enumerate(shop.machines)}
+    way = queue_order(shop.tasks, shop.machines)
+    return np.array([machines.index(names[name], firsts[op]) for op, name in way], INDEX)
+
+
+class _Fleet:
+    """The rows of the machines, and the windows, levels and crews that they point to."""
+
+    def __init__(self, shop: Shop) -> None:
+        self._shop, self._ticks = shop, shop.resolution.ticks
+        self.now, self._cells = self._ticks(shop.now), 0
+        self.windows: list[tuple[int, int]] = []
+        self.levels: list[tuple[int, int]] = []
+        self._hours: dict[int, tuple[int, ...]] = {}
+        served = Counter(name for m in shop.machines for name in set(map(m.crew_for, KINDS)))
+        scarce = [crew for crew in shop.crews if crew.size < served[crew.name]]
+        self._crews: dict[str | None, int] = {crew.name: n for n, crew in enumerate(scarce)}
+        self.crews = records(len(scarce), CREW)
+        self.crews["size"] = sizes = np.array([crew.size for crew in scarce], TIME)
+        self.crews.first = np.cumsum(sizes) - sizes
+
+    def add(self, machine: Machine, families: _Families) -> tuple[object, ...]:
+        shop, ticks, rule = self._shop, self._ticks, machine.maintenance
+        hours = [_ALWAYS] * 3
+        if shop.crews or machine.breaks or shop.calendar:
+            hours = [self._hours_row(shop.hours(machine, kind)) for kind in KINDS]
+        wear, first_stop, first_level = (NEVER, 0, 0), len(self.windows), len(self.levels)
+        if rule:
+            age = 0 if machine.running else ticks(rule.age)
+            wear = ticks(rule.interval_on(shop.resolution)), ticks(rule.duration), age
+            self.levels += sorted((level.every, ticks(level.duration)) for level in rule.levels)
+        stops = ((ticks(start) - self.now, ticks(end) - self.now) for start, end in machine.stops)
+        self.windows += [stop for stop in stops if stop[1] > 0]
+        matrix, side = self._cells, UNLISTED_FAMILY + len(families) if machine.changeovers else 0
+        self._cells += side * side
+        if self._cells > MAX_CHANGEOVER_CELLS:
+            raise InputError(
+                f"the machines' changeovers span more than {MAX_CHANGEOVER_CELLS:,} pairs of "
+                "families. Group the products into fewer families."
+            )
+        return (
+            *(*wear, matrix, side, first_stop, len(self.windows), first_level, len(self.levels)),
+            *(self._crews.get(machine.crew_for(kind), NO_CREW) for kind in KINDS),
+            *(machine.unattended, hours[1:] != [_ALWAYS] * 2, rule.count if rule else 0, *hours),
+        )
+
+    def _hours_row(self, hours: Hours) -> tuple[int, ...]:
+        if not hours.pauses:
+            return _ALWAYS
+        if id(hours) not in self._hours:  # the shop keeps one object for all that work alike
+            first, weekly = len(self.windows), hours.pauses[len(hours.pauses) - hours.repeating :]
+            self.windows += [(start - self.now, end - self.now) for start, end in hours.pauses]
+            end, worked = len(self.windows), hours.week - sum(b - a for a, b in weekly)
+            self._hours[id(hours)] = first, end - hours.repeating, end, hours.week, worked
+        return self._hours[id(hours)]
+
+
+def _changeovers(shop: Shop, families: list[_Families], machines: Records) -> Integers:
+    sides = machines.families.astype(TIME)
+    cells = np.zeros((sides * sides).sum(), TIME)
+    for number in np.flatnonzero(sides).tolist():
+        machine, numbers, side = shop.machines[number], families[number], sides[number]
+        matrix = cells[machines.matrix[number] :][: side * side].reshape(side, side)
+        for pair in machine.changeovers:
+            matrix[numbers[pair.before], numbers[pair.after]] = shop.resolution.ticks(pair.time)
+        if not machine.running:
+            matrix[AT_START] = matrix[numbers.get(machine.family, UNLISTED_FAMILY)]
+    return cells
+
+
+def _require_no_overflow(problem: Problem) -> None:
+    options, jobs, machines = problem.options, problem.jobs, problem.machines
+    work = (
+        (options.processing + options.setup + machines.service[options.machine]).astype(float)
+        + float(problem.changeovers.max(initial=0))
+        + float(problem.levels.duration.max(initial=0))
+    )
+    hours = np.stack([machines[f"{kind}_hours"] for kind in KINDS])
+    week, worked = hours["week"], np.maximum(1, hours["open_per_week"])
+    # At worst each of the three waits a week, and then goes at the pace of the shortest hours.
+    work = work * (week / worked).max(initial=1) + 3.0 * week.max()
+    horizon = (
+        np.maximum.reduceat(work, problem.steps.first_option.astype(np.intp)).sum()
+        + problem.steps.wait.sum(dtype=float)
+        + float(problem.steps.release.max())
+        + float(problem.windows.end.max(initial=0))
+    )
+    if problem.tardiness:
+        lateness = horizon - min(0, float(jobs.due.min()))
+        horizon = max(horizon, lateness * jobs.weight[jobs.due < NEVER].sum(dtype=float))
+    if horizon > MAX_TICKS:
+        raise InputError(
+            "the shop's times and weights add up to more than can be counted exactly. "
+            "Use a larger unit or fewer decimals."
+        )
