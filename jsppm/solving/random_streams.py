@@ -25,3 +25,9 @@ def below(stream: Record, limit: int) -> int:
     """A whole number from 0 to `limit` - 1."""
     stream.seed = stream.seed * 48271 % _MODULUS
     return stream.seed * limit >> 31
+
+
+@inline
+def uniform(stream: Record) -> float:
+    """A number between 0 and 1, and neither of them."""
+    return (below(stream, 1 << 30) + 0.5) / (1 << 30)
