@@ -1,0 +1,98 @@
+"""Laying a solution out on a board."""
+
+import numpy as np
+
+from jsppm.solving.arrays import INDEX, NO_CREW, Integers, Problem, Record, Solution
+from jsppm.solving.kernels import inline, int64, kernel
+from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, RUN, SERVICE, SETUP, SPREAD, Board
+from jsppm.solving.schedule.costs import tally
+from jsppm.solving.schedule.propagation import mark, propagate
+
+
+def load(problem: Problem, board: Board, solution: Solution) -> Integers:
+    """Time a solution. Returns its activities in order."""
+    order, split = solution.order.astype(np.intp), board.nodes.split
+    if len(order) == problem.none:
+        activities: Integers = (4 * order[:, None] + [SERVICE, SETUP, RUN]).ravel()
+    else:
+        activities = 4 * order
+        activities[np.argsort(order, kind="stable")] += np.tile([SERVICE, SETUP, RUN], problem.none)
+    activities = activities[split[activities >> 2] | (activities & 3 == RUN)].astype(INDEX)
+    board.option[: problem.none] = solution.option
+    board.nodes.pinned[: problem.none] = solution.service
+    lay_out(problem, board, activities)
+    return activities
+
+
+def as_order(problem: Problem, board: Board, activities: Integers) -> Integers:
+    """The `order` of a solution, in which all operations stand equally often."""
+    ops = activities >> 2
+    return ops if len(ops) == problem.none else np.repeat(ops, 3 - 2 * board.nodes.split[ops])
+
+
+@kernel
+def lay_out(problem: Problem, board: Board, activities: Integers) -> None:
+    """Spread the activities evenly over the slots, link them in that order, and time them all."""
+    nodes, seats, none = board.nodes, board.seats, problem.none
+    for ring in range(none + 1, len(nodes)):
+        nodes[ring].machine_prev = nodes[ring].machine_next = ring
+    for ring in range(4 * none, len(seats)):
+        seats[ring].prev = seats[ring].next = ring
+        seats[ring].crew = ring - 4 * none
+    for slot in range(FIRST_SLOT, len(board.at)):
+        board.at[slot] = EMPTY
+    for turn in range(len(activities)):
+        activity = int64(activities[turn])
+        op, machine = activity >> 2, problem.options[board.option[activity >> 2]].machine
+        set_slot(board, activity, FIRST_SLOT + SPREAD * (turn + 1))
+        mark(board, activity, False)
+        if activity & 3 == RUN:
+            assign(problem, board, op, int64(board.option[op]))
+            link_machine(board, op, int64(nodes[none + 1 + machine].machine_prev))
+            board.times[op].held = 0
+        if len(seats):
+            crew = crew_of(problem.machines[machine], activity & 3)
+            link_crew(board, activity, crew, int64(seats[4 * none + max(0, crew)].prev))
+    board.state[0].retimed = board.state[0].recrewed = 0
+    propagate(problem, board, np.inf)
+    tally(problem, board)
+
+
+@inline
+def crew_of(machine: Record, part: int) -> int:
+    if part == RUN:
+        return int64(machine.run_crew)
+    return int64(machine.setup_crew if part == SETUP else machine.service_crew)
+
+
+@inline
+def assign(problem: Problem, board: Board, op: int, option: int) -> None:
+    choice, node = problem.options[option], board.nodes[op]
+    board.option[op], node.machine, node.family = option, choice.machine, choice.family
+    node.processing, node.setup, node.wear = choice.processing, choice.setup, choice.wear
+    node.running = choice.running
+
+
+@inline
+def set_slot(board: Board, activity: int, slot: int) -> None:
+    board.at[slot], board.slots[activity] = activity, slot
+    if not board.nodes[activity >> 2].split:
+        board.slots[activity + SETUP] = board.slots[activity + SERVICE] = slot
+
+
+@inline
+def link_machine(board: Board, op: int, after: int) -> None:
+    nodes = board.nodes
+    nodes[op].machine_prev, nodes[op].machine_next = after, nodes[after].machine_next
+    nodes[nodes[after].machine_next].machine_prev = op
+    nodes[after].machine_next = op
+
+
+@inline
+def link_crew(board: Board, activity: int, crew: int, after: int) -> None:
+    seats = board.seats
+    seats[activity].crew = crew
+    if crew != NO_CREW:
+        seats[activity].prev, seats[activity].next = after, seats[after].next
+        seats[seats[after].next].prev = activity
+        seats[after].next = activity

@@ -1,0 +1,226 @@
+"""Making the times true again, only as far as they change."""
+
+import numpy as np
+
+from jsppm.solving.arrays import NEVER, NO_CREW, Problem, Record
+from jsppm.solving.kernels import inline, inner, int64, lowest_bit, unsigned
+from jsppm.solving.schedule.board import FIRST_SLOT, PROVEN, RUN, SERVICE, SETUP, Board
+from jsppm.solving.schedule.costs import charge_job, charge_service
+from jsppm.solving.timing import (
+    NO_STOP,
+    changeover,
+    fit_operation,
+    fit_service,
+    hold,
+    needs_service,
+    process,
+    service_length,
+    stop_between,
+    work_off,
+)
+
+
+@inline
+def mark(board: Board, activity: int, hopeful: bool) -> None:
+    """Put an activity's times in doubt. It is `hopeful` if they may fall."""
+    slot = int64(board.slots[unsigned(activity)])
+    board.marks[unsigned(slot >> 6)] |= 1 << (slot & 63)
+    board.summary[unsigned(slot >> 12)] |= 1 << (slot >> 6 & 63)
+    board.state[0].hope = max(board.state[0].hope, slot * hopeful)
+
+
+@inner
+def propagate(problem: Problem, board: Board, limit: float) -> bool:
+    """Retime what is marked, in the order of the slots, and mark what that affects.
+
+    Gives up once the cost has risen past `limit` and no time is falling any more. With an
+    infinite limit it never does, and cannot be undone.
+    """
+    state, marks, summary = board.state[0], board.marks, board.summary
+    group, within = FIRST_SLOT >> 12, True
+    while group < len(summary):
+        if summary[group] == 0:
+            group += 1
+            continue
+        bit = lowest_bit(summary[group])
+        word = unsigned(group * 64 + bit)
+        state.goes_back = False
+        while within and marks[word] and not state.goes_back:
+            slot = int64(word) * 64 + lowest_bit(marks[word])
+            marks[word] &= marks[word] - 1
+            _retime(problem, board, int64(board.at[unsigned(slot)]))
+            if limit == np.inf:
+                state.retimed = state.recrewed = 0
+            within = state.rise <= limit or slot < state.hope
+        if state.goes_back:  # only then can the logs outgrow one entry for each activity
+            within &= 2 * state.retimed < len(board.old_times)
+            within &= 2 * state.recrewed <= len(board.old_members)
+            group = FIRST_SLOT >> 12
+        else:
+            marks[word] = 0
+            summary[group] &= ~(1 << bit)
+    return within and state.rise <= limit
+
+
+@inline
+def arrival(problem: Problem, board: Board, op: int) -> int:
+    node = board.nodes[unsigned(op)]
+    time = board.times[node.job_prev].end + node.lag
+    if node.joins:
+        step = problem.steps[op]
+        time = max(time, step.release)
+        for link in range(int64(step.first_before), int64(step.end_before)):
+            before = problem.links[link]
+            time = max(time, board.times[before].end + problem.steps[before].wait)
+    return time
+
+
+@inline
+def _retime(problem: Problem, board: Board, activity: int) -> None:
+    op, part, state = activity >> 2, activity & 3, board.state[0]
+    node, mine = board.nodes[unsigned(op)], board.times[unsigned(op)]
+    board.old_times[unsigned(state.retimed)] = mine
+    was, machine = board.old_times[unsigned(state.retimed)], problem.machines[node.machine]
+    state.retimed, state.visits = state.retimed + 1, state.visits + 1
+    crew = board.seats[activity].crew if len(board.seats) else NO_CREW
+    staffed = board.members[board.seats[board.seats[activity].prev].row] if crew >= 0 else 0
+    ready, begin, end = arrival(problem, board, op), 0, 0
+    if part == SERVICE or not node.split:
+        before = board.nodes[node.machine_prev].family
+        mine.setup = node.setup + changeover(problem.changeovers, machine, before, node.family)
+        mine.service_start = mine.free = board.times[node.machine_prev].end
+        if state.wears:
+            idle_until = ready - (0 if problem.attached else mine.setup)
+            _serve(problem, board, node, mine, staffed if node.split else 0, idle_until)
+            if mine.unused != was.unused:
+                charge_service(board, machine, was.unused, mine.unused)
+        begin, end = mine.service_start, mine.free
+    free = max(mine.free, ready) if problem.attached else mine.free
+    if not node.split:
+        ready = max(ready, staffed if node.processing else 0)
+        times = fit_operation(problem.windows, machine, free, ready, mine.setup, node)
+        mine.setup_start, mine.setup_end, mine.start, mine.end = times
+        begin, end = mine.start, mine.end
+    elif part == SETUP:
+        free = max(free, mine.held, staffed if mine.setup else 0)
+        begin, end = work_off(problem.windows, machine.setup_hours, free, mine.setup)
+        mine.setup_start, mine.setup_end = begin, end
+        if (begin, end) != (was.setup_start, was.setup_end):
+            mark(board, 4 * op + RUN, end < was.setup_end)
+    elif part == RUN:
+        ready = max(
+            mine.setup_end, staffed if node.processing else 0, ready * (not problem.attached)
+        )
+        _run(problem, board, node, mine, ready)
+        begin, end = mine.start, mine.end
+    elif (mine.free, mine.setup) != (was.free, was.setup):
+        mark(board, 4 * op + SETUP, mine.free < was.free or mine.setup < was.setup)
+    if crew >= 0:
+        _staff(problem, board, activity, begin, end)
+    if mine.end != was.end:
+        _pass_on(problem, board, op, was.end)
+    elif (mine.age != was.age) | (mine.doubt != was.doubt) | (mine.services != was.services):
+        mark(board, 4 * node.machine_next + SERVICE, False)
+
+
+@inline
+def _pass_on(problem: Problem, board: Board, op: int, was: int) -> None:
+    node, gate = board.nodes[unsigned(op)], board.state[0].gate
+    fell = board.times[unsigned(op)].end < was
+    mark(board, 4 * node.machine_next + SERVICE, fell)
+    mark(board, 4 * node.job_next + gate, fell)
+    if node.forks:
+        step = problem.steps[op]
+        for link in range(int64(step.first_after), int64(step.end_after)):
+            mark(board, 4 * problem.links[link] + gate, fell)
+    if node.is_last:
+        charge_job(problem, board, op, was)
+
+
+@inline
+def _serve(
+    problem: Problem, board: Board, node: Record, mine: Record, staffed: int, idle_until: int
+) -> None:
+    """A service where one is due, pinned or free.
+
+    With levels, a needless one could shift the others' lengths. So there a pin counts only once
+    the service before has proven to be needed, which leaves at most the last one in doubt.
+    """
+    machine, last = problem.machines[node.machine], board.times[node.machine_prev]
+    wear = node.wear + (mine.setup - node.setup) * problem.merged
+    has_levels = machine.first_level != machine.end_level
+    served = needs_service(machine, last.age, wear)
+    served |= node.pinned & (last.age > 0) & (last.doubt == PROVEN)
+    may_be_free = board.state[0].seeks_free & (last.age > 0) & ~(node.split | has_levels)
+    if served | (may_be_free & (last.end + machine.service <= idle_until)):
+        length = service_length(problem.levels, machine, int64(last.services))
+        free = max(last.end, staffed if length else 0)
+        start, end = fit_service(problem.windows, machine, free, length)
+        served |= end <= idle_until
+        if served:
+            mine.service_start, mine.free = start, end
+    mine.age = (wear + (0 if served else last.age)) * (machine.interval < NEVER)
+    mine.unused = served * (1 + max(0, machine.interval - last.age))
+    mine.services, mine.doubt = 0, PROVEN
+    if has_levels:
+        mine.services, doubt = last.services + served, last.age if served else last.doubt
+        if doubt != PROVEN and not needs_service(machine, doubt, wear):
+            mine.doubt = doubt + wear
+
+
+@inline
+def _run(problem: Problem, board: Board, node: Record, mine: Record, ready: int) -> None:
+    """Processing after a setup of its own. Downtime between them sends that setup back."""
+    machine = problem.machines[node.machine]
+    while True:
+        start, end = process(problem.windows, machine, ready, node.processing, node.running)
+        mine.start, mine.end = start, end
+        ready = stop_between(
+            problem.windows, machine, mine.setup_start if mine.setup else start, end
+        )
+        if ready == NO_STOP:
+            return
+        if mine.setup:
+            mine.held, board.state[0].goes_back = ready, True
+            mark(board, 4 * mine.op + SETUP, False)
+            return
+
+
+@inline
+def _staff(problem: Problem, board: Board, activity: int, start: int, end: int) -> None:
+    """The members' free times after an activity, from those before it."""
+    seat, state, members, log = (
+        board.seats[activity],
+        board.state[0],
+        board.members,
+        board.old_members,
+    )
+    size, source, kept = problem.crews[seat.crew].size, board.seats[seat.prev].row, state.recrewed
+    for member in range(size):
+        log[unsigned(kept + member)] = members[unsigned(seat.row + member)]
+        members[unsigned(seat.row + member)] = members[unsigned(source + member)]
+    log[kept + size], log[kept + size + 1] = seat.row, size
+    state.recrewed = kept + size + 2
+    if end > start:
+        hold(members, seat.row, size, start, end)
+    rose = fell = False
+    for member in range(size):
+        change = members[unsigned(seat.row + member)] - log[unsigned(kept + member)]
+        rose, fell = rose | (change > 0), fell | (change < 0)
+    if (rose | fell) and seat.next < 4 * problem.none:
+        mark(board, seat.next, fell)
+
+
+@inner
+def restore_times(board: Board) -> None:
+    """Undo a propagation."""
+    state, log = board.state[0], board.old_members
+    for entry in range(state.retimed - 1, -1, -1):
+        was = board.old_times[unsigned(entry)]
+        board.times[was.op] = was
+    kept = state.recrewed
+    while kept > 0:
+        row, size = log[kept - 2], log[kept - 1]
+        kept -= size + 2
+        for member in range(size):
+            board.members[unsigned(row + member)] = log[unsigned(kept + member)]
