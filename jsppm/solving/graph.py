@@ -1,6 +1,7 @@
 """The disjunctive graph of a plan, in networkx: for reading, explaining and shifting."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,7 +10,6 @@ import networkx as nx
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, span
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
-from jsppm.solving.timetable import first_fit
 
 
 class DisjunctiveGraph:
@@ -101,3 +101,11 @@ def _shifted(activity: Activity, by: Number) -> Activity:
     if isinstance(activity, Service):
         return replace(activity, start=start, end=end)
     return replace(activity, setup_start=tidy(activity.setup_start + by), start=start, end=end)
+
+
+def first_fit(stops: Sequence[tuple[Number, Number]], start: Number, length: Number) -> Number:
+    index = bisect_right(stops, start, key=lambda stop: stop[1])
+    while index < len(stops) and stops[index][0] < start + length:
+        start = stops[index][1]
+        index += 1
+    return start
