@@ -10,13 +10,12 @@ from itertools import count, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from jsppm.solving.arrays import INDEX, Integers, Problem, Solution
-from jsppm.solving.bounds import Score
+from jsppm.solving.arrays import INDEX, Integers, Problem, Score, Solution, processing_order
 from jsppm.solving.budget import Budget
+from jsppm.solving.ordering import by_time
 from jsppm.solving.paper.decoder import Schedule, decode, new_schedule
 from jsppm.solving.paper.operators import Generation, breed
 from jsppm.solving.random_streams import new_streams
-from jsppm.solving.timetable import order_by_time
 
 _POPULATION = 200
 _GENES_PER_GENERATION = 200_000  # huge shops get fewer chromosomes, to keep generations short
@@ -39,7 +38,11 @@ def genetic_algorithm(
     size = int(np.clip(_GENES_PER_GENERATION // problem.none, 4, _POPULATION))
     threads = int(np.clip(size * problem.none // _GENES_PER_THREAD, 1, min(workers, size - 1)))
     schedules = [new_schedule(problem) for _ in range(threads)]
-    best = problem.steps.job[start.order] if start else rng.permutation(problem.steps.job)
+    best = (
+        problem.steps.job[processing_order(start.order)]
+        if start
+        else rng.permutation(problem.steps.job)
+    )
     score = Score(0, *decode(problem, best, schedules[0]))
     generations, confirmations = count(1), 0
     with ThreadPoolExecutor(threads) as pool:
@@ -113,8 +116,9 @@ def _evolve(
 
 def fitness(scores: Integers) -> NDArray[np.float64]:
     """Shorter is fitter, scaled from the worst: raw makespans differ too little for roulette."""
-    tardiness, makespan = scores.T
+    late, tardiness, makespan = scores.T
     values = tardiness + makespan / (makespan.max() + 1)
+    values = late + values / (values.max() + 1) if late.any() else values
     lead = values.max() - values
     return np.asarray((lead / lead.max()) ** 2 + 0.01 if lead.any() else lead + 1)
 
@@ -123,9 +127,9 @@ def to_solution(problem: Problem, chromosome: Integers) -> Solution:
     schedule = new_schedule(problem)
     decode(problem, chromosome, schedule)
     machine_prev: dict[int, int] = {}
-    for offset, length in zip(schedule.offsets, schedule.counts, strict=True):
+    for offset, length, _ in schedule.lines.tolist():
         turns = schedule.turns[offset : offset + length].tolist()
         machine_prev.update(zip(turns[1:], turns, strict=False))
-    placed = schedule.placed[: problem.none]
-    order = order_by_time(problem, placed.end.copy(), machine_prev)
-    return Solution(order, placed.option.astype(INDEX), np.zeros(problem.none, bool))
+    placed, service = schedule.placed, np.zeros(problem.none, bool)
+    times = np.stack([placed.setup_start, placed.setup_start, placed.start], axis=1)
+    return by_time(problem, times, placed.option.astype(INDEX), service, machine_prev)

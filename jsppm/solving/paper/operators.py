@@ -16,7 +16,7 @@ CROSSOVER_PERCENT, MUTATION_PERCENT = 90, 40
 
 class Generation(NamedTuple):
     chromosomes: Integers  # a row each
-    scores: Integers  # a row each: tardiness, makespan
+    scores: Integers  # a row each: late jobs, tardiness, makespan
 
 
 @inner
@@ -66,4 +66,5 @@ def breed(
         pox_crossover(one, other, first_set, child)
         if below(stream, 100) < MUTATION_PERCENT:
             swap_mutation(child, stream)
-        children.scores[row, 0], children.scores[row, 1] = decode(problem, child, schedule)
+        scores = children.scores[row]
+        scores[0], scores[1], scores[2] = decode(problem, child, schedule)

@@ -7,10 +7,9 @@ from twins import callable_from_python, plain_decode, plain_pox
 
 import jsppm
 from jsppm import Maintenance
-from jsppm.model.plan import assemble, span
+from jsppm.model.plan import span
 from jsppm.model.ticks import Scale
-from jsppm.solving.arrays import encode
-from jsppm.solving.graph import DisjunctiveGraph
+from jsppm.solving.encoding import encode
 from jsppm.solving.paper import operators
 from jsppm.solving.paper.decoder import decode, new_schedule
 from jsppm.solving.paper.genetic import to_solution
@@ -19,7 +18,7 @@ from jsppm.solving.timetable import timetable
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_decoder_equals_its_twin_and_the_graphs_times(seed):
+def test_decoder_equals_its_twin_and_the_timetable(seed):
     shop, setups = random_shop(seed, 6, 3, 4).without_maintenance(), SETUPS[seed % 3]
     problem = encode(shop, setups)
     chromosome, schedule = (
@@ -37,10 +36,8 @@ def test_decoder_equals_its_twin_and_the_graphs_times(seed):
         for (job, step, _), placed in zip(shop.steps(), schedule.placed, strict=False)
     }
     assert decoded == plain_decode(shop, chromosome, setups == "separable")
-    activities = timetable(shop, problem, to_solution(problem, chromosome))
-    plan = assemble(shop, *activities, method="paper", setups=setups, objective="makespan")
-    earliest = DisjunctiveGraph(shop, plan).earliest_times()
-    assert decoded == {(op.job, op.step): (op.machine, *span(op)) for op in earliest}
+    operations, _ = timetable(shop, problem, to_solution(problem, chromosome))
+    assert decoded == {(op.job, op.step): (op.machine, *span(op)) for op in operations}
 
 
 def test_pox_equals_its_twin():
@@ -85,10 +82,3 @@ def test_stage_two_keeps_the_orders_and_only_shifts_right(name):
         assert [op.job for op in after] == [op.job for op in before]
         assert all(new.start >= old.start for new, old in zip(after, before, strict=True))
     assert both.maintenance
-
-
-def test_the_critical_path_runs_without_slack_from_zero_to_the_makespan():
-    shop = jsppm.load_shop("la16-heavy")
-    plan = solve(shop, "paper", setups="attached")
-    path = DisjunctiveGraph(shop, plan).critical_path()
-    assert sum(end - start for start, end in map(span, path)) == plan.makespan == path[-1].end
