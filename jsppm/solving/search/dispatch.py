@@ -15,20 +15,35 @@ from jsppm.solving.arrays import (
     Solution,
     records,
 )
+from jsppm.solving.bundles import bundle
 from jsppm.solving.kernels import inline, inner, int64, kernel
 from jsppm.solving.search.heap import ENTRY, push, remove
-from jsppm.solving.timing import changeover, earliest_fit, needs_service
+from jsppm.solving.timing import (
+    changeover,
+    first_free,
+    fit_operation,
+    fit_service,
+    needs_service,
+    service_length,
+    take_member,
+)
 
 _STATION = np.dtype(
-    [(name, TIME) for name in ("free", "age", "family", "backlog", "offset", "queued", "called")]
+    [
+        (name, TIME)
+        for name in ("free", "age", "family", "services", "backlog", "offset", "queued", "called")
+    ]
 )
 
 
+@bundle
 class _Floor(NamedTuple):
     stations: Records  # by machine
     queues: Records  # a heap per machine, by priority
     events: Records  # a heap by time: operations that arrive, and machines that fall free
     arrival: Integers
+    waiting: Integers  # by operation, for how many others
+    members: Integers
 
 
 def dispatch(problem: Problem, priority: Integers, lookahead: int) -> Solution:
@@ -41,7 +56,13 @@ def dispatch(problem: Problem, priority: Integers, lookahead: int) -> Solution:
     counts = np.bincount(problem.options.machine, minlength=len(stations))
     stations.offset, stations.age = np.cumsum(counts) - counts, problem.machines.age
     queues = records(len(problem.options), ENTRY)
-    floor = _Floor(stations, queues, records(size + len(stations), ENTRY), np.zeros(size, TIME))
+    waiting = (problem.steps.end_before - problem.steps.first_before).astype(TIME)
+    waiting[problem.options.op[problem.prefix]] += 1  # these are not dispatched
+    events, members = (
+        records(size + len(stations), ENTRY),
+        np.zeros(problem.crews["size"].sum(), TIME),
+    )
+    floor = _Floor(stations, queues, events, problem.steps.release.copy(), waiting, members)
     solution = Solution(np.zeros(size, INDEX), np.zeros(size, INDEX), np.zeros(size, bool))
     simulate_floor(problem, floor, priority.astype(TIME), lookahead, solution)
     return solution
@@ -53,35 +74,47 @@ def simulate_floor(
 ) -> None:
     """Event keys are twice the time, plus 1 for machines so that they see all arrivals first."""
     events, none = floor.events, problem.none
-    pending = done = int64(0)
-    for job in problem.jobs:
-        pending = _announce(problem, floor, pending, int64(job.first), int64(0))
-    while pending > 0:
-        now, item = events[0].key >> 1, events[0].value
-        remove(events, pending, int64(0))
-        pending -= 1
-        if item < none:
-            number = _enqueue(problem, floor, solution, item, now, priority[item])
+    pending = int64(0)
+    for op in range(none):
+        pending = _announce(problem, floor, pending, op)
+    for done in range(none):
+        if done < len(problem.prefix):
+            op = int64(problem.options[problem.prefix[done]].op)
+            solution.option[op] = problem.prefix[done]
         else:
-            number = item - none
-            op = _start_next(problem, floor, solution, number, lookahead)
-            solution.order[done] = op
-            done += 1
-            if problem.steps[op].job_next != none:
-                pending = _announce(problem, floor, pending, op + 1, floor.stations[number].free)
-        station = floor.stations[number]
-        if station.queued and not station.called:
-            station.called = 1
-            push(events, pending, 2 * max(now, station.free) + 1, none + number)
-            pending += 1
+            while events[0].value < none:
+                now, op = events[0].key >> 1, events[0].value
+                remove(events, pending, int64(0))
+                number = _enqueue(problem, floor, solution, op, now, priority[op])
+                pending = _call(floor, pending - 1, none, number, now)
+            number = events[0].value - none
+            remove(events, pending, int64(0))
+            op, pending = _take_next(problem, floor, solution, number, lookahead), pending - 1
+        number, step = _start(problem, floor, solution, op), problem.steps[op]
+        solution.order[done], end = op, floor.stations[number].free
+        for after in problem.links[step.first_after : step.end_after]:
+            floor.arrival[after] = max(floor.arrival[after], end + step.wait)
+            floor.waiting[after] -= 1
+            pending = _announce(problem, floor, pending, int64(after))
+        pending = _call(floor, pending, none, number, end)
 
 
-@inline
-def _announce(problem: Problem, floor: _Floor, pending: int, op: int, job_free: int) -> int:
-    step = problem.steps[op]
-    floor.arrival[op] = job_free + step.lag
-    ahead = 0 if problem.attached else problem.options[step.first_option].setup
+@inner
+def _announce(problem: Problem, floor: _Floor, pending: int, op: int) -> int:
+    if floor.waiting[op]:
+        return pending
+    ahead = 0 if problem.attached else problem.options[problem.steps[op].first_option].setup
     push(floor.events, pending, 2 * max(0, floor.arrival[op] - ahead), op)
+    return pending + 1
+
+
+@inner
+def _call(floor: _Floor, pending: int, none: int, number: int, now: int) -> int:
+    station = floor.stations[number]
+    if station.called or not station.queued:
+        return pending
+    station.called = 1
+    push(floor.events, pending, 2 * max(now, station.free) + 1, none + number)
     return pending + 1
 
 
@@ -106,8 +139,8 @@ def _enqueue(
     return int64(choice.machine)
 
 
-@inner
-def _start_next(
+@inline
+def _take_next(
     problem: Problem, floor: _Floor, solution: Solution, number: int, lookahead: int
 ) -> int:
     station, machine = floor.stations[number], problem.machines[number]
@@ -116,44 +149,62 @@ def _start_next(
     for entry in queue[:seen]:
         longest = max(longest, problem.options[solution.option[entry.value]].processing)
     chosen, least = 0, (np.inf, NEVER)
-    for index in range(seen):
-        op = queue[index].value
-        choice = problem.options[solution.option[op]]
-        _, _, _, waste = _outcome(problem, machine, station, choice, floor.arrival[op], longest)
+    for index in range(seen if seen > 1 else 0):
+        choice = problem.options[solution.option[queue[index].value]]
+        waste, _, _, _ = _outcome(problem, floor, machine, station, choice, longest)
         if (waste, queue[index].key) < least:
             chosen, least = index, (waste, queue[index].key)
     op = queue[chosen].value
     choice = problem.options[solution.option[op]]
-    outcome = _outcome(problem, machine, station, choice, floor.arrival[op], longest)
-    station.free, station.age, solution.service[op], _ = outcome
     remove(queue, station.queued, chosen)
-    station.queued, station.called, station.family = station.queued - 1, 0, choice.family
+    station.queued, station.called = station.queued - 1, 0
     station.backlog -= choice.setup + choice.processing
     return op
 
 
+@inline
+def _start(problem: Problem, floor: _Floor, solution: Solution, op: int) -> int:
+    """Returns the machine."""
+    choice, crews = problem.options[solution.option[op]], problem.crews
+    station, machine = floor.stations[choice.machine], problem.machines[choice.machine]
+    _, station.age, service, times = _outcome(problem, floor, machine, station, choice, int64(0))
+    take_member(crews, floor.members, machine.service_crew, service[0], service[1])
+    take_member(crews, floor.members, machine.setup_crew, times[0], times[1])
+    take_member(crews, floor.members, machine.run_crew, times[2], times[3])
+    solution.service[op] = service[0] >= 0
+    station.services += service[0] >= 0
+    station.free, station.family = times[3], choice.family
+    return int64(choice.machine)
+
+
 @inner
 def _outcome(
-    problem: Problem, machine: Record, station: Record, choice: Record, arrival: int, longest: int
-) -> tuple[int, int, bool, float]:
-    """An operation's end, the age it leaves, whether a service comes first, and the time wasted."""
+    problem: Problem, floor: _Floor, machine: Record, station: Record, choice: Record, longest: int
+) -> tuple[float, int, tuple[int, int], tuple[int, int, int, int]]:
+    """The time wasted, the age left, and the times of a service (or -1) and of the operation."""
     change = changeover(problem.changeovers, machine, station.family, choice.family)
-    setup, free, age = choice.setup + change, station.free, station.age
-    length, wear = setup + choice.processing, choice.processing + setup * problem.merged
-    ready = arrival - (0 if problem.attached else setup)
-    serviced = earliest_fit(problem.stops, machine, free, machine.service) + machine.service
-    is_free = machine.interval < NEVER and serviced <= ready and not problem.fewest_services
-    served = needs_service(machine, age, wear) or is_free
-    unused = 0
-    if machine.interval - age <= longest and not is_free:  # this one may close the cycle
-        unused = max(0, machine.interval - age - (0 if served else wear))
-    if served:
-        free, age = serviced, 0
-    start = earliest_fit(problem.stops, machine, max(free, ready), length)
-    waste = (
-        change
-        + start
-        - max(free, ready)
-        + unused * (machine.service + 1.0) / (machine.interval + 1)
+    setup, wear = choice.setup + change, choice.wear + change * problem.merged
+    free, age, arrival = station.free, station.age, floor.arrival[choice.op]
+    ready, service, unused = arrival - (0 if problem.attached else setup), (-1, -1), 0
+    if machine.interval < NEVER and age > 0:
+        fitter = first_free(problem.crews, floor.members, machine.service_crew)
+        length = service_length(problem.levels, machine, station.services)
+        fit = fit_service(problem.windows, machine, max(free, fitter), length)
+        is_plain = machine.service_crew < 0 and machine.first_level == machine.end_level
+        is_free = is_plain and fit[1] <= ready and not problem.fewest_services
+        served = needs_service(machine, age, wear) or is_free
+        if machine.interval - age <= longest and not is_free:  # this one may close the cycle
+            unused = max(0, machine.interval - age - (0 if served else wear))
+        if served:
+            service, free, age = fit, fit[1], 0
+    free = max(free, first_free(problem.crews, floor.members, machine.setup_crew))
+    runner = max(arrival, first_free(problem.crews, floor.members, machine.run_crew))
+    begin = max(free, arrival * problem.attached)
+    times = fit_operation(problem.windows, machine, begin, runner, setup, choice)
+    waste = change + max(0, times[2] - setup - max(free, ready))
+    return (
+        waste + unused * (machine.service + 1.0) / (machine.interval + 1),
+        age + wear,
+        service,
+        times,
     )
-    return start + length, age + wear, served, waste

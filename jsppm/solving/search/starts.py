@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from jsppm.solving.arrays import INDEX, NEVER, Integers, Problem, Solution
+from jsppm.solving.arrays import INDEX, NEVER, Integers, Problem, Solution, least, longest_from
+from jsppm.solving.ordering import by_time
 from jsppm.solving.search.dispatch import dispatch
 
 Floats = NDArray[np.float64]
@@ -15,7 +16,11 @@ _LOOKAHEAD = 64
 def rule_starts(problem: Problem) -> Iterator[Solution]:
     """A plan by each rule, the likeliest first; thrifty as well where order can waste time."""
     machines = problem.machines
-    wasteful = (machines.interval < NEVER).any() or machines.families.any() or len(problem.stops)
+    wasteful = (
+        (machines.interval < NEVER).any()
+        or machines.families.any()
+        or (machines.first_stop < machines.end_stop).any()
+    )
     for urgency in _rules(problem):
         for lookahead in (_LOOKAHEAD, 1) if wasteful else (1,):
             yield dispatch(problem, _ranks(urgency), lookahead)
@@ -27,14 +32,17 @@ def paced_start(problem: Problem, option: Integers) -> Solution:
     It is often longer than a rule's plan, yet where jobs are long the search gains more from it.
     """
     length = _lengths(problem) + 1e-3
-    remaining = _from_here(problem, length)
-    share_left = (remaining - length / 2) / remaining[problem.jobs.first][problem.steps.job]
-    return _in_order(problem, problem.steps.job[np.argsort(-share_left, kind="stable")], option)
+    remaining = longest_from(problem, length)
+    share_left = (remaining - length / 2) / _most_in_job(problem, remaining)
+    return by_time(problem, -share_left, option, np.zeros(problem.none, bool))
 
 
-def random_start(problem: Problem, rng: np.random.Generator) -> Solution:
-    """A plan by random priorities that lean towards the first rule."""
-    ranks = _ranks(next(_rules(problem)))
+def usual_ranks(problem: Problem) -> Integers:
+    return _ranks(next(_rules(problem)))
+
+
+def random_start(problem: Problem, ranks: Integers, rng: np.random.Generator) -> Solution:
+    """A plan by random priorities that lean towards `ranks`."""
     noisy = ranks + rng.random(problem.none) * problem.none
     return dispatch(problem, _ranks(noisy), int(rng.choice([1, _LOOKAHEAD])))
 
@@ -43,20 +51,13 @@ def shuffled_start(problem: Problem, rng: np.random.Generator) -> Solution:
     """Any order, machines and services at all, which no dispatch rule would give."""
     steps = problem.steps
     option = rng.integers(steps.first_option, steps.end_option).astype(INDEX)
-    solution = _in_order(problem, rng.permutation(steps.job), option)
-    return solution._replace(service=rng.random(problem.none) < rng.random() / 2)
-
-
-def _in_order(problem: Problem, jobs: Integers, option: Integers) -> Solution:
-    """The k-th appearance of a job stands for its k-th operation."""
-    order = np.argsort(np.argsort(jobs, kind="stable")).astype(INDEX)
-    return Solution(order, option, np.zeros(problem.none, bool))
+    service = rng.random(problem.none) < rng.random() / 2
+    return by_time(problem, rng.random(problem.none), option, service)
 
 
 def _lengths(problem: Problem) -> Floats:
     """By operation, its setup and processing on its quickest machine."""
-    lengths = (problem.options.processing + problem.options.setup).astype(float)
-    return np.asarray(np.minimum.reduceat(lengths, problem.steps.first_option.astype(np.intp)))
+    return least(problem, problem.options.processing + problem.options.setup).astype(float)
 
 
 def _ranks(values: Floats) -> Integers:
@@ -68,23 +69,21 @@ def _ranks(values: Floats) -> Integers:
 def _rules(problem: Problem) -> Iterator[Floats]:
     """By operation, a value that is lowest for the most urgent."""
     steps, jobs, length = problem.steps, problem.jobs, _lengths(problem)
-    remaining = _from_here(problem, length + steps.lag) - steps.lag
+    remaining = longest_from(problem, length + steps.wait)
     if problem.tardiness:
-        due = np.minimum(jobs.due, length.sum() + steps.lag.sum())[steps.job]
+        due = np.minimum(jobs.due, length.sum() + steps.wait.sum() + steps.release.max())[steps.job]
         weight = np.where(jobs.due < NEVER, jobs.weight, 0)[steps.job] + 1e-9
         yield due
         yield due - remaining
         yield remaining / weight
         yield length / weight
         yield (due - due.min() + remaining) / weight
-        yield remaining[jobs.first][steps.job] / weight
+        yield _most_in_job(problem, remaining) / weight
     yield -remaining  # most work remaining
     yield length - remaining  # longest tail
-    yield -_from_here(problem, np.ones(problem.none))  # most operations remaining
+    yield -longest_from(problem, np.ones(problem.none))  # most operations remaining
     yield -remaining / (length + length.mean() + 1e-9)  # short operations of long jobs
 
 
-def _from_here(problem: Problem, values: Floats) -> Floats:
-    """By operation, the sum over it and its job's later ones."""
-    total = np.cumsum(values)
-    return np.asarray(total[problem.jobs.last][problem.steps.job] - total + values)
+def _most_in_job(problem: Problem, values: Floats) -> Floats:
+    return np.maximum.reduceat(values, problem.jobs.first.astype(np.intp))[problem.steps.job]

@@ -1,0 +1,54 @@
+"""Dispatch rules and crossing, against their plain twins."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+import twins
+from shops import one_machine
+
+import jsppm
+from jsppm.solving.arrays import records
+from jsppm.solving.encoding import encode
+from jsppm.solving.search import heap
+from jsppm.solving.search.dispatch import dispatch
+from jsppm.solving.search.population import cross
+from jsppm.solving.search.starts import random_start, usual_ranks
+from jsppm.solving.search.tabu.runner import TabuSearch
+
+
+@pytest.mark.parametrize("name", ["ft06", "la21", "swv01"])
+def test_dispatch_equals_its_twin(name):
+    shop = jsppm.load_shop(name)
+    problem, priority = encode(shop), np.random.default_rng(1).permutation(shop.size)
+    ends = TabuSearch(problem).value(dispatch(problem, priority, 1)).ends
+    assert ends.tolist() == twins.plain_dispatch(shop, priority)
+
+
+def test_dispatch_packs_the_service_intervals():
+    problem = encode(one_machine([6, 6, 6, 4, 4, 4], interval=10, duration=5))
+    assert [dispatch(problem, np.arange(6), ahead).service.sum() for ahead in (1, 8)] == [3, 2]
+
+
+def test_the_heap_gives_back_what_is_left_in_order():
+    push, remove = map(twins.callable_from_python, (heap.push, heap.remove))
+    entries, keys = records(50, heap.ENTRY), np.random.default_rng(0).integers(0, 30, 50).tolist()
+    for size, key in enumerate(keys):
+        push(entries, size, key, 0)
+    keys.remove(entries[17].key)
+    remove(entries, 50, 17)
+    for size, key in zip(range(49, 0, -1), sorted(keys), strict=True):
+        assert entries[0].key == key
+        remove(entries, size, 0)
+
+
+def test_a_child_keeps_every_order_that_its_parents_share():
+    problem, rng = encode(jsppm.load_shop("la16")), np.random.default_rng(0)
+    one, other = (
+        TabuSearch(problem).value(random_start(problem, usual_ranks(problem), rng))
+        for _ in range(2)
+    )
+    position = np.argsort(cross(problem, one, other, rng).order)
+    for a, b in combinations(range(problem.none), 2):
+        if one.ends[a] < one.ends[b] and other.ends[a] < other.ends[b]:
+            assert position[a] < position[b]
