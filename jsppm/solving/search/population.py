@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jsppm.solving.arrays import INDEX, Integers, Solution
-from jsppm.solving.bounds import Score
+from jsppm.solving.arrays import Integers, Problem, Score, Solution, processing_order
+from jsppm.solving.ordering import by_time
 
 FOUNDING_SHARE = 0.1  # of the budget
 _LARGEST = 30
@@ -20,6 +20,14 @@ class Member:
     ends: Integers
     machines: Integers
     turns: Integers  # by operation, how many come before it on its machine
+
+
+def member_of(problem: Problem, score: Score, solution: Solution, ends: Integers) -> Member:
+    order, machines = processing_order(solution.order), problem.options["machine"][solution.option]
+    by_machine = order[np.argsort(machines[order], kind="stable")]
+    lined_up, turns = machines[by_machine], np.empty(len(order), np.int32)
+    turns[by_machine] = np.arange(len(order)) - np.searchsorted(lined_up, lined_up)
+    return Member(score, solution, ends, machines, turns)
 
 
 class Population:
@@ -49,11 +57,11 @@ class Population:
         elif count + 1 >= self._size + self._size // 2:
             self._keep_survivors(self._spacing * (1 - spent))
 
-    def child(self, rng: np.random.Generator) -> Solution:
+    def child(self, problem: Problem, rng: np.random.Generator) -> Solution:
         count = self._size
         one = int(rng.integers(count))
         other = (one + int(rng.integers(1, count))) % count
-        return cross(self._members[one], self._members[other], rng)
+        return cross(problem, self._members[one], self._members[other], rng)
 
     def _keep_survivors(self, spacing: float) -> None:
         """The best members that lie `spacing` apart, then the most distant. Newer ones win ties."""
@@ -79,13 +87,13 @@ def distance(member: Member, others: list[Member]) -> Integers:
     return np.asarray(apart.sum(axis=1))
 
 
-def cross(one: Member, other: Member, rng: np.random.Generator) -> Solution:
+def cross(problem: Problem, one: Member, other: Member, rng: np.random.Generator) -> Solution:
     """A child between its parents: operations sorted by a mix of their end times.
 
     Every order of two operations on which the parents agree is kept, so jobs stay in order.
     """
     share = rng.uniform(0.25, 0.75)
-    order = np.argsort(share * one.ends + (1 - share) * other.ends, kind="stable").astype(INDEX)
-    from_one = rng.random(len(order)) < share
+    from_one = rng.random(problem.none) < share
     option = np.where(from_one, one.solution.option, other.solution.option)
-    return Solution(order, option, np.where(from_one, one.solution.service, other.solution.service))
+    service = np.where(from_one, one.solution.service, other.solution.service)
+    return by_time(problem, share * one.ends + (1 - share) * other.ends, option, service)

@@ -4,9 +4,10 @@ This is Balas and Vazacopoulos's estimate, and its extension to machines whose a
 depend on the order.
 """
 
-from jsppm.solving.arrays import NEVER, Problem, Record, Records
+from jsppm.solving.arrays import NEVER, Record, Records
 from jsppm.solving.kernels import inline
 from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, machine_tail
+from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, ELSEWHERE, LATER, Graph
 from jsppm.solving.timing import changeover, earliest_fit, needs_service
 
@@ -41,14 +42,14 @@ def _append(nodes: Records, node: Record, time: int, worst: int) -> tuple[int, i
 
 
 @inline
-def full_estimate(problem: Problem, graph: Graph, move: Record, cutoff: float) -> float:
+def full_estimate(network: Network, graph: Graph, move: Record, cutoff: float) -> float:
     """For any move. Gives up, with some value above `cutoff`, once that is passed.
 
     Walks the changed stretch and the operation after it with two labels: one served as late as
     can be, and one served earlier where idle time made that cheap.
     """
-    nodes, details, none = graph.nodes, graph.details, problem.none
-    moved, machine = nodes[move.op], problem.machines[problem.options[move.option].machine]
+    nodes, details, none = graph.nodes, graph.details, network.none
+    moved, machine = nodes[move.op], network.machines[network.options[move.option].machine]
     previous = moved.machine_prev if move.kind == LATER else move.after
     op = moved.machine_next if move.kind == LATER else move.op
     last = moved.machine_next if move.kind == EARLIER else move.before
@@ -60,15 +61,15 @@ def full_estimate(problem: Problem, graph: Graph, move: Record, cutoff: float) -
     early_time, early_age, early_worst = NEVER, 0, NEVER
     while op != none:
         node = nodes[op]
-        choice = problem.options[move.option if op == move.op else details[op].option]
-        setup = choice.setup + changeover(problem.changeovers, machine, family, choice.family)
-        length, wear = setup + choice.processing, choice.processing + setup * problem.merged
+        choice = network.options[move.option if op == move.op else details[op].option]
+        setup = choice.setup + changeover(network.changeovers, machine, family, choice.family)
+        length, wear = setup + choice.processing, choice.processing + setup * network.merged
         ready = (
-            nodes[node.job_prev].end + problem.steps[op].lag - (0 if problem.attached else setup)
+            nodes[node.job_prev].end + network.steps[op].lag - (0 if network.attached else setup)
         )
         tail, family = job_tail(nodes, node), choice.family
         if machine.interval < NEVER:
-            serviced = earliest_fit(problem.stops, machine, time, machine.service) + machine.service
+            serviced = earliest_fit(network.stops, machine, time, machine.service) + machine.service
             if max(serviced, ready) <= early_time or needs_service(machine, early_age, wear):
                 early_time, early_age, early_worst = serviced, 0, worst
             if needs_service(machine, age, wear) or early_time <= max(time, ready):
@@ -76,10 +77,10 @@ def full_estimate(problem: Problem, graph: Graph, move: Record, cutoff: float) -
                 early_worst = NEVER
             if early_time < NEVER:
                 early_time = (
-                    earliest_fit(problem.stops, machine, max(early_time, ready), length) + length
+                    earliest_fit(network.stops, machine, max(early_time, ready), length) + length
                 )
                 early_age, early_worst = early_age + wear, max(early_worst, early_time + tail)
-        time = earliest_fit(problem.stops, machine, max(time, ready), length) + length
+        time = earliest_fit(network.stops, machine, max(time, ready), length) + length
         age, worst = age + wear, max(worst, time + tail)
         if worst > cutoff or op == last:
             break

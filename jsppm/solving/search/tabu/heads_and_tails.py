@@ -1,13 +1,10 @@
-"""Heads, tails and the score, brought up to date where a move has made them stale."""
+"""Heads, tails and the makespan, brought up to date where a move has made them stale."""
 
-from jsppm.solving.arrays import NEVER, Problem, Record, Records
-from jsppm.solving.kernels import inline, inner
+from jsppm.solving.arrays import NEVER, Record, Records
+from jsppm.solving.kernels import boolean, inline, inner
+from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import Graph
 from jsppm.solving.timing import earliest_fit, latest_fit, needs_service
-
-# Services are counted in these units. While packing, less than one unit is added for the wear in
-# the last cycles of machines that may have one too many, which leads towards emptying them.
-SERVICE_UNIT = 1 << 36
 
 
 @inline
@@ -41,70 +38,48 @@ def mark_stale(run: Record, node: Record) -> None:
 
 
 @inner
-def update_heads(problem: Problem, graph: Graph) -> None:
-    """Make every `end` true, and the run's score with them."""
+def update_heads(network: Network, graph: Graph) -> None:
+    """Make every `end` true, and the run's makespan with them."""
     nodes, order, run = graph.nodes, graph.order, graph.run[0]
-    if len(problem.stops) or (run.by_trial and run.wears):
-        _replay(problem, graph)
+    if len(network.stops):
+        replay(network, graph, boolean(False))
     else:
         for op in order[run.stale_from :]:
             node = nodes[op]
             node.end = max(job_head(nodes, node), machine_head(nodes, node)) + node.processing
-    run.stale_from = problem.none
-    _score(problem, graph)
+    run.stale_from, makespan = network.none, 0
+    for line in graph.lines:
+        makespan = max(makespan, nodes[line.last].end)
+    run.makespan = makespan
 
 
 @inner
-def _replay(problem: Problem, graph: Graph) -> None:
-    """Heads that step around downtime, with services where pinned, forced or free."""
-    nodes, details, run = graph.nodes, graph.details, graph.run[0]
-    seek_free = run.by_trial and not problem.fewest_services
-    for op in graph.order[run.stale_from :]:
+def replay(network: Network, graph: Graph, seek_free: bool) -> None:
+    """Heads that step around downtime, with services where pinned, forced or perhaps free."""
+    nodes, details = graph.nodes, graph.details
+    for op in graph.order[graph.run[0].stale_from :]:
         node, detail = nodes[op], details[op]
-        machine, previous = problem.machines[node.machine], details[node.machine_prev]
-        age = machine.age if node.machine_prev == problem.none else previous.age
+        machine, previous = network.machines[node.machine], details[node.machine_prev]
+        age = machine.age if node.machine_prev == network.none else previous.age
         free, length = nodes[node.machine_prev].end, detail.setup + node.processing
         ready = job_head(nodes, node) - detail.setup
         served = False
-        if machine.interval < NEVER:
-            serviced = earliest_fit(problem.stops, machine, free, machine.service) + machine.service
-            served = (
-                detail.pinned
-                | needs_service(machine, age, detail.wear)
-                | (seek_free & (serviced <= ready))
-            )
+        if machine.interval < NEVER and age > 0:
+            serviced = earliest_fit(network.stops, machine, free, machine.service) + machine.service
+            served = detail.pinned | needs_service(machine, age, detail.wear)
+            served |= seek_free & (serviced <= ready)
             free = serviced if served else free
-        node.end = earliest_fit(problem.stops, machine, max(free, ready), length) + length
+        node.end = earliest_fit(network.stops, machine, max(free, ready), length) + length
         node.machine_arc = detail.setup + served * machine.service
-        detail.served, detail.services = served, previous.services + served
-        detail.age = detail.wear + (0 if served else age)
-
-
-@inline
-def _score(problem: Problem, graph: Graph) -> None:
-    nodes, run = graph.nodes, graph.run[0]
-    makespan = tardiness = services = 0
-    for line in graph.lines:
-        makespan = max(makespan, nodes[line.last].end)
-    if problem.tardiness:
-        for job in problem.jobs:
-            tardiness += job.weight * max(0, nodes[job.last].end - job.due)
-    if problem.fewest_services:
-        for number, line in enumerate(graph.lines):
-            last = graph.details[line.last]
-            services += last.services * SERVICE_UNIT
-            if run.packing and last.services > line.fewest:
-                share = last.age / (problem.machines[number].interval + last.age + 1)
-                services += int(share * SERVICE_UNIT / len(graph.lines))
-    run.services, run.tardiness, run.makespan = services, tardiness, makespan
+        detail.served, detail.age = served, detail.wear + (0 if served else age)
 
 
 @inner
-def update_tails(problem: Problem, graph: Graph) -> None:
+def update_tails(network: Network, graph: Graph) -> None:
     """Make every `tail` true."""
     nodes, order, run = graph.nodes, graph.order, graph.run[0]
-    if len(problem.stops):
-        _tails_around_downtime(problem, graph)
+    if len(network.stops):
+        _tails_around_downtime(network, graph)
     else:
         for op in order[: run.stale_to + 1][::-1]:
             node = nodes[op]
@@ -113,12 +88,12 @@ def update_tails(problem: Problem, graph: Graph) -> None:
 
 
 @inner
-def _tails_around_downtime(problem: Problem, graph: Graph) -> None:
+def _tails_around_downtime(network: Network, graph: Graph) -> None:
     """A tail is here how long before the run's deadline processing must start to keep it."""
     nodes, run = graph.nodes, graph.run[0]
     for op in graph.order[: run.stale_to + 1][::-1]:
         node, setup = nodes[op], graph.details[op].setup
         length = setup + node.processing
         start = run.deadline - max(job_tail(nodes, node), machine_tail(nodes, node)) - length
-        start = latest_fit(problem.stops, problem.machines[node.machine], start, length)
+        start = latest_fit(network.stops, network.machines[node.machine], start, length)
         node.tail = run.deadline - start - setup

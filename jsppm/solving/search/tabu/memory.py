@@ -1,8 +1,9 @@
 """The tabu list: a hash table of the iteration until which an arc may not come back."""
 
-from jsppm.solving.arrays import Integers, Problem, Record
+from jsppm.solving.arrays import Integers, Record
 from jsppm.solving.kernels import inline, int64
 from jsppm.solving.random_streams import below
+from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, LATER, TABU_BITS, Graph
 
 _TENURE, _TENURE_SPREAD = 4, 6  # 4 to 9 iterations; shorter ones invite cycles
@@ -14,7 +15,7 @@ def _slot(first: int, second: int) -> int:
 
 
 @inline
-def is_tabu(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> bool:
+def is_tabu(network: Network, graph: Graph, tabu: Integers, move: Record) -> bool:
     """Whether a move restores an order, a machine or a pin that was given up lately."""
     nodes, op, now = graph.nodes, int64(move.op), graph.run[0].iteration
     if move.kind == LATER:
@@ -27,11 +28,11 @@ def is_tabu(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> boo
         while other != move.after and tabu[_slot(op, int64(other))] <= now:
             other = nodes[other].machine_prev
         return other != move.after
-    return tabu[_slot(op, problem.none + move.option)] > now
+    return tabu[_slot(op, network.none + move.option)] > now
 
 
 @inline
-def forbid_undoing(problem: Problem, graph: Graph, tabu: Integers, move: Record) -> None:
+def forbid_undoing(network: Network, graph: Graph, tabu: Integers, move: Record) -> None:
     """Make tabu what a move, not yet made, gives up."""
     nodes, op, run = graph.nodes, int64(move.op), graph.run[0]
     until = run.iteration + _TENURE + below(run.stream, _TENURE_SPREAD)
@@ -46,4 +47,4 @@ def forbid_undoing(problem: Problem, graph: Graph, tabu: Integers, move: Record)
             tabu[_slot(int64(other), op)] = until
             other = nodes[other].machine_prev
     else:
-        tabu[_slot(op, problem.none + graph.details[op].option)] = until
+        tabu[_slot(op, network.none + graph.details[op].option)] = until

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from jsppm.solving.arrays import NEVER, Integers, Problem, Record
+from jsppm.solving.arrays import NEVER, Integers, Record
 from jsppm.solving.kernels import inline, inner, int64
 from jsppm.solving.search.tabu.heads_and_tails import mark_stale
-from jsppm.solving.search.tabu.state import REPIN, Graph, Scratch
+from jsppm.solving.search.tabu.network import Network
+from jsppm.solving.search.tabu.state import Graph, Scratch
 from jsppm.solving.timing import changeover
 
 
@@ -23,64 +24,61 @@ def link(graph: Graph, line: Record, none: int, first: int, second: int) -> None
 
 
 @inline
-def assign(problem: Problem, graph: Graph, op: int, option: int) -> None:
-    choice, node, detail = problem.options[option], graph.nodes[op], graph.details[op]
+def assign(network: Network, graph: Graph, op: int, option: int) -> None:
+    choice, node, detail = network.options[option], graph.nodes[op], graph.details[op]
     node.machine, node.processing = choice.machine, choice.processing
     detail.option, detail.family = option, choice.family
 
 
 @inner
-def weigh_arcs(problem: Problem, graph: Graph, op: int) -> None:
+def weigh_arcs(network: Network, graph: Graph, op: int) -> None:
     """Work out an operation's setup, which depends on the one before it, and both its arcs."""
-    if op == problem.none:
+    if op == network.none:
         return
     node, detail = graph.nodes[op], graph.details[op]
-    machine, previous = problem.machines[node.machine], graph.details[node.machine_prev]
-    setup = problem.options[detail.option].setup
-    setup += changeover(problem.changeovers, machine, previous.family, detail.family)
-    detail.setup, detail.wear = setup, node.processing + setup * problem.merged
-    node.job_arc = problem.steps[op].lag + setup * problem.attached
+    machine, previous = network.machines[node.machine], graph.details[node.machine_prev]
+    choice = network.options[detail.option]
+    change = changeover(network.changeovers, machine, previous.family, detail.family)
+    detail.setup = setup = choice.setup + change
+    detail.wear = choice.wear + change * network.merged
+    node.job_arc = network.steps[op].lag + setup * network.attached
     detail.served &= machine.interval < NEVER
     node.machine_arc = setup + detail.served * machine.service
     mark_stale(graph.run[0], node)
 
 
 @inner
-def make_move(problem: Problem, graph: Graph, scratch: Scratch, move: Record) -> bool:
+def make_move(network: Network, graph: Graph, scratch: Scratch, move: Record) -> bool:
     """Make a move and turn it into the one that undoes it; or refuse, if it closes a cycle."""
     op, run = move.op, graph.run[0]
-    node, detail = graph.nodes[op], graph.details[op]
-    if move.kind == REPIN:
-        detail.pinned = not detail.pinned
-        mark_stale(run, node)
-        return True
+    node = graph.nodes[op]
     after, before, option = move.after, move.before, move.option
-    _relink(problem, graph, move)
-    if not _reorder(graph, scratch, problem.none, op):
-        _relink(problem, graph, move)
+    _relink(network, graph, move)
+    if not _reorder(graph, scratch, network.none, op):
+        _relink(network, graph, move)
         return False
     if option != move.option or not graph.lines[node.machine].plain:
         for changed in (op, before, move.before):
-            weigh_arcs(problem, graph, changed)
+            weigh_arcs(network, graph, changed)
     for changed in (op, before, move.before):
-        if changed != problem.none:
+        if changed != network.none:
             run.stale_from = min(run.stale_from, graph.nodes[changed].position)
     for changed in (op, after, move.after):
-        if changed != problem.none:
+        if changed != network.none:
             run.stale_to = max(run.stale_to, graph.nodes[changed].position)
     return True
 
 
 @inner
-def _relink(problem: Problem, graph: Graph, move: Record) -> None:
+def _relink(network: Network, graph: Graph, move: Record) -> None:
     """Swap an operation's place and option with those in the move."""
-    op, none = move.op, problem.none
+    op, none = move.op, network.none
     node = graph.nodes[op]
     after, before, option = move.after, move.before, move.option
     move.after, move.before = node.machine_prev, node.machine_next
     move.option = graph.details[op].option
     link(graph, graph.lines[node.machine], none, move.after, move.before)
-    assign(problem, graph, op, option)
+    assign(network, graph, op, option)
     link(graph, graph.lines[node.machine], none, after, op)
     link(graph, graph.lines[node.machine], none, op, before)
 

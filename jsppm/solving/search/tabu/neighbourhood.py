@@ -1,9 +1,10 @@
 """The moves worth looking at: those that may shorten a critical path."""
 
-from jsppm.solving.arrays import NEVER, Problem, Record, Records
+from jsppm.solving.arrays import NEVER, Record, Records
 from jsppm.solving.kernels import inline, inner, int64
 from jsppm.solving.random_streams import below
 from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, machine_head
+from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, Graph, Scratch
 
 _REACH = 48  # the most operations that a move passes; keeps long blocks from costing k squared
@@ -12,12 +13,12 @@ _MOST_REASSIGNED = 64
 
 
 @inner
-def trace_critical_path(problem: Problem, graph: Graph, scratch: Scratch) -> int:
+def trace_critical_path(network: Network, graph: Graph, scratch: Scratch) -> int:
     """Write a critical path to the end of `path`, and return where it starts. Ties go by lot."""
     nodes, run = graph.nodes, graph.run[0]
-    op, start = _critical_end(problem, graph), problem.none
+    op, start = _critical_end(network, graph), network.none
     ties = below(run.stream, 1 << 30)
-    while op != problem.none:
+    while op != network.none:
         start -= 1
         scratch.path[start] = op
         node = nodes[op]
@@ -27,50 +28,54 @@ def trace_critical_path(problem: Problem, graph: Graph, scratch: Scratch) -> int
 
 
 @inline
-def _critical_end(problem: Problem, graph: Graph) -> int:
-    """The last operation of a late job, or else one that ends at the makespan."""
+def _critical_end(network: Network, graph: Graph) -> int:
+    """An operation that ends at the makespan."""
     nodes, run = graph.nodes, graph.run[0]
     chosen, seen = graph.order[0], 0
-    if run.tardiness > run.goal_tardiness and below(run.stream, 16) > 0:
-        for job in problem.jobs:
-            if nodes[job.last].end > job.due and job.weight > 0:
-                seen += 1
-                chosen = job.last if below(run.stream, seen) == 0 else chosen
-        return chosen
     for line in graph.lines:
-        if line.last != problem.none and nodes[line.last].end == run.makespan:
+        if line.last != network.none and nodes[line.last].end == run.makespan:
             seen += 1
             chosen = line.last if below(run.stream, seen) == 0 else chosen
     return chosen
 
 
 @inner
-def list_moves(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> int:
+def list_moves(network: Network, graph: Graph, scratch: Scratch, start: int) -> int:
     """Fill `moves` for the critical path from `start`, and return how many there are."""
     nodes, path, run = graph.nodes, scratch.path, graph.run[0]
     count, first = 0, start
     # A path with more moves than there is room for is entered at a random place.
-    if problem.none - start > MOST_MOVES // 4:
-        first += below(run.stream, problem.none - start - MOST_MOVES // 8)
+    if network.none - start > MOST_MOVES // 4:
+        first += below(run.stream, network.none - start - MOST_MOVES // 8)
         while first > start and nodes[path[first]].machine_prev == path[first - 1]:
             first -= 1
     if run.flexible:
-        count = _list_reassignments(problem, graph, scratch, start)
-    while first < problem.none and count < MOST_MOVES:
+        count = _list_reassignments(network, graph, scratch, start)
+    while first < network.none and count < MOST_MOVES:
         last = first
-        while last + 1 < problem.none and nodes[path[last + 1]].machine_prev == path[last]:
+        while last + 1 < network.none and nodes[path[last + 1]].machine_prev == path[last]:
             last += 1
         plain = graph.lines[nodes[path[first]].machine].plain
         if last > first:
             # Nothing is gained at the front of a block that starts at 0, or at the plan's end.
-            front = not plain or nodes[path[first]].machine_prev != problem.none or first > start
+            front = not plain or nodes[path[first]].machine_prev != network.none or first > start
             front |= job_head(nodes, nodes[path[first]]) > machine_head(nodes, nodes[path[first]])
-            back = not plain or last + 1 < problem.none or problem.tardiness
+            back = not plain or last + 1 < network.none
             count = _list_block(graph, scratch, count, first, last, front, back)
         if not plain:
-            count = _list_order_dependent(problem, graph, scratch, count, first, last)
+            count = _list_order_dependent(network, graph, scratch, count, first, last)
         first = last + 1
-    return count
+    return _without_fixed(network, scratch.moves, count) if run.has_fixed else count
+
+
+@inline
+def _without_fixed(network: Network, moves: Records, count: int) -> int:
+    kept = 0
+    for move in moves[:count]:
+        moves[kept] = move
+        passes = move.before != network.none and network.steps[move.before].fixed
+        kept += not (network.steps[move.op].fixed or passes)
+    return kept
 
 
 @inline
@@ -100,7 +105,7 @@ def _list_block(
 
 @inner
 def _list_order_dependent(
-    problem: Problem, graph: Graph, scratch: Scratch, count: int, first: int, last: int
+    network: Network, graph: Graph, scratch: Scratch, count: int, first: int, last: int
 ) -> int:
     """A sample of moves inside a block, whose order matters to services, setups and stops."""
     path, moves, run = scratch.path, scratch.moves, graph.run[0]
@@ -116,8 +121,8 @@ def _list_order_dependent(
     op = path[first]
     node = graph.nodes[op]
     # An attached changeover lies on the job's arc, and depends on an operation off the path.
-    off_path = problem.attached and problem.machines[node.machine].families > 0
-    if off_path and node.machine_prev != problem.none:
+    off_path = network.attached and network.machines[node.machine].families > 0
+    if off_path and node.machine_prev != network.none:
         count = _earlier(graph, moves, count, op, node.machine_prev, True)
     return count
 
@@ -162,30 +167,30 @@ def write_move(
 
 
 @inner
-def _list_reassignments(problem: Problem, graph: Graph, scratch: Scratch, start: int) -> int:
+def _list_reassignments(network: Network, graph: Graph, scratch: Scratch, start: int) -> int:
     """Critical operations to their other machines, after Mastrolilli and Gambardella."""
-    length, count = problem.none - start, 0
+    length, count = network.none - start, 0
     offset = below(graph.run[0].stream, length)
     for index in range(min(length, _MOST_REASSIGNED)):
         op = scratch.path[start + (offset + index) % length]
-        step = problem.steps[op]
+        step = network.steps[op]
         for option in range(int64(step.first_option), int64(step.end_option)):
             if option != graph.details[op].option and count < MOST_MOVES // 2:
-                count += _best_place(problem, graph, scratch.moves[count], op, option)
+                count += _best_place(network, graph, scratch.moves[count], op, option)
     return count
 
 
 @inline
-def _best_place(problem: Problem, graph: Graph, move: Record, op: int, option: int) -> bool:
+def _best_place(network: Network, graph: Graph, move: Record, op: int, option: int) -> bool:
     """Write the safe place on another machine with the shortest path through the operation."""
-    nodes, choice = graph.nodes, problem.options[option]
-    node, machine = nodes[op], problem.machines[choice.machine]
+    nodes, choice = graph.nodes, network.options[option]
+    node, machine = nodes[op], network.machines[choice.machine]
     previous, following = nodes[node.job_prev], nodes[node.job_next]
     ready, tail = job_head(nodes, node), job_tail(nodes, node)
-    after, before, shortest = problem.none, int64(graph.lines[choice.machine].first), NEVER
+    after, before, shortest = network.none, int64(graph.lines[choice.machine].first), NEVER
     while True:
         left, right = nodes[after], nodes[before]
-        leads_to_job = before != problem.none and (
+        leads_to_job = before != network.none and (
             before == node.job_prev
             or (
                 right.position < previous.position
@@ -193,7 +198,7 @@ def _best_place(problem: Problem, graph: Graph, move: Record, op: int, option: i
                 and right.tail - right.processing >= previous.tail
             )
         )
-        if not leads_to_job:
+        if not leads_to_job and (before == network.none or not network.steps[before].fixed):
             head = max(ready, left.end + choice.setup)
             path = head + max(tail, right.machine_arc + right.tail)
             if machine.interval < NEVER:
@@ -209,12 +214,12 @@ def _best_place(problem: Problem, graph: Graph, move: Record, op: int, option: i
             if right.machine_arc + right.tail <= tail:
                 break
         follows_job = before == node.job_next or (
-            node.job_next != problem.none
+            node.job_next != network.none
             and right.position > following.position
             and following.end <= right.end - right.processing
             and following.tail - following.processing >= right.tail
         )
-        if before == problem.none or follows_job:
+        if before == network.none or follows_job:
             break
         after, before = before, int64(right.machine_next)
     return shortest < NEVER

@@ -1,88 +1,47 @@
-"""One tabu run from start to end, in slices short enough for Python to stop it."""
+"""One tabu run from start to end."""
 
 import threading
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from jsppm.solving.arrays import Problem, Solution
-from jsppm.solving.bounds import Score, fewest_services
-from jsppm.solving.search.population import Member
-from jsppm.solving.search.starts import rule_starts
-from jsppm.solving.search.tabu.heads_and_tails import SERVICE_UNIT
+from jsppm.solving.arrays import Problem, Score, Solution
+from jsppm.solving.search.engine import Engine, GoOn, Task, slices
+from jsppm.solving.search.population import Member, member_of
+from jsppm.solving.search.tabu.network import Junctions
 from jsppm.solving.search.tabu.state import Graph, Scratch, new_graph, new_scratch
 from jsppm.solving.search.tabu.steps import advance, begin
 
-_SLICE_SECONDS = 0.02
-_UNREACHABLE = Score(-1, 0, 0)
+_PATIENCE = 6000  # iterations without gain that end a run
 
 
-@dataclass(frozen=True)
-class Task:
-    start: Solution
-    goal: Score = _UNREACHABLE
-    seed: int = 1
-    patience: int = 0
-    most_iterations: int = 0
-    by_trial: bool = True
-    packing: bool = False
-
-
-class Runner:
-    """Runs tasks of one problem, on any number of threads."""
-
+class TabuSearch(Engine):
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._fewest = problem, fewest_services(problem)
-        self._threads = threading.local()
+        self._problem, self._junctions = problem, Junctions(problem)
+        self.network, self._threads = self._junctions.network, threading.local()
 
-    def value(self, solution: Solution) -> Member:
-        """A solution as it stands, but for services that are forced or free."""
-        return self.improve(Task(solution), lambda _: True)[0]
-
-    def improve(self, task: Task, go_on: Callable[[Score], bool]) -> tuple[Member, int]:
-        """The best that a run finds, and its iterations. `go_on` sees the best after each slice."""
-        problem, (graph, scratch) = self._problem, self._workspace()
+    def improve(self, task: Task, go_on: GoOn) -> tuple[Member, int]:
+        (graph, scratch), size = self.workspace(), self._problem.none
         run = graph.run[0]
-        run["stream"]["seed"], run["patience"] = task.seed, task.patience
-        run["by_trial"], run["packing"] = task.by_trial, task.packing
-        run["goal_services"] = task.goal.services * SERVICE_UNIT
-        run["goal_tardiness"], run["goal_makespan"] = task.goal.tardiness, task.goal.makespan
+        run["stream"]["seed"], run["patience"] = task.seed, min(_PATIENCE, 40 * size)
+        run["goal"] = task.goal.makespan
         # Nothing may be left of the last run, which could have been any other.
         scratch.tabu.fill(0)
         graph.details.view(np.uint8, np.ndarray).fill(0)
 
         def best() -> Score:
-            services = int(run["best_services"]) // SERVICE_UNIT
-            return Score(services, int(run["best_tardiness"]), int(run["best_makespan"]))
+            return Score(0, 0, 0, int(run["best"]))
 
-        begin(problem, graph, scratch, task.start)
-        done, stride, worth_it = 0, 2, True
-        while go_on(best()) and worth_it and done < task.most_iterations:
-            started = time.perf_counter()
-            worth_it = advance(problem, graph, scratch, min(done + stride, task.most_iterations))
-            done, seconds = int(run["iteration"]), time.perf_counter() - started
-            stride = int(stride * _SLICE_SECONDS / max(seconds, _SLICE_SECONDS / 16)) + 1
-        return self._member(best(), scratch), done
+        begin(self.network, graph, scratch, self._junctions.add_to(task.start))
+        for until in slices(task.most_iterations):
+            if not (go_on(best()) and advance(self.network, graph, scratch, until)):
+                break
+        go_on(best())
+        order, kept = scratch.best["order"], scratch.best[:size]
+        solution = Solution(order[order < size], kept["option"].copy(), kept["served"].copy())
+        return member_of(self._problem, best(), solution, kept["end"].copy()), int(run["iteration"])
 
-    def _workspace(self) -> tuple[Graph, Scratch]:
+    def workspace(self) -> tuple[Graph, Scratch]:
         if not hasattr(self._threads, "graph"):
-            self._threads.graph = new_graph(self._problem, self._fewest)
-            self._threads.scratch = new_scratch(self._problem)
+            self._threads.graph = new_graph(self.network)
+            self._threads.scratch = new_scratch(self.network)
         return self._threads.graph, self._threads.scratch
-
-    def _member(self, score: Score, scratch: Scratch) -> Member:
-        order, option, served, ends = (
-            scratch.best[field].copy() for field in ("order", "option", "served", "end")
-        )
-        machines = self._problem.options["machine"][option]
-        by_machine = order[np.argsort(machines[order], kind="stable")]
-        lined_up, turns = machines[by_machine], np.empty(len(order), np.int32)
-        turns[by_machine] = np.arange(len(order)) - np.searchsorted(lined_up, lined_up)
-        return Member(score, Solution(order, option, served), ends, machines, turns)
-
-
-def warm_up(problem: Problem) -> None:
-    """Call each kernel once."""
-    Runner(problem).improve(Task(next(rule_starts(problem)), most_iterations=1), lambda _: True)

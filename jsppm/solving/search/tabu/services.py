@@ -1,42 +1,43 @@
 """Placing one machine's services so that the longest path through it is as short as can be."""
 
-from jsppm.solving.arrays import NEVER, Problem, Record, Records
+from jsppm.solving.arrays import NEVER, Record, Records
 from jsppm.solving.kernels import inline, inner
 from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, mark_stale
+from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import MOST_LABELS, Graph, Scratch
 from jsppm.solving.timing import earliest_fit, needs_service
 
 
 @inner
 def place_services(
-    problem: Problem, graph: Graph, scratch: Scratch, number: int, floor: int
+    network: Network, graph: Graph, scratch: Scratch, number: int, floor: int
 ) -> None:
     """A dynamic programme along the machine, over the heads and tails of its operations' jobs.
 
     A label is one way to have come so far. Paths up to `floor` count as harmless.
     Afterwards the machine keeps to its interval, with no service to spare.
     """
-    machine, nodes, labels = problem.machines[number], graph.nodes, scratch.labels
+    machine, nodes, labels = network.machines[number], graph.nodes, scratch.labels
     if machine.interval == NEVER:
         return
-    _set(labels[0], 0, machine.age, 0, problem.none)
+    _set(labels[0], 0, machine.age, 0, network.none)
     count, op = 1, graph.lines[number].first
-    while op != problem.none:
+    while op != network.none:
         node, detail = nodes[op], graph.details[op]
         parent = labels[_best(labels, count, floor)]
         scratch.cuts[op].age, scratch.cuts[op].previous = parent.age, parent.cut
-        time = earliest_fit(problem.stops, machine, parent.time, machine.service) + machine.service
+        time = earliest_fit(network.stops, machine, parent.time, machine.service) + machine.service
         _set(labels[count], time, 0, parent.worst, op)
         ready, tail = job_head(nodes, node) - detail.setup, job_tail(nodes, node)
         length = detail.setup + node.processing
         for label in labels[: count + 1]:
             label.time = (
-                earliest_fit(problem.stops, machine, max(label.time, ready), length) + length
+                earliest_fit(network.stops, machine, max(label.time, ready), length) + length
             )
             label.worst = max(label.worst, label.time + tail)
         count = _survivors(labels, count, machine, detail.wear)
         op = node.machine_next
-    _serve(problem, graph, scratch, number, labels[_best(labels, count, floor)].cut)
+    _serve(network, graph, scratch, number, labels[_best(labels, count, floor)].cut)
 
 
 @inline
@@ -70,11 +71,11 @@ def _survivors(labels: Records, newest: int, machine: Record, wear: int) -> int:
 
 
 @inline
-def _serve(problem: Problem, graph: Graph, scratch: Scratch, number: int, cut: int) -> None:
+def _serve(network: Network, graph: Graph, scratch: Scratch, number: int, cut: int) -> None:
     """Follow the chosen cuts back from the last, keeping those that are needed."""
-    machine, line, nodes = problem.machines[number], graph.lines[number], graph.nodes
+    machine, line, nodes = network.machines[number], graph.lines[number], graph.nodes
     op, rest = line.last, 0
-    while op != problem.none:
+    while op != network.none:
         node, detail = nodes[op], graph.details[op]
         detail.rest, served = rest, False
         rest += detail.wear
@@ -88,7 +89,7 @@ def _serve(problem: Problem, graph: Graph, scratch: Scratch, number: int, cut: i
         rest = 0 if served else rest
         op = node.machine_prev
     op, age = line.first, machine.age
-    while op != problem.none:
+    while op != network.none:
         detail = graph.details[op]
         detail.age = age = detail.wear + (0 if detail.served else age)
         op = nodes[op].machine_next

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jsppm.solving.arrays import INDEX, NEVER, TIME, Integers, Problem, Records, records
+from jsppm.solving.arrays import INDEX, NEVER, TIME, Integers, Records, aligned_records, records
+from jsppm.solving.bundles import bundle
 from jsppm.solving.random_streams import STREAM
+from jsppm.solving.search.tabu.network import Network
 
 # What the passes over the graph touch, in one cache line.
 NODE = np.dtype(
@@ -29,7 +31,6 @@ DETAIL = np.dtype(
         ("wear", TIME),
         ("age", TIME),  # of the machine, after this operation
         ("rest", TIME),  # the wear between this operation and the next service
-        ("services", TIME),  # on this machine so far
         ("option", INDEX),
         ("family", INDEX),
         ("pinned", np.bool_),  # a service is wanted directly before it
@@ -39,7 +40,6 @@ DETAIL = np.dtype(
 )
 LINE = np.dtype(
     [
-        ("fewest", TIME),  # a lower bound on the machine's services
         ("first", INDEX),
         ("last", INDEX),
         ("plain", np.bool_),  # no services, changeovers or downtime: arcs do not depend on order
@@ -58,7 +58,7 @@ MOVE = np.dtype(
     ],
     align=True,
 )
-LATER, EARLIER, ELSEWHERE, REPIN = range(4)
+LATER, EARLIER, ELSEWHERE = range(3)
 
 # One way to have served a machine up to some operation.
 LABEL = np.dtype([("time", TIME), ("age", TIME), ("worst", TIME), ("cut", TIME)])
@@ -74,17 +74,10 @@ RUN = np.dtype(
         ("stale_from", TIME),  # heads are out of date from this position on
         ("stale_to", TIME),  # tails are, from this position back
         ("deadline", TIME),  # that tails count back from, where there is downtime
-        ("services", TIME),  # the score of the graph as it stands
-        ("tardiness", TIME),
-        ("makespan", TIME),
-        ("best_services", TIME),
-        ("best_tardiness", TIME),
-        ("best_makespan", TIME),
-        ("goal_services", TIME),  # the lower bound
-        ("goal_tardiness", TIME),
-        ("goal_makespan", TIME),
-        ("by_trial", np.bool_),  # moves are valued by making them, not by estimates
-        ("packing", np.bool_),  # the score also counts the wear in surplus service cycles
+        ("makespan", TIME),  # of the graph as it stands
+        ("best", TIME),
+        ("goal", TIME),  # the lower bound
+        ("has_fixed", np.bool_),  # some node must stay where it is
         ("wears", np.bool_),  # some machine needs services
         ("flexible", np.bool_),  # some operation has a choice of machines
     ],
@@ -96,6 +89,7 @@ MOST_LABELS = 6
 TABU_BITS = 14
 
 
+@bundle
 class Graph(NamedTuple):
     """The disjunctive graph as arrays. Row `none` of nodes and details stays all zero."""
 
@@ -106,6 +100,7 @@ class Graph(NamedTuple):
     run: Records  # a single row
 
 
+@bundle
 class Scratch(NamedTuple):
     path: Integers
     moves: Records
@@ -117,12 +112,11 @@ class Scratch(NamedTuple):
     best: Records
 
 
-def new_graph(problem: Problem, fewest: Integers) -> Graph:
-    none, machines = problem.none, problem.machines
-    nodes = _aligned(none + 1)
-    nodes.job_prev[:none], nodes.job_next[:none] = problem.steps.job_prev, problem.steps.job_next
+def new_graph(network: Network) -> Graph:
+    none, machines = network.none, network.machines
+    nodes = aligned_records(none + 1, NODE)
+    nodes.job_prev[:none], nodes.job_next[:none] = network.steps.job_prev, network.steps.job_next
     lines = records(len(machines), LINE)
-    lines.fewest = fewest
     lines.plain = (
         (machines.interval == NEVER)
         & (machines.families == 0)
@@ -130,12 +124,13 @@ def new_graph(problem: Problem, fewest: Integers) -> Graph:
     )
     run = records(1, RUN)
     run.wears = (machines.interval < NEVER).any()
-    run.flexible = len(problem.options) > none
+    run.has_fixed = network.steps.fixed.any()
+    run.flexible = len(network.options) > none
     return Graph(nodes, records(none + 1, DETAIL), lines, np.zeros(none, INDEX), run)
 
 
-def new_scratch(problem: Problem) -> Scratch:
-    size = problem.none + 1
+def new_scratch(network: Network) -> Scratch:
+    size = network.none + 1
     return Scratch(
         path=np.zeros(size, INDEX),
         moves=records(MOST_MOVES + 1, MOVE),
@@ -144,13 +139,5 @@ def new_scratch(problem: Problem) -> Scratch:
         labels=records(MOST_LABELS + 1, LABEL),
         cuts=records(size, CUT),
         tabu=np.zeros(2**TABU_BITS, np.int32),
-        best=records(problem.none, KEPT),
+        best=records(network.none, KEPT),
     )
-
-
-def _aligned(length: int) -> Records:
-    """Nodes that each lie within one cache line."""
-    size = NODE.itemsize
-    memory = np.zeros((length + 1) * size, np.uint8)
-    offset = -memory.ctypes.data % size
-    return memory[offset : offset + length * size].view(NODE).view(np.recarray)
