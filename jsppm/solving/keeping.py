@@ -1,0 +1,58 @@
+"""Staying close to an earlier plan: where each operation was, and what it costs to leave there."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jsppm.model.matching import partners
+from jsppm.model.plan import Plan, span
+from jsppm.model.shop import Shop
+from jsppm.solving.arrays import NEVER, Problem, Records, Score, least, records
+
+HOME = np.dtype([("machine", np.int32), ("rank", np.int32)])  # -1 for an operation that is new
+
+# By default a move must gain this share of a mean operation, on a job of mean weight.
+_SHARE_OF_AN_OPERATION = {"tardiness": 0.5, "makespan": 0.02}
+_SHARE_OF_A_LATE_JOB = 0.05
+
+
+class Anchor(NamedTuple):
+    homes: Records  # by operation
+    price: float  # of a move, in ticks of the objective
+
+
+def anchor_of(shop: Shop, problem: Problem, plan: Plan, price: float | None) -> Anchor:
+    numbers = {machine.name: number for number, machine in enumerate(shop.machines)}
+    ranks = {(op.job, op.step): n for n, op in enumerate(sorted(plan.operations, key=span))}
+    before, homes = partners(plan, shop), records(problem.none, HOME)
+    homes[:] = -1, -1
+    for op, task in enumerate(shop.tasks):
+        if was := before.get((task.job.name, task.step)):
+            homes[op] = numbers.get(was.machine, -1), ranks[was.job, was.step]
+    return Anchor(homes, _usual_price(problem) if price is None else price)
+
+
+def with_moves(problem: Problem, score: Score, price: float, moved: int) -> Score:
+    """The score, with what the moves cost added to its objective."""
+    part = "late_jobs" if problem.late_jobs else "tardiness" if problem.tardiness else "makespan"
+    return score._replace(**{part: getattr(score, part) + math.ceil(price * moved)})
+
+
+def mean_length(problem: Problem) -> float:
+    return max(
+        1.0, float(least(problem, problem.options.processing + problem.options.setup).mean())
+    )
+
+
+def mean_weight(problem: Problem) -> float:
+    weights = problem.jobs.weight[problem.jobs.due < NEVER]
+    return max(1.0, float(weights.mean())) if len(weights) else 1.0
+
+
+def _usual_price(problem: Problem) -> float:
+    if problem.late_jobs:
+        return _SHARE_OF_A_LATE_JOB * mean_weight(problem)
+    if problem.tardiness:
+        return _SHARE_OF_AN_OPERATION["tardiness"] * mean_length(problem) * mean_weight(problem)
+    return _SHARE_OF_AN_OPERATION["makespan"] * mean_length(problem)

@@ -1,0 +1,1 @@
+"""Simulated annealing on a board, for every rule and objective."""

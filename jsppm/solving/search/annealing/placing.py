@@ -1,0 +1,175 @@
+"""Putting an operation somewhere else, and finding slots for it and for what it displaces."""
+
+from jsppm.solving.arrays import Problem
+from jsppm.solving.kernels import inline, inner, int64, unsigned
+from jsppm.solving.schedule.board import (
+    EMPTY,
+    FIRST_SLOT,
+    MOST_CHANGES,
+    RUN,
+    SERVICE,
+    SETUP,
+    SPREAD,
+    Board,
+)
+from jsppm.solving.schedule.changes import draft, make
+from jsppm.solving.search.annealing.state import Walk
+
+
+@inner
+def last_before(problem: Problem, board: Board, walk: Walk, op: int, option: int, time: int) -> int:
+    """The last other operation on an option's machine that starts before a time, or its ring."""
+    nodes, times, none = board.nodes, board.times, problem.none
+    machine = problem.options[option].machine
+    after = nodes[op].machine_prev if nodes[op].machine == machine else walk.near[option]
+    if nodes[after].machine != machine or after == op:
+        after = nodes[none + 1 + machine].machine_prev
+    while after < none and (after == op or times[after].start >= time):
+        after = nodes[after].machine_prev
+    following = nodes[after].machine_next
+    while following < none and (following == op or times[following].start < time):
+        after = after if following == op else following
+        following = nodes[following].machine_next
+    walk.near[option] = after
+    return int64(after)
+
+
+@inline
+def next_but(board: Board, after: int, op: int) -> int:
+    following = int64(board.nodes[unsigned(after)].machine_next)
+    return int64(board.nodes[unsigned(op)].machine_next) if following == op else following
+
+
+@inner
+def put(
+    problem: Problem, board: Board, walk: Walk, op: int, option: int, after: int, time: int
+) -> bool:
+    """Put an operation behind `after`, or further if its job or a queue demand it.
+
+    `time` is about when it would start there. Fails where no slots are left.
+    """
+    nodes, slots, none = board.nodes, board.slots, problem.none
+    node, arrived, before = nodes[op], last_awaited(problem, board, op), next_but(board, after, op)
+    while before < none and (
+        slots[4 * before] <= arrived + 1 or nodes[before].queued > node.queued
+    ):
+        after, before = before, next_but(board, before, op)
+    if (node.queued and after != node.machine_prev) or board.state[0].changed + 5 > MOST_CHANGES:
+        return False
+    low, high = (
+        int64(slots[4 * after]),
+        int64(slots[4 * before]) if before < none else len(board.at),
+    )
+    choice, free = problem.options[option], board.times[after].end
+    room = high - 2 * (before < none and nodes[before].split)
+    if node.split:
+        low = reslot(problem, board, walk, 4 * op + SERVICE, option, free, low, room - 2)
+        low = max(low, arrived * problem.attached)
+        begin = max(free, time - choice.setup)
+        low = reslot(problem, board, walk, 4 * op + SETUP, option, begin, low, room - 1)
+    slot = free_slot(board, walk, time, max(low, arrived), room)
+    if slot >= high:
+        return False
+    change = draft(board, 4 * op + RUN)
+    change.slot, change.option, change.after = slot, option, after
+    if len(walk.homes) and walk.homes[op].rank >= 0:
+        change.in_place = _is_home(problem, board, walk, op, option, after, before)
+        moved = int64(node.in_place) - int64(change.in_place)
+        board.totals[0].moved += moved
+        board.state[0].rise += board.state[0].per_move * moved
+    make(problem, board, change)
+    if before < none and nodes[before].split:
+        end, own = max(time, free + choice.setup) + choice.processing, int64(board.option[before])
+        for activity in range(4 * before + SERVICE, 4 * before, -1):
+            if slots[activity] <= slot:
+                room += 1
+                slot = reslot(problem, board, walk, activity, own, end, slot, min(room, high))
+    return slot < high
+
+
+@inline
+def last_awaited(problem: Problem, board: Board, op: int) -> int:
+    """The last slot among the operations that one follows."""
+    node = board.nodes[unsigned(op)]
+    slot = int64(board.slots[4 * node.job_prev])
+    if node.joins:
+        for before in problem.links[problem.steps[op].first_before : problem.steps[op].end_before]:
+            slot = max(slot, int64(board.slots[4 * before]))
+    return slot
+
+
+@inner
+def reslot(
+    problem: Problem,
+    board: Board,
+    walk: Walk,
+    activity: int,
+    option: int,
+    time: int,
+    low: int,
+    high: int,
+) -> int:
+    """Move an activity to a slot between two others, and return it. Past all, if none is."""
+    slot = free_slot(board, walk, time, low, high)
+    if slot < high:
+        change = draft(board, activity)
+        change.slot, change.option = slot, option
+        make(problem, board, change)
+    return slot
+
+
+@inner
+def free_slot(board: Board, walk: Walk, time: int, low: int, high: int) -> int:
+    """One between `low` and `high`, near the activities of that time. Past all, if none is."""
+    rank, size = 0, len(walk.activities)
+    while size > 1:
+        half = size >> 1
+        rank += half * (walk.keyed[unsigned(rank + half - 1)].key < time)
+        size -= half
+    rank += walk.keyed[unsigned(rank)].key < time
+    slot = max(min(FIRST_SLOT + SPREAD * rank + 2, high - 3), low + 1, FIRST_SLOT)
+    while slot < high and board.at[unsigned(slot)] != EMPTY:
+        slot += 1
+    return slot if slot < high else len(board.at)
+
+
+@inline
+def _is_home(
+    problem: Problem, board: Board, walk: Walk, op: int, option: int, after: int, before: int
+) -> bool:
+    """Whether a place keeps the old order with all operations that are still in theirs."""
+    nodes, homes, none = board.nodes, walk.homes, problem.none
+    if problem.options[option].machine != homes[op].machine:
+        return False
+    while after < none and (after == op or not nodes[after].in_place):
+        after = int64(nodes[after].machine_prev)
+    while before < none and (before == op or not nodes[before].in_place):
+        before = int64(nodes[before].machine_next)
+    return (after > none or homes[after].rank < homes[op].rank) and (
+        before > none or homes[before].rank > homes[op].rank
+    )
+
+
+@inner
+def drag_followers(problem: Problem, board: Board, walk: Walk) -> bool:
+    """Put each step behind the moved ones that it follows, and so on down its job."""
+    state, index = board.state[0], 0
+    while index < state.changed:
+        activity = int64(board.changes[index].activity)
+        index += 1
+        if activity & 3 == RUN:
+            op = activity >> 2
+            for link in range(
+                int64(problem.steps[op].first_after), int64(problem.steps[op].end_after)
+            ):
+                other = int64(problem.links[link])
+                if board.slots[4 * other + state.gate] < board.slots[activity]:
+                    option, after = (
+                        int64(board.option[other]),
+                        int64(board.nodes[other].machine_prev),
+                    )
+                    if not put(
+                        problem, board, walk, other, option, after, board.times[other].start
+                    ):
+                        return False
+    return True

@@ -1,0 +1,77 @@
+"""What one thread of the annealing keeps beside its board."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jsppm.solving.arrays import INDEX, TIME, Integers, Problem, Records, records
+from jsppm.solving.bundles import bundle
+from jsppm.solving.keeping import HOME, Anchor
+from jsppm.solving.random_streams import STREAM
+from jsppm.solving.schedule.board import Board
+
+MOVES_PER_ITERATION = 32
+REORDER, REASSIGN, EXCHANGE, SHIFT_JOB, SWAP_JOBS, REPIN, RESEAT, RETURN = KINDS = range(8)
+
+SCORE = np.dtype([(name, TIME) for name in ("services", "late_jobs", "tardiness", "makespan")])
+RUN = np.dtype(
+    [
+        ("stream", STREAM),
+        ("iteration", TIME),
+        ("most_iterations", TIME),
+        ("clock", float),  # the share of its time that the run has used, if it has a time
+        ("first_heat", float),
+        ("last_heat", float),
+        ("heat", float),
+        ("price", float),  # of a move away from home, in ticks of the objective
+        ("length", float),  # of a mean operation
+        ("span", float),  # of the plan
+        ("sort_at", TIME),  # the visits after which the slots are sorted anew
+        ("saved_at", TIME),  # those up to which saving the best is paid for
+        ("criticals", TIME),
+        ("best", SCORE),
+        ("goal", SCORE),
+    ],
+    align=True,
+)
+KEYED = np.dtype([("key", TIME), ("activity", TIME)])
+KEPT = np.dtype([("end", TIME), ("option", INDEX), ("served", np.bool_)], align=True)
+TRACE = np.dtype(
+    [
+        ("end", TIME),  # as a move of its job expects it
+        ("is_critical", np.bool_),
+    ],
+    align=True,
+)
+
+
+@bundle
+class Walk(NamedTuple):
+    run: Records  # a single row
+    kinds: Integers  # of moves, each as often as its share
+    activities: Integers  # as they were last sorted
+    keyed: Records  # their times then, and as many rows to sort with
+    near: Integers  # by option, an operation that its machine had at about that time
+    traces: Records
+    critical: Integers
+    homes: Records  # none without a plan to keep
+    best: Records
+    best_activities: Integers
+    knobs: Integers
+
+
+def new_walk(problem: Problem, board: Board, anchor: Anchor | None) -> Walk:
+    activities = problem.none + 2 * int(board.nodes.split.sum())
+    return Walk(
+        run=records(1, RUN),
+        kinds=np.zeros(256, np.uint8),
+        activities=np.zeros(activities, INDEX),
+        keyed=records(2 * activities, KEYED),
+        near=np.zeros(len(problem.options), INDEX),
+        traces=records(len(board.nodes), TRACE),
+        critical=np.zeros(problem.none, INDEX),
+        homes=anchor.homes if anchor else records(0, HOME),
+        best=records(problem.none, KEPT),
+        best_activities=np.zeros(activities, INDEX),
+        knobs=np.zeros(16),
+    )
