@@ -1,0 +1,84 @@
+"""Bringing the slots back in line with the times, and finding the operations that matter now."""
+
+from jsppm.solving.arrays import Integers, Problem, Records
+from jsppm.solving.kernels import inline, inner, int64, unsigned
+from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, RUN, SETUP, Board
+from jsppm.solving.schedule.layout import lay_out
+from jsppm.solving.schedule.propagation import arrival
+from jsppm.solving.search.annealing.state import Walk
+
+
+@inner
+def list_activities(board: Board, activities: Integers) -> None:
+    count, last = 0, len(activities) - 1
+    for activity in board.at[FIRST_SLOT:]:
+        if count > last:
+            break
+        activities[unsigned(count)] = activity
+        count += activity != EMPTY
+
+
+@inner
+def sort_slots(problem: Problem, board: Board, walk: Walk) -> None:
+    """Ties keep their order, so each activity stays behind all that it waits for."""
+    activities, count = walk.activities, len(walk.activities)
+    list_activities(board, activities)
+    for turn, activity in enumerate(activities):
+        times, part, row = board.times[activity >> 2], activity & 3, walk.keyed[turn]
+        prepared = times.setup_start if part == SETUP else times.service_start
+        row.key, row.activity = times.start if part == RUN else prepared, activity
+    _merge_sort(walk.keyed[:count], walk.keyed[count:])
+    for turn in range(count):
+        activities[turn] = walk.keyed[turn].activity
+    lay_out(problem, board, activities)
+
+
+@inline
+def _merge_sort(rows: Records, spare: Records) -> None:
+    width = 1
+    while width < len(rows):
+        for low in range(0, len(rows) - width, 2 * width):
+            right, end = low + width, min(low + 2 * width, len(rows))
+            # The rows are nearly sorted, so most of a left half can stay where it is.
+            place = right
+            while place > low and rows[place - 1].key > rows[right].key:
+                place -= 1
+                spare[place] = rows[place]
+            left, middle = place, right
+            while left < middle:
+                if right < end and rows[right].key < spare[left].key:
+                    rows[place] = rows[right]
+                    right += 1
+                else:
+                    rows[place] = spare[left]
+                    left += 1
+                place += 1
+        width *= 2
+
+
+@inner
+def find_critical(problem: Problem, board: Board, walk: Walk) -> None:
+    """List the operations on the longest paths to the jobs that cost something."""
+    traces, state, count = walk.traces, board.state[0], 0
+    for activity in walk.activities[::-1]:
+        op = int64(activity >> 2)
+        if activity & 3 != RUN:
+            continue
+        node, times, step = board.nodes[op], board.times[op], problem.steps[op]
+        if node.is_last:
+            is_late = problem.tardiness and times.end > problem.jobs[step.job].due
+            traces[op].is_critical |= is_late or (
+                state.per_overrun > 0 and times.end > state.horizon
+            )
+        if traces[op].is_critical:
+            traces[op].is_critical, walk.critical[count] = False, op
+            count += 1
+            ready, free = (
+                arrival(problem, board, op),
+                times.free + (0 if problem.attached else times.setup),
+            )
+            traces[node.machine_prev].is_critical |= free >= ready
+            for before in problem.links[step.first_before : step.end_before]:
+                end = board.times[before].end + problem.steps[before].wait
+                traces[before].is_critical |= end >= max(ready, free)
+    walk.run[0].criticals = count

@@ -1,0 +1,87 @@
+"""The annealing's loop, and the best solution that it has met."""
+
+import math
+
+from jsppm.solving.arrays import Problem, Record
+from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
+from jsppm.solving.random_streams import uniform
+from jsppm.solving.schedule.board import Board
+from jsppm.solving.schedule.changes import begin_changes, settle, take_back
+from jsppm.solving.schedule.costs import tally
+from jsppm.solving.search.annealing.moves import make_move
+from jsppm.solving.search.annealing.placing import drag_followers
+from jsppm.solving.search.annealing.sorting import find_critical, list_activities, sort_slots
+from jsppm.solving.search.annealing.state import MOVES_PER_ITERATION, Walk
+
+_SAVING_SHARE = 0.1  # of the work, at most, in large shops
+_SAVING_CREDIT = 100_000  # visits
+
+
+@kernel
+def anneal(problem: Problem, board: Board, walk: Walk, until: int) -> bool:
+    """Go on to iteration `until`. Returns whether the goal is yet to be reached."""
+    run, state = walk.run[0], board.state[0]
+    while True:
+        if state.visits >= run.sort_at:
+            _refresh(problem, board, walk)
+        if run.iteration >= until or _parts(run.best) <= _parts(run.goal):
+            if run.iteration >= run.most_iterations:
+                _consider(problem, board, walk, boolean(True))
+            return _parts(run.best) > _parts(run.goal)
+        run.iteration += 1
+        for _ in range(MOVES_PER_ITERATION):
+            begin_changes(board)
+            state.visits += 4
+            is_made = make_move(problem, board, walk) and drag_followers(problem, board, walk)
+            if is_made and settle(problem, board, -run.heat * math.log(uniform(run.stream))):
+                _consider(problem, board, walk, boolean(False))
+            else:
+                take_back(problem, board)
+
+
+@inline
+def _refresh(problem: Problem, board: Board, walk: Walk) -> None:
+    run = walk.run[0]
+    if run.iteration == 0:
+        _consider(problem, board, walk, boolean(True))
+    sort_slots(problem, board, walk)
+    _consider(problem, board, walk, boolean(False))
+    find_critical(problem, board, walk)
+    share = min(1.0, max(run.clock, run.iteration / max(1, run.most_iterations)))
+    run.heat = run.first_heat * (run.last_heat / run.first_heat) ** share
+    run.sort_at = board.state[0].visits + int64(walk.knobs[10] * len(walk.activities))
+
+
+@inline
+def _parts(score: Record) -> tuple[int, int, int, int]:
+    return score.services, score.late_jobs, score.tardiness, score.makespan
+
+
+@inner
+def _consider(problem: Problem, board: Board, walk: Walk, at_any_cost: bool) -> None:
+    """Save the board if it is the best so far. The price of its moves counts in the objective."""
+    run, totals, state = walk.run[0], board.totals[0], board.state[0]
+    paid = int64(math.ceil(run.price * totals.moved))
+    first = (
+        totals.services * problem.fewest_services,
+        (totals.late_jobs + paid) * problem.late_jobs,
+        (totals.tardiness + paid * (not problem.late_jobs)) * problem.tardiness,
+    )
+    best, is_paid_in_time = _parts(run.best), len(walk.homes) > 0 and not problem.tardiness
+    if first > best[:3] or (first == best[:3] and totals.overrunning and not is_paid_in_time):
+        return
+    if run.saved_at > state.visits + _SAVING_CREDIT and not at_any_cost:
+        return
+    makespan = 0
+    for ring in board.nodes[problem.none + 1 :]:
+        makespan = max(makespan, board.times[ring.machine_prev].end)
+    if first == best[:3] and makespan + paid * is_paid_in_time >= best[3]:
+        return
+    run.best.services, run.best.late_jobs, run.best.tardiness = first
+    run.best.makespan, state.horizon = makespan + paid * is_paid_in_time, makespan - 1
+    run.saved_at = max(run.saved_at, state.visits) + int64(problem.none / _SAVING_SHARE)
+    tally(problem, board)
+    list_activities(board, walk.best_activities)
+    for op, kept in enumerate(walk.best):
+        kept.end, kept.option = board.times[op].end, board.option[op]
+        kept.served = board.times[op].unused > 0

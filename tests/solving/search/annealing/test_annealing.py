@@ -1,0 +1,65 @@
+"""The board, as the annealing leaves it, against timing it all afresh and against the checker."""
+
+import numpy as np
+import pytest
+from shops import OBJECTIVES, SETUPS, mixed_shop, solve
+
+import jsppm
+from jsppm.model.matching import moved_operations
+from jsppm.model.settings import Settings
+from jsppm.solving.arrays import Solution
+from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, new_board
+from jsppm.solving.schedule.layout import as_order, load
+from jsppm.solving.search.annealing.runner import Annealing, Cooling
+from jsppm.solving.search.annealing.steps import anneal
+from jsppm.solving.search.starts import shuffled_start
+from jsppm.solving.translation import Translation
+
+
+def walked(seed, keeps=False):
+    """A shop, and its board after each iteration of a hot run that never sorts its slots."""
+    shop = mixed_shop(seed, 6, 3, 4)
+    settings = Settings(setups=SETUPS[seed % 3], objective=OBJECTIVES[seed // 3 % 3])
+    translation = Translation(shop, settings)
+    problem = translation.problem
+    start = shuffled_start(problem, np.random.default_rng(seed))
+    first = translation.plan(start)
+    annealing = Annealing(problem, translation.anchor(first, None) if keeps else None)
+    annealing.improve(Cooling(start, seed=seed + 1, seeks_free=False), lambda _: True)
+    board, walk = annealing.workspace()
+    walk.run.sort_at = 2**60
+    for until in range(1, 7):
+        anneal(problem, board, walk, until)
+        slots = board.at[FIRST_SLOT:]
+        order, size = as_order(problem, board, slots[slots != EMPTY]), problem.none
+        solution = Solution(order, board.option[:size].copy(), board.nodes.pinned[:size].copy())
+        yield shop, translation, board, solution, first
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_changes_leave_the_times_and_totals_of_a_fresh_layout(seed):
+    for shop, translation, board, solution, _ in walked(seed):
+        problem, fresh = translation.problem, new_board(translation.problem)
+        load(problem, fresh, solution)
+        if board.times.held.any():  # a setup may be held back for longer than it need be by now
+            assert all(fresh.times.end <= board.times.end)
+        else:
+            assert fresh.times.tolist() == board.times.tolist()
+            assert fresh.totals[0].tolist()[:3] == board.totals[0].tolist()[:3]
+        assert jsppm.check(shop, translation.plan(solution)) == []
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_fewer_moves_are_charged_than_were_made(seed):
+    for _, translation, board, solution, first in walked(seed, keeps=True):
+        assert len(moved_operations(first, translation.plan(solution))) <= board.totals[0].moved
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_plan_comes_back_from_its_solution_no_later(seed):
+    shop, setups = mixed_shop(seed, 6, 3, 4), SETUPS[seed % 3]
+    plan = solve(shop, "search", setups=setups, objective="makespan", iterations=50)
+    translation = Translation(shop, Settings(setups=setups))
+    again = translation.plan(translation.solution(plan))
+    ends = {(op.job, op.step): op.end for op in plan.operations}
+    assert all(op.end <= ends[op.job, op.step] for op in again.operations)
