@@ -17,7 +17,7 @@ import cpsat_ref
 import jsppm
 from jsppm.model.partial_maintenance import Policy, with_policies
 from jsppm.planning.reliability.simulation import simulate
-from jsppm.solving.arrays import encode
+from jsppm.solving.encoding import encode
 from jsppm.solving.paper.decoder import decode, new_schedule
 
 

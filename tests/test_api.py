@@ -34,7 +34,7 @@ PARAMETERS = {
     "load_shop": "source * machines columns sheet encoding decimal date_order unit",
     "save_plan": "shop plan path",
     "save_shop": "shop path",
-    "solve": f"shop * method setups objective maintenance {SOLVING} exact",
+    "solve": f"shop * method setups objective maintenance {SOLVING} exact keep move_cost",
 }
 
 

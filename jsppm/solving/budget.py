@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class Budget:
@@ -13,10 +14,11 @@ class Budget:
 
     def __init__(self, seconds: float | None, iterations: int | None = None) -> None:
         self.seconds = math.inf if seconds is None else seconds
-        self.iterations = iterations
+        self.has_clock, self.iterations = seconds is not None, iterations
         self.interrupted = False
         self._started = time.monotonic()
         self._reserved = 0.0
+        self._usual: Any = None  # the handler of Ctrl-C, while ours stands in
 
     @property
     def elapsed(self) -> float:
@@ -41,6 +43,17 @@ class Budget:
         self._reserved += seconds
 
     @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For work that is not charged to the budget, and that Ctrl-C breaks off as usual."""
+        since, handler = time.monotonic(), self._usual and signal.signal(signal.SIGINT, self._usual)
+        try:
+            yield
+        finally:
+            self._started += time.monotonic() - since
+            if handler:
+                signal.signal(signal.SIGINT, handler)
+
+    @contextmanager
     def ending_on_ctrl_c(self) -> Iterator[None]:
         """Make a first Ctrl-C end the budget. A second one interrupts as usual."""
         usual = signal.getsignal(signal.SIGINT)
@@ -52,7 +65,7 @@ class Budget:
             self.interrupted = True
             signal.signal(signal.SIGINT, usual)
 
-        signal.signal(signal.SIGINT, interrupt)
+        self._usual = signal.signal(signal.SIGINT, interrupt)
         try:
             yield
         finally:

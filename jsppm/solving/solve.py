@@ -4,9 +4,12 @@ from collections.abc import Callable
 
 from jsppm.model.check import check, require_related
 from jsppm.model.errors import InputError, listed, warn
-from jsppm.model.plan import Interrupted, Method, Plan, Progress, Setups
+from jsppm.model.plan import Interrupted, Method, Plan, Progress, Setups, with_bound
+from jsppm.model.plan_dates import on_calendar
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Objective, Shop
+from jsppm.model.ticks import Number, amount
+from jsppm.solving.budget import Budget
 
 
 def solve(
@@ -14,7 +17,7 @@ def solve(
     *,
     method: Method = "hybrid",
     setups: Setups = "separable",
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     maintenance: bool = True,
     fewest_services: bool = False,
     time_limit: float | None = None,
@@ -24,19 +27,24 @@ def solve(
     start_from: Plan | None = None,
     progress: Callable[[Progress], None] | None = None,
     exact: ExactSolver | None = None,
+    keep: Plan | None = None,
+    move_cost: Number | float | None = None,
 ) -> Plan:
     """The best plan found within `time_limit` seconds: 10, unless `iterations` are given.
 
     The same seed, workers and iterations give the same plan. `progress` is called several times
     a second. Pass `exact=cpsat_ref.solve` for the method "exact", and for "hybrid" to prove
     plans with; without it "hybrid" is "search". Ctrl-C raises `Interrupted` with the best plan.
+
+    The objective is by default the shop's own, or else the makespan. With `keep`, the plan stays
+    close to that one: an operation leaves its place only to gain `move_cost` in the objective.
     """
     if method == "exact" and exact is None:
         raise InputError("the method 'exact' needs a solver. Pass exact=cpsat_ref.solve.")
     settings = Settings(
         method="search" if method == "hybrid" and exact is None else method,
         setups=setups,
-        objective=objective,
+        objective=objective or shop.objective or "makespan",
         fewest_services=fewest_services,
         time_limit=time_limit,
         workers=workers,
@@ -44,6 +52,12 @@ def solve(
         iterations=iterations,
     )
     settings.require_fit(shop)
+    if keep and start_from:
+        raise InputError("a plan to keep is also the one to start from. Give only one of them.")
+    if move_cost is not None and keep is None:
+        raise InputError("a move's cost needs a plan to stay close to. Give one to keep.")
+    price = None if move_cost is None else amount(move_cost, "the cost of a move")
+    kept = keep and on_calendar(keep, shop.calendar)
     if start_from is not None:
         require_related(shop, start_from)
     shop = shop if maintenance else shop.without_maintenance()
@@ -51,13 +65,29 @@ def solve(
 
     from jsppm.solving import pipelines  # numpy and numba take most of a second to import
 
-    budget = pipelines.prepare(settings, progress)
+    budget = Budget(settings.seconds, settings.iterations)
     with budget.ending_on_ctrl_c():
-        plan = pipelines.run(shop, settings, budget, start_from, progress, exact)
+        plan = pipelines.run(shop, settings, budget, progress, exact, start_from, kept, price)
         require_valid(shop, plan)
     if budget.interrupted:
         raise Interrupted(plan)
     return plan
+
+
+def right_shift(
+    shop: Shop, plan: Plan, *, setups: Setups = "separable", objective: Objective | None = None
+) -> Plan:
+    """A plan's machines and orders in today's shop: nothing earlier than it was, new work last."""
+    from jsppm.solving.bounds import lower_bound
+    from jsppm.solving.translation import Translation
+
+    settings = Settings(setups=setups, objective=objective or shop.objective or "makespan")
+    settings.require_fit(shop)
+    translation = Translation(shop, settings)
+    bound = translation.value(lower_bound(translation.problem))
+    shifted = with_bound(translation.shifted_right(plan), bound)
+    require_valid(shop, shifted)
+    return shifted
 
 
 def require_valid(shop: Shop, plan: Plan) -> None:
@@ -71,7 +101,7 @@ def _warn_of_long_operations(shop: Shop, setups: Setups) -> None:
     }
     long = [
         f"{job.name} step {step} on {option.machine}"
-        for job, step, operation in (shop.steps() if intervals else ())
+        for job, step, operation, _ in (shop.tasks if intervals else ())
         for option in operation.options
         if option.machine in intervals
         and option.processing + option.setup * (setups == "merged") > intervals[option.machine]

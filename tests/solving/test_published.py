@@ -8,8 +8,8 @@ from shops import solve
 import jsppm
 from jsppm import instances
 from jsppm.model.extend import extend
-from jsppm.solving.arrays import encode
 from jsppm.solving.bounds import lower_bound
+from jsppm.solving.encoding import encode
 
 LAWRENCE = {"la01": 666, "la02": 655, "la03": 597, "la04": 590, "la05": 593}
 

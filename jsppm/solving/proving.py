@@ -1,0 +1,68 @@
+"""Handing a solve to the exact solver, and how much of the time that is worth."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from jsppm.model.errors import warn
+from jsppm.model.plan import Plan, Progress
+from jsppm.model.ticks import Number
+from jsppm.solving.arrays import NEVER, Problem, Score
+from jsppm.solving.scoreboard import Scoreboard
+from jsppm.solving.translation import Translation
+
+SMALL, MEDIUM = 120, 240  # difficulties
+
+
+def difficulty(problem: Problem) -> float:
+    """Each rule makes a shop harder than its size says. Infinite if the model would be large."""
+    machines = problem.machines
+    if (np.bincount(problem.options.machine) ** 2).sum() > 100_000 or len(problem.options) > 5000:
+        return np.inf
+    wears, pauses = (machines.interval < NEVER).any(), machines.pauses.any()
+    rules = wears, machines.families.any(), problem.tardiness, pauses, len(problem.crews)
+    return problem.none * 1.7 ** sum(map(bool, rules))
+
+
+def call_exact(
+    exact: Callable[..., Plan],
+    shop: Translation,
+    board: Scoreboard,
+    hint: Plan | None,
+    share: float,
+) -> Plan:
+    """Give CP-SAT a share of what is left, and take over the bound that it proves."""
+    budget, bound = board.budget, board.value(board.bound)
+    values: set[Number | None] = set()
+    has_one_part = not (shop.problem.tardiness or shop.problem.fewest_services)
+
+    def relay(state: Progress) -> None:
+        board.proven |= state.phase == "proven"
+        values.add(state.best)
+        if board.is_due:
+            board.tell("proving", state.best, max(state.lower_bound or 0, bound))
+
+    def should_stop() -> bool:
+        """Our own bound can prove a plan too, though not at a repeatable moment."""
+        return budget.interrupted or (has_one_part and not budget.iterations and bound in values)
+
+    seconds = max(0.001, budget.seconds_left * (1 if budget.iterations else share))
+    plan = exact(
+        time_limit=seconds if budget.has_clock else None,
+        iterations=budget.iterations and max(1, int(budget.iterations * share)),
+        start_from=hint,
+        progress=relay,
+        should_stop=should_stop,
+    )
+    board.bound = shop.with_value(board.bound, max(bound, plan.lower_bound))
+    return plan
+
+
+def disown_false_bound(board: Scoreboard, reached: Score) -> None:
+    """A plan below CP-SAT's bound shows a fault of CP-SAT's."""
+    if board.value(reached) < board.value(board.bound):
+        warn(
+            f"CP-SAT gave a lower bound of {board.value(board.bound)}, yet a checked plan reaches "
+            f"{board.value(reached)}. The plan is kept, with jsppm's own bound."
+        )
+        board.bound, board.proven = board.own_bound, False
