@@ -27,7 +27,9 @@ from jsppm.cli.options import (
 from jsppm.cli.planning import solve_live
 from jsppm.cli.shop_flags import (
     RepairCost,
+    RepairTime,
     ServiceCost,
+    ServiceTime,
     ShopFlags,
     TableFlags,
     Threshold,
@@ -47,7 +49,6 @@ from jsppm.writing.files import write_atomically
 from jsppm.writing.sheets import csv_bytes, workbook_bytes
 from jsppm.writing.shop_table import machines_page
 
-_WEAR = "Maintenance, for every machine"
 _THRESHOLDS = "0.02,0.05,0.1,0.2,0.3,0.45,0.6,0.8"
 
 
@@ -63,9 +64,9 @@ def fit(
     output: Outputs = None,
     as_json: AsJson = False,
     threshold: Threshold = None,
-    service_time: Annotated[str | None, flag(_WEAR, "How long a service takes.", "T")] = None,
+    service_time: ServiceTime = None,
     service_cost: ServiceCost = None,
-    repair_time: Annotated[str | None, flag(_WEAR, "How long a repair takes.", "T")] = None,
+    repair_time: RepairTime = None,
     repair_cost: RepairCost = None,
     flags: TableFlags,
     date_order: Annotated[str | None, flag("Tables", "dmy or mdy.", "ORDER")] = None,

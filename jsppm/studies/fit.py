@@ -1,7 +1,6 @@
 """From a log of failures to each machine's failure law."""
 
 from collections.abc import Mapping
-from pathlib import Path
 
 from jsppm.model.calendar import Unit
 from jsppm.model.maintenance import law_parameter
@@ -9,12 +8,12 @@ from jsppm.model.partial_maintenance import Policy
 from jsppm.model.ticks import Number, amount
 from jsppm.planning.reliability.advice import Fit, advise
 from jsppm.reading.dates import DateOrder
-from jsppm.reading.files import PathLike
+from jsppm.reading.load import Source
 from jsppm.reading.user_hints import DecimalMark, Reading
 
 
 def fit(
-    log: PathLike,
+    log: Source,
     *,
     threshold: Number | float | None = None,
     service_cost: Number | float | None = None,
@@ -28,8 +27,8 @@ def fit(
 ) -> list[Fit]:
     """A fit for each machine of a log: of lives, dates of failures, work orders or meter readings.
 
-    Each has the interval at `threshold` (default 0.1), and with both costs the cheapest one.
-    The other keywords are those of `load_shop`.
+    The log is a file, a data frame or a list of records. Each fit has the interval at `threshold`
+    (default 0.1), and with both costs the cheapest one. The other keywords are as in `load_shop`.
     """
     from jsppm.reading.failures.lives import load_failures
 
@@ -46,5 +45,5 @@ def fit(
         date_order=date_order,
         unit=unit,
     )
-    found = load_failures(Path(log), reading)
+    found = load_failures(log, reading)
     return [advise(name, found, given) for name in found.lives]

@@ -14,6 +14,7 @@ from functools import cached_property
 from jsppm.model.errors import InputError, quoted, suggest
 from jsppm.reading import dates
 from jsppm.reading.failures.words import answer_in, event_in, legend_in, says
+from jsppm.reading.tables.columns import flag as flag_for
 from jsppm.reading.tables.grid import Cell, Numeral, Row, Sheet, Unreadable, text_of
 from jsppm.reading.tables.headers import MACHINES, UNIT_OF, spellings, split_header
 from jsppm.reading.tables.values import is_blank, unit_in
@@ -156,8 +157,7 @@ def _names_machines(title: str) -> bool:
 
 
 def flag(role: str, column: Column | None) -> str:
-    text = f"{role}={column.title if column else ''}"
-    return f"--column {text}" if re.fullmatch(r"[\w=]+", text) else f'--column "{text}"'
+    return flag_for(role, column.title if column else "")
 
 
 def assign(columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, list[Column]]:

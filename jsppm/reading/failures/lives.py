@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from pathlib import Path
 from typing import NamedTuple
 
 from jsppm.model.errors import InputError, at, listed, note, quoted, warn
@@ -13,6 +12,7 @@ from jsppm.planning.reliability.lives import Life, Log
 from jsppm.reading.failures.layout import settle
 from jsppm.reading.failures.table import Cells, find_log
 from jsppm.reading.failures.words import Event
+from jsppm.reading.files import is_path
 from jsppm.reading.tables.grid import Row
 from jsppm.reading.tables.load import load_sheets
 from jsppm.reading.user_hints import Reading
@@ -28,8 +28,8 @@ class _Entry(NamedTuple):
     row: Row
 
 
-def load_failures(source: Path, reading: Reading) -> Log:
-    with at(source):
+def load_failures(source: object, reading: Reading) -> Log:
+    with at(source if is_path(source) else "the log"):
         log = find_log(load_sheets(source, reading.encoding), reading)
         if not log.rows:
             raise InputError("the log is empty. Add a row for each failure, and each run without.")

@@ -6,12 +6,15 @@ import shlex
 import warnings
 from datetime import datetime, timedelta
 
+import pandas
+import polars
 import pytest
 import xlsxwriter
 
 from jsppm import InputError, InputWarning
 from jsppm.reading.failures.lives import load_failures
 from jsppm.reading.user_hints import Reading
+from jsppm.studies.fit import fit
 
 LIVES = {
     "Press 1": [(310, True), (455, False), (220, True), (515, True), (130, True)],
@@ -237,6 +240,12 @@ def test_a_workbook_with_a_title_and_real_dates(tmp_path):
             sheet.write(row, 1, day.date(), book.add_format({"num_format": "dd.mm.yyyy"}))
             sheet.write(row, 2, day.time(), book.add_format({"num_format": "hh:mm"}))
     assert plain(load_failures(tmp_path / "log.xlsx", Reading())) == expect(ALL_FAILED)
+
+
+@pytest.mark.parametrize("form", [list, pandas.DataFrame, polars.DataFrame])
+def test_a_log_in_memory(form):
+    rows = [{"Machine": m, "Date": day, "Censored": not f} for m, _, f, _, day in history()]
+    assert {found.name: found.mtbf for found in fit(form(rows))} == mtbfs(LIVES)
 
 
 def mean_lives(run, flags):
