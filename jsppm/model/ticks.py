@@ -113,7 +113,7 @@ def _warn_of_rounding(what: str) -> None:
 @lru_cache(maxsize=2**16)
 def _as_it_is(value: Decimal) -> Number | None:
     """The number, if it needs no rounding and no remark. Large shops repeat the same few."""
-    return tidy(value) if 0 <= value <= MAX_NUMBER and rounded(value) == value else None
+    return kept if 0 <= value <= MAX_NUMBER and (kept := rounded(value)) == value else None
 
 
 def _decimals(value: Decimal) -> int:

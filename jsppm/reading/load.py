@@ -3,9 +3,11 @@
 The readers of tables are imported on demand, to keep `import jsppm` quick.
 """
 
+import gc
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -92,7 +94,7 @@ def routed(choices: Choices, has_progress: bool) -> Choices:
 def as_filed(source: Source, choices: Choices) -> Draft:
     """Maintenance comes from the shop, then the table of machines, then the flags."""
     reading, name = choices.reading(), _name(source, "the table")
-    with at(name):
+    with at(name), _without_collection():
         draft = _draft(source, reading)
     layers = []
     if choices.machines is not None:
@@ -111,6 +113,18 @@ def as_filed(source: Source, choices: Choices) -> Draft:
     if draft.formula and logging.getLogger("jsppm").isEnabledFor(logging.INFO):
         _say_how(draft)
     return draft
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large file makes millions of objects and no garbage, so looking for any only takes time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _name(source: Source, otherwise: str) -> str:

@@ -78,10 +78,15 @@ class _Floor:
         self._operations = {job.name: [*job.operations] for job in shop.jobs}
         self._running = {m.name: m.running for m in shop.machines if m.running}
         self._families: dict[str, str | None] = {}
+        self._changed: set[str] = set()
         self._gone = {
             name
-            for name, own in self._operations.items()
-            if all(self._is((name, s), "cancelled") for s in range(1, len(own) + 1))
+            for (name, step), state in states.items()
+            if state.status == "cancelled"
+            and step == 1
+            and all(
+                self._is((name, s + 1), "cancelled") for s in range(len(self._operations[name]))
+            )
         }
 
     def _is(self, key: Key, *statuses: str) -> bool:
@@ -92,6 +97,7 @@ class _Floor:
 
     def _change(self, key: Key, operation: Operation) -> None:
         self._operations[key[0]][key[1] - 1] = operation
+        self._changed.add(key[0])
 
     def _label(self, key: Key) -> str:
         name = self._at(key).name
@@ -204,7 +210,10 @@ class _Floor:
 
         def updated(job: Job) -> Job:
             after = [name for name in job.after if name not in self._gone]
-            return replace(job, operations=self._operations[job.name], after=after)
+            is_same = job.name not in self._changed and len(after) == len(job.after)
+            return (
+                job if is_same else replace(job, operations=self._operations[job.name], after=after)
+            )
 
         machines = [
             replace(

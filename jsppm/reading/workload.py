@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
 
 from jsppm.model.job import Option
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number, rounded
+from jsppm.model.ticks import Number, in_full, rounded
 from jsppm.model.words import counted
 from jsppm.reading.times import LENGTHS
 
@@ -44,30 +43,34 @@ class Workload:
 
 
 def workload(shop: Shop) -> Workload:
-    running = {m.first[0]: Option(m.name, m.running.left) for m in shop.machines if m.running}
-    scale, setup, processing = shop.resolution, 0, 0
-    own, able = (dict.fromkeys((m.name for m in shop.machines), 0) for _ in range(2))
-    shared = dict.fromkeys(own, 0.0)
-    jobs, count, ticks = set(), 0, lru_cache(None, typed=True)(scale.ticks)
+    running = {m.first[0]: (Option(m.name, m.running.left),) for m in shop.machines if m.running}
+    able = {machine.name: 0 for machine in shop.machines}
+    own, shared = (dict.fromkeys(able, Decimal(0)) for _ in range(2))
+    jobs, count, setup, total = set(), 0, Decimal(0), Decimal(0)
     for job, step, operation in shop.steps():
-        if operation.is_done:
-            continue
-        jobs.add(job.name)
-        count += 1
-        options = [running[job.name, step]] if (job.name, step) in running else operation.options
-        times = [(ticks(o.setup) + ticks(o.processing), ticks(o.setup)) for o in options]
-        length, its_setup = min(times)
-        setup, processing = setup + its_setup, processing + length - its_setup
-        for option, (length, _) in zip(options, times, strict=True):
-            able[option.machine] += 1
-            if len(options) == 1:
-                own[option.machine] += length
-            else:
-                shared[option.machine] += length / len(options)
+        if operation.done is False:
+            options = (running and running.get((job.name, step))) or operation.options
+            shortest = min(options, key=_length) if options[1:] else options[0]
+            jobs.add(job.name)
+            count, setup, total = (
+                count + 1,
+                setup + in_full(shortest.setup),
+                total + _length(shortest),
+            )
+            for option in options:
+                able[option.machine] += 1
+                if options[1:]:
+                    shared[option.machine] += Decimal(_length(option)) / len(options)
+                else:
+                    own[option.machine] += _length(option)
+    load = [Load(n, able[n], *map(_shown, (own[n], shared[n], own[n] + shared[n]))) for n in able]
+    times = _shown(setup), _shown(total - setup), _shown(total)
+    return Workload(len(jobs), count, len(able), *times, shop.size - count, len(running), load)
 
-    def time(amount: float) -> Number:
-        return rounded(Decimal(amount) / scale.parts)
 
-    load = [Load(n, able[n], time(own[n]), time(shared[n]), time(own[n] + shared[n])) for n in own]
-    totals = (time(setup), time(processing), time(setup + processing))
-    return Workload(len(jobs), count, len(own), *totals, shop.size - count, len(running), load)
+def _length(option: Option) -> Number:
+    return in_full(option.setup) + in_full(option.processing)
+
+
+def _shown(time: Number) -> Number:
+    return rounded(Decimal(time))

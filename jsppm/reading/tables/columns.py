@@ -1,6 +1,7 @@
 """Naming the columns: which row is the header, and which column has which role."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from jsppm.model.errors import InputError, listed, quoted, suggest
@@ -154,5 +155,6 @@ def is_figure(cell: Cell) -> bool:
 
 def is_numbered(cells: Sequence[Cell]) -> bool:
     """Whether most of the cells that are filled hold a number such as 20 or OP20."""
-    texts = [str(cell) for cell in cells if cell != ""]
-    return sum(bool(re.search(r"\d", text)) for text in texts) * 2 >= len(texts)
+    counts = Counter(cells)
+    del counts[""]
+    return sum(n for cell, n in counts.items() if re.search(r"\d", str(cell))) * 2 >= counts.total()

@@ -27,7 +27,8 @@ class Measure(NamedTuple):
 
     def over(self, other: "Measure") -> "Measure":
         """This, with what it leaves open from the other."""
-        return (self if self.basis else other)._replace(unit=self.unit or other.unit)
+        _, basis, pieces = self if self.basis else other
+        return Measure(self.unit or other.unit, basis, pieces)
 
 
 class Heading(NamedTuple):

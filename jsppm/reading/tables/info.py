@@ -20,10 +20,10 @@ def adopt_names(table: Table, jobs: dict[str, list[Row]]) -> None:
         cells, title = table.cells(column)[:500], table.label(column)
         if not cells or any(is_duration(c) or is_dated(c) for c in cells):
             continue
-        steps = [
-            {(table.cell(r, "step") or r.number): r.get(column) for r in rows}
+        steps = (
+            {(table.cell(row, "step") or row.number): row.get(column) for row in rows}
             for rows in jobs.values()
-        ]
+        )
         if key_of(title) in words("descriptions", "headers"):
             if any(len({*own.values()}) > 1 for own in steps):
                 found.insert(0, column)
@@ -48,10 +48,13 @@ def info_of(rows: list[Row], columns: dict[str, int]) -> dict[str, str]:
     """Where a job's rows differ, all their values."""
     info = {}
     for key, column in columns.items():
-        cells = dict.fromkeys([row.get(column) for row in rows])
-        if texts := [
-            _text(cell) for cell in cells if cell != "" and not isinstance(cell, Unreadable)
-        ]:
+        cells = [row.get(column) for row in rows]
+        if cells.count(first := cells[0]) == len(cells) and type(first) is str:
+            texts = [first] if first else []
+        else:
+            shown = (c for c in dict.fromkeys(cells) if c != "" and not isinstance(c, Unreadable))
+            texts = [*map(_text, shown)]
+        if texts:
             info[key] = "; ".join(texts)
     return info
 

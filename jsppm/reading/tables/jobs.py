@@ -1,22 +1,22 @@
 """The table of operations, a row each, as jobs."""
 
-from collections import Counter
-from collections.abc import Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import cache
+from itertools import pairwise
+from operator import itemgetter
 
 from jsppm.model.errors import InputError, note, quoted
 from jsppm.model.given import When
-from jsppm.model.job import Job, Operation, Option
+from jsppm.model.job import Job, Operation
 from jsppm.model.ticks import Number, amount, exact
 from jsppm.model.words import counted
 from jsppm.reading.tables import info, links
 from jsppm.reading.tables.grid import Cell, Row, text_of
-from jsppm.reading.tables.lengths import Lengths
-from jsppm.reading.tables.names import MachineNames, Names, rows_by_job
+from jsppm.reading.tables.names import Names, rows_by_job
+from jsppm.reading.tables.options import OptionsReader
 from jsppm.reading.tables.steps import Step, StepsReader
-from jsppm.reading.tables.table import BLANKS, Table
+from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values, is_dated, unit_in, unless_a_date
 from jsppm.reading.times import Timeline
 
@@ -27,20 +27,22 @@ class JobsReader:
     def __init__(
         self,
         table: Table,
-        machines: MachineNames,
+        options: OptionsReader,
         families: Names,
         times: Timeline,
         values: Values,
-        lengths: Lengths,
     ) -> None:
-        self._table, self._machines, self._times = table, machines, times
-        self._values, self._lengths = values, lengths
+        self._table, self._options, self._times, self._values = table, options, times, values
+        self.machines_in = options.machines_in
         self._family, self._count = cache(families.read), cache(values.count)
-        self._when, self._option = cache(self._moment), lru_cache(None, typed=True)(Option)
-        self._merged = 0
+        self._when = cache(self._moment)
         rows = rows_by_job(table)
         reader = StepsReader(table, values, rows)
         info.adopt_names(table, rows)
+        # Under this header, a name is whole as it stands.
+        self._is_whole = (
+            "name" in table.columns and table.label(table.columns["name"]) == "step name"
+        )
         self._info = info.info_columns(table)
         self.steps = {name: reader.of(name, own) for name, own in rows.items()}
 
@@ -50,43 +52,45 @@ class JobsReader:
         for name, steps in self.steps.items():
             jobs += self._job(name, steps, after.get(name, []))
         table.problems.finish()
-        if self._merged:
+        if self._options.merged:
             note(
-                f"Left out {counted(self._merged, 'row')} that only add another "
+                f"Left out {counted(self._options.merged, 'row')} that only add another "
                 f"{table.title('material')} to an operation."
             )
         return jobs
 
     def quantities(self, steps: list[Step]) -> list[Decimal | None]:
         """By step. One that has none takes the job's, if that is the same throughout."""
+        if "quantity" not in self._table.columns:
+            return [None] * len(steps)
         own = [self._table.read(step.rows[0], "quantity", self._count) for step in steps]
         given = {*own} - {None}
         return [next(iter(given)) if q is None and len(given) == 1 else q for q in own]
 
     def _job(self, name: str, steps: list[Step], after: list[str]) -> list[Job]:
         table = self._table
-        rows = sorted((row for step in steps for row in step.rows), key=lambda row: row.number)
-        families = [table.read(row, "family", self._family) for row in rows]
-        is_jobs = len(set(families)) == 1 or not any(families[1:])
-        is_counted = all(step.number == place for place, step in enumerate(steps, 1))
+        rows = sorted([row for step in steps for row in step.rows], key=itemgetter(0))
+        family, families = self._families(rows, steps)
+        numbers = [step.number for step in steps]
+        is_counted = numbers == [*range(1, len(steps) + 1)]
+        shared = {one for one, other in pairwise(numbers) if one == other}
         places = {step: place for place, step in enumerate(steps, 1)}
-        operations, numbers = [], Counter(step.number for step in steps)
-        for step, quantity in zip(steps, self.quantities(steps), strict=True):
-            family = table.agreed(step.rows, "step_family", self._family)
-            if family is None and not is_jobs:
-                family = table.agreed(step.rows, "family", self._family)
+        operations = []
+        for step, quantity, own in zip(steps, self.quantities(steps), families, strict=True):
             follows = None if step.after is None else {places[before] for before in step.after}
-            if options := self._options(step.rows, quantity):
+            if options := self._options.options(step.rows, quantity):
                 operations.append(
                     Operation(
                         options=options,
-                        wait=self._wait(step.rows),
-                        family=family,
-                        name=self._name(step, is_counted, numbers[step.number] > 1),
-                        after=None if follows == {places[step] - 1} - {0} else follows,
+                        wait=self._options.wait(step.rows),
+                        family=own,
+                        name=self._name(step, is_counted, step.number in shared),
+                        after=None
+                        if follows is None or follows == {places[step] - 1} - {0}
+                        else follows,
                     )
                 )
-        release, due = (self._time(rows, role, name) for role in ("release", "due"))
+        release, due = self._time(rows, "release", name), self._time(rows, "due", name)
         weight = table.agreed(rows, "weight", lambda cell: amount(self._count(cell), "weight"))
         if len(operations) == len(steps):
             with table.at(rows[0]):
@@ -96,89 +100,38 @@ class JobsReader:
                     release=release or 0,
                     due=due,
                     weight=1 if weight is None else weight,
-                    family=families[0] if is_jobs else None,
+                    family=family,
                     after=after,
                     info=info.info_of(rows, self._info),
                 )
                 return [job]
         return []
 
+    def _families(self, rows: list[Row], steps: list[Step]) -> tuple[str | None, list[str | None]]:
+        """The job's and each step's. One on every row, or on the first alone, is the job's."""
+        table = self._table
+        if "family" not in table.columns and "step_family" not in table.columns:
+            return None, [None] * len(steps)
+        given = [table.read(row, "family", self._family) for row in rows]
+        own = [table.agreed(step.rows, "step_family", self._family) for step in steps]
+        if len({*given}) == 1 or not any(given[1:]):
+            return given[0], own
+        pairs = zip(own, steps, strict=True)
+        return None, [one or table.agreed(s.rows, "family", self._family) for one, s in pairs]
+
     def _name(self, step: Step, is_counted: bool, is_shared: bool) -> str | None:
         """The table's own number for the step, and its words. Its place alone is no name."""
         table, row = self._table, step.rows[0]
         words = table.read(row, "name", text_of)
-        is_whole = "name" in table.columns and table.label(table.columns["name"]) == "step name"
-        if step.number is None or (is_counted and (is_whole or not words)):
+        if step.number is None or (is_counted and (self._is_whole or not words)):
             return words
         number = str(table.cell(row, "step"))
         words = words or (str(table.cell(row, "machine")) if is_shared else None)
         return f"{number} {words}" if words else number
 
-    def _wait(self, rows: list[Row]) -> Number:
-        table = self._table
-        given = [row for row in rows if table.cell(row, "wait") not in BLANKS]
-        waits = [self._lengths.of(row, "wait", None) for row in given]
-        if len({*waits}) > 1:
-            fault = f"row {given[0].number} gives another wait for the same work"
-            table.complain(given[-1], "wait", f"{fault}. Make them agree.")
-        return waits[0] if waits else 0
-
-    def _options(self, rows: list[Row], quantity: Decimal | None) -> list[Option]:
-        table = self._table
-        found: dict[str, tuple[Option, list[Row]]] = {}
-        for row in rows:
-            own = quantity if row is rows[0] else table.read(row, "quantity", self._count)
-            if row is not rows[0] and self._only_adds_a_material(row, rows[0]):
-                self._merged += 1
-                continue
-            for option in self._options_in(row, quantity if own is None else own):
-                first, earlier = found.setdefault(option.machine, (option, []))
-                if earlier and first == option and self._is_another_material(row, earlier):
-                    self._merged += 1
-                elif earlier:
-                    self._complain_of_twins(row, earlier[0])
-                earlier.append(row)
-        return [option for option, _ in found.values()]
-
-    def _only_adds_a_material(self, row: Row, first: Row) -> bool:
-        is_bare = self._table.cell(row, "processing") in BLANKS
-        is_same = self._table.cell(row, "machine") in ("", self._table.cell(first, "machine"))
-        return is_bare and is_same and self._is_another_material(row, [first])
-
-    def _is_another_material(self, row: Row, earlier: list[Row]) -> bool:
-        material = self._table.cell(row, "material")
-        return all(self._table.cell(other, "material") != material for other in earlier)
-
-    def _complain_of_twins(self, row: Row, other: Row) -> None:
-        table, fix = self._table, "Remove one, or give it another step."
-        columns = [
-            *table.others,
-            *(table.columns[r] for r in ("name", "part") if r in table.columns),
-        ]
-        differing = [table.label(c) for c in columns if row.get(c) != other.get(c)]
-        if differing and table.cell(row, "processing") == table.cell(other, "processing"):
-            fix += f" If they are one operation, pass {table.flag('material', differing[0])}."
-        table.complain(
-            row, "machine", f"row {other.number} has the same job, step and machine. {fix}"
-        )
-
-    def _options_in(self, row: Row, quantity: Decimal | None) -> Iterator[Option]:
-        table = self._table
-        for role in ("machine", "processing"):
-            if table.cell(row, role) in BLANKS:
-                table.complain(row, role, f"the {role} is blank. Fill it in, or remove the row.")
-                return
-        processing = self._lengths.of(row, "processing", quantity)
-        setup = self._lengths.of(row, "setup", quantity)
-        for name in self.machines_in(row):
-            yield self._option(name, processing, setup)
-
-    def machines_in(self, row: Row) -> list[str]:
-        names = self._table.read(row, "machine", self._machines.listed_in) or []
-        others = self._table.read(row, "alternative", self._machines.listed_in)
-        return [*dict.fromkeys(names + others)] if others else names
-
     def _time(self, rows: list[Row], role: str, job: str) -> Number | None:
+        if role not in self._table.columns:
+            return None
         found: dict[Number, When] = {}
 
         def number(cell: Cell) -> Number:

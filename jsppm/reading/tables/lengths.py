@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 
 from jsppm.model.errors import InputError, listed, quoted, warn
-from jsppm.model.ticks import Number, exact
+from jsppm.model.ticks import Number, exact, tidy
 from jsppm.reading.tables.grid import Cell, Row
 from jsppm.reading.tables.headers import OPERATIONS, Measure, headers_for, heading_of, rank
 from jsppm.reading.tables.measures import Key, Measures
@@ -19,17 +19,14 @@ _MOST_AS_A_FACTOR = 3  # a larger efficiency is in percent
 class Lengths:
     def __init__(self, table: Table, measures: Measures, values: Values) -> None:
         self._table, self._measures, self._values = table, measures, values
-        self._length, self._doubted = cache(self._work_out), cache(self._settle_doubt)
+        self._figure, self._doubted = cache(self._read), cache(self._settle_doubt)
+        self._measure = cache(self._settle)
         self._efficiency = efficiency_reader(table, values)
         self._terms: dict[str, dict[Measure, dict[str, None]]] = {}  # the titles of each kind
         if "remaining" in table.columns and "quantity" not in table.columns:
             table.columns["quantity"] = table.columns.pop("remaining")
-        keys = (
-            {measures.key(row, "processing")[1:] for row in table.rows}
-            if "batch" in table.columns
-            else set()
-        )
-        if not (table.chosen.get("batch") or any(self._is_by_batch(key) for key in keys)):
+        keys = {key[1:] for key in measures.keys("processing")} if "batch" in table.columns else ()
+        if not (table.chosen.get("batch") or any(map(self._is_by_batch, keys))):
             table.columns.pop("batch", None)
 
     def _is_by_batch(self, key: tuple[str, Cell, Cell]) -> bool:
@@ -42,55 +39,55 @@ class Lengths:
         table = self._table
         if role not in table.columns or (key := self._measures.key(row, role))[0] in BLANKS:
             return 0
-        is_processing = role == "processing"
-        batch = table.read(row, "batch", self._values.count) if is_processing else None
-        efficiency = table.read(row, "efficiency", self._efficiency) if is_processing else None
+        batch = speed = None
+        if role == "processing":
+            batch = table.read(row, "batch", self._values.count)
+            speed = table.read(row, "efficiency", self._efficiency)
         try:
-            return self._length(key, role, quantity, batch, efficiency)
+            figure, (unit, basis, pieces) = self._figure(key, role, batch is not None)
+            if basis in ("piece", "rate") or batch:
+                if quantity is None:
+                    fault = "the quantity is blank. Fill it in, or remove the row."
+                    table.complain(row, "quantity", fault)
+                    return 0
+                if basis == "rate":
+                    figure = self._values.in_plan_unit(quantity / figure, unit or "hours")
+                else:
+                    times = Decimal(math.ceil(quantity / batch)) if batch else quantity
+                    figure = figure * times / pieces
+            return exact(figure / speed if speed else figure, role)
         except _Doubt as doubt:
             raise InputError(f"{table.place(table.header)}: {doubt}") from None
-        except _NoQuantity:
-            table.complain(row, "quantity", "the quantity is blank. Fill it in, or remove the row.")
         except InputError as error:
             table.complain(row, role, error)
         return 0
 
-    def _work_out(
-        self,
-        key: Key,
-        role: str,
-        quantity: Decimal | None,
-        batch: Decimal | None,
-        speed: Decimal | None,
-    ) -> Number:
-        cell, title, measure = key[0], key[1], self._measures.of(key, role)
+    def _read(self, key: Key, role: str, is_batched: bool) -> tuple[Number, Measure]:
+        """A rate, or else a time in the plan's unit, and what it is for."""
+        measure = self._measure(self._measures.of(key, role), key[1], role, is_batched)
+        if measure.basis != "rate":
+            return tidy(self._values.duration(key[0], "", measure.unit)), measure
+        if (rate := self._values.count(measured(key[0])[0])) == 0:
+            raise InputError("a rate of 0 would never finish. Give the pieces per hour.")
+        return rate, measure
+
+    def _settle(self, measure: Measure, title: str, role: str, is_batched: bool) -> Measure:
         if role == "wait" or (role == "setup" and self._measures.of_header(title).basis != "piece"):
             measure = Measure(measure.unit, "total")
-        elif batch is not None:
+        elif is_batched:
             measure = Measure(measure.unit, "batch")
         elif measure.basis is None:
             is_piece = "quantity" in self._table.columns and self._doubted(title)
             measure = Measure(measure.unit, "piece" if is_piece else "total")
-        if measure.basis in ("piece", "rate") and "quantity" not in self._table.columns:
+        is_counted = measure.basis in ("piece", "rate") or is_batched
+        if is_counted and "quantity" not in self._table.columns:
             measure = self._without_quantity(title, measure)
-        if quantity is None and (measure.basis in ("piece", "rate") or batch is not None):
-            raise _NoQuantity
         self._terms.setdefault(role, {}).setdefault(measure._replace(unit=None), {})[title] = None
-        if measure.basis == "rate":
-            if (rate := self._values.count(measured(cell)[0])) == 0:
-                raise InputError("a rate of 0 would never finish. Give the pieces per hour.")
-            length = self._values.in_plan_unit((quantity or 0) / rate, measure.unit or "hours")
-        else:
-            length = self._values.duration(cell, "", measure.unit)
-            if measure.basis == "piece":
-                length = length * (quantity or 0) / measure.pieces
-            elif batch:
-                length *= math.ceil((quantity or 0) / batch)
-        return exact(length / (speed or 1), role)
+        return measure
 
     def _without_quantity(self, title: str, measure: Measure) -> Measure:
         fix = f"Pass {self._table.flag('quantity', 'HEADER')}"
-        if measure.basis == "rate" or measure.pieces > 1:
+        if measure.basis != "piece" or measure.pieces > 1:
             raise _Doubt(
                 f"{quoted(title)} needs a quantity, and no column has one. {fix}, or add one."
             )
@@ -169,10 +166,6 @@ class Lengths:
 
 class _Doubt(Exception):
     """Of a whole column, and so the end of the reading."""
-
-
-class _NoQuantity(Exception):
-    pass
 
 
 def efficiency_reader(table: Table, values: Values) -> Callable[[Cell], Decimal]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from functools import cache
+from itertools import repeat
 
 from jsppm.model.errors import InputError, listed, note, quoted, warn
 from jsppm.reading.tables.columns import is_figure
@@ -24,7 +25,7 @@ class Measures:
         self._table = table
         titles = key_of(" ".join(map(str, table.header.cells)))
         self._is_german = any(word in titles for word in words("german"))
-        self.of_header = cache(self._of_header)
+        self.of_header, self._measure = cache(self._of_header), cache(self._combine)
         self._has_rates = False
         self._unit_columns = self._find_unit_columns()
 
@@ -35,8 +36,21 @@ class Measures:
         return row.get(column), title, row.get(self._unit_columns.get(role)), per
 
     def of(self, key: Key, role: str) -> Measure:
-        cell, title, unit, per = key
-        measure = measured(cell)[1].over(_named(unit)).over(_per(per))
+        return self._measure(measured(key[0])[1], *key[1:], role)
+
+    def keys(self, role: str) -> set[Key]:
+        """All that the table has."""
+        table = self._table
+        if table.rows and table.rows[0].origins:
+            return {self.key(row, role) for row in table.rows}
+        per = table.columns.get("per") if role == "processing" else None
+        cells, units, pers = map(
+            table.column, (table.columns[role], self._unit_columns.get(role), per)
+        )
+        return {*zip(cells, repeat(str(table.header.cells[table.columns[role]])), units, pers)}
+
+    def _combine(self, own: Measure, title: str, unit: Cell, per: Cell, role: str) -> Measure:
+        measure = own.over(_named(unit)).over(_per(per))
         measure = measure.over(self.of_header(title))
         if role == "processing" and self._table.chosen.get("total"):
             return Measure(measure.unit, "total")
@@ -100,7 +114,7 @@ class Measures:
         table, declared, bare, headed = self._table, dict[str, str](), {}, set()
         for role in (role for role in TIMES if role in table.columns):
             titles = defaultdict(set)
-            for key in {self.key(row, role) for row in table.rows}:
+            for key in self.keys(role):
                 cell, title = key[:2]
                 try:
                     unit, basis, _ = self.of(key, role)
@@ -112,7 +126,12 @@ class Measures:
                     is_own = measured(cell)[1].unit and isinstance(cell, str)
                     if not is_own and (unit != "days" or role != "wait"):
                         headed.add(unit)
-                elif is_duration(cell) and not is_clock(cell) and str(cell).strip("0.,"):
+                elif (
+                    role not in bare
+                    and is_duration(cell)
+                    and not is_clock(cell)
+                    and str(cell).strip("0.,")
+                ):
                     bare[role] = title
             for title, units in sorted(titles.items()):
                 declared |= {f"{quoted(title)} is in {unit}": unit for unit in sorted(units)}

@@ -86,6 +86,21 @@ class StateReader:
         warn(f"{table.title('status')}: {fault}, so it is planned in full.")
         return None
 
+    def telling_rows(self) -> set[int]:
+        """The ids of the rows that say more than that nothing has happened, as most do."""
+        table, found = self._table, set[int]()
+        for role in (role for role in ROLES if role in table.columns):
+            cells = table.column(table.columns[role])
+            quiet: set[Cell] = {*BLANKS}
+            for cell, row in dict(zip(cells, table.rows, strict=True)).items():
+                is_open = role == "status" and table.read(row, role, self.status) in (None, "open")
+                if is_open or (role in ("made", "percent") and str(cell) == "0"):
+                    quiet.add(cell)
+            found |= {
+                id(row) for cell, row in zip(cells, table.rows, strict=True) if cell not in quiet
+            }
+        return found
+
     def of(self, row: Row, quantity: Decimal | None) -> State | None:
         table = self._table
         status = table.read(row, "status", self.status)

@@ -6,9 +6,9 @@ from jsppm.model.errors import InputError, listed, note, quoted, warn
 from jsppm.model.fields import whole
 from jsppm.model.job import Job, Operation
 from jsppm.model.words import counted
+from jsppm.reading.tables.grid import Row
 from jsppm.reading.tables.jobs import JobsReader
-from jsppm.reading.tables.progress import ROLES, State, StateReader
-from jsppm.reading.tables.steps import Step
+from jsppm.reading.tables.progress import State, StateReader
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values
 
@@ -19,7 +19,8 @@ def drop_cancelled(table: Table, reader: StateReader) -> None:
     if "status" not in table.columns:
         return
     column = table.columns["job"]
-    if all(table.read(row, "status", reader.status) != "cancelled" for row in table.rows):
+    samples = dict(zip(table.column(table.columns["status"]), table.rows, strict=True)).values()
+    if all(table.read(row, "status", reader.status) != "cancelled" for row in samples):
         return
     kept, dropped, job = [], [], table.rows[0].get(column)
     for row in table.rows:
@@ -42,10 +43,14 @@ def states_in(
 ) -> dict[tuple[str, int], State]:
     """By job and step."""
     found, vague = dict[tuple[str, int], State](), []
-    for job, steps in jobs.steps.items() if table.columns.keys() & {*ROLES} else ():
+    told = reader.telling_rows()
+    for job, steps in jobs.steps.items() if told else ():
+        if not any(id(row) in told for step in steps for row in step.rows):
+            continue
         pairs = zip(steps, jobs.quantities(steps), strict=True)
         states = [
-            _furthest(step, [reader.of(row, q) for row in step.rows], jobs) for step, q in pairs
+            _furthest([(reader.of(row, q), row) for row in step.rows if id(row) in told], jobs)
+            for step, q in pairs
         ]
         is_chain = steps[1:] and all(step.after is None for step in steps)
         if is_chain and all(state and state.status == "running" for state in states):
@@ -58,8 +63,7 @@ def states_in(
     if vague:
         warn(
             f"{table.title('status')} has every step of {listed(vague)} running, which does not "
-            "say "
-            "how far the work is. Mark the steps that are done."
+            "say how far the work is. Mark the steps that are done."
         )
     operations = {job.name: job.operations for job in made}
     return {
@@ -76,9 +80,9 @@ def _has_begun(state: State, operation: Operation) -> bool:
     return state.status != "open"
 
 
-def _furthest(step: Step, states: list[State | None], jobs: JobsReader) -> State | None:
+def _furthest(states: list[tuple[State | None, Row]], jobs: JobsReader) -> State | None:
     """Of the rows of a step, those that are furthest say which machines it may be on."""
-    told = [(state, row) for state, row in zip(states, step.rows, strict=True) if state]
+    told = [(state, row) for state, row in states if state]
     if not told:
         return None
     best = min((state for state, _ in told), key=lambda s: _FURTHEST_FIRST.index(s.status))

@@ -32,6 +32,7 @@ from jsppm.reading.tables.machines import MachineRow, read_machines
 from jsppm.reading.tables.machines_file import with_crews
 from jsppm.reading.tables.measures import TIMES, Measures
 from jsppm.reading.tables.names import MachineNames, Names
+from jsppm.reading.tables.options import OptionsReader
 from jsppm.reading.tables.progress import StateReader
 from jsppm.reading.tables.schedules import SHOP, Schedules
 from jsppm.reading.tables.side_tables import SideTables
@@ -78,7 +79,9 @@ def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
         Lengths(table, measures, values),
     )
     progress.drop_cancelled(table, states)
-    reader = JobsReader(table, names, families, times, values, lengths)
+    reader = JobsReader(
+        table, OptionsReader(table, names, values, lengths), families, times, values
+    )
     table.describe()
     warn_of_unused(table, OPERATIONS, reader.steps, {*cells})
     jobs = reader.jobs()

@@ -26,7 +26,7 @@ class StepsReader:
     def __init__(self, table: Table, values: Values, jobs: dict[str, list[Row]]) -> None:
         self._table, self._values = table, values
         self.number = cache(self._number)
-        if "step" in table.columns and not self._is_numbered(table.columns["step"]):
+        if "step" in table.columns and not is_numbered(table.column(table.columns["step"])):
             table.columns.setdefault("name", table.columns.pop("step"))
         if "step" not in table.columns and table.chosen.get("step") != "":
             self._adopt_sequence(list(jobs.values()))
@@ -41,9 +41,6 @@ class StepsReader:
             marks = {key_of(str(cell)) for cell in self._table.cells(column)[:20]}
             if marks <= known and any(mark.startswith("paral") for mark in marks):
                 self._table.columns.setdefault("parallel", column)
-
-    def _is_numbered(self, column: int) -> bool:
-        return is_numbered([row.get(column) for row in self._table.rows])
 
     def _adopt_sequence(self, jobs: list[list[Row]]) -> None:
         """A column that counts 1, 2, 3 or 10, 20, 30 in every job numbers the steps."""

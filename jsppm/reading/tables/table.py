@@ -40,11 +40,17 @@ class Table:
     is_catalogue: bool = False  # its times are a part's, whatever the order
 
     def cell(self, row: Row, role: str) -> Cell:
-        return row.get(self.columns.get(role))
+        column = self.columns.get(role)
+        return "" if column is None or column >= len(row.cells) else row.cells[column]
+
+    def column(self, column: int | None) -> list[Cell]:
+        if column is None:
+            return [""] * len(self.rows)
+        return [cells[column] if column < len(cells) else "" for _, cells, _ in self.rows]
 
     def cells(self, column: int | None) -> list[Cell]:
         """The different cells of a column that are not blank."""
-        found = dict.fromkeys(row.get(column) for row in self.rows) if column is not None else ()
+        found = () if column is None else dict.fromkeys(self.column(column))
         return [cell for cell in found if cell not in BLANKS]
 
     def title(self, role: str) -> str:
@@ -80,7 +86,8 @@ class Table:
 
     def read(self, row: Row, role: str, parse: Callable[[Cell], Value]) -> Value | None:
         """A cell's value, or None if it is blank or, with a complaint, bad."""
-        if role not in self.columns or (cell := row.get(self.columns[role])) in BLANKS:
+        column = self.columns.get(role)
+        if column is None or column >= len(row.cells) or (cell := row.cells[column]) in BLANKS:
             return None
         try:
             return parse(cell)
@@ -95,7 +102,11 @@ class Table:
         if role not in self.columns:
             return None
         found: dict[Value, Row] = {}
+        column, last = self.columns[role], None
         for row in rows:
+            if (cell := row.get(column)) is last and found:
+                continue
+            last = cell
             if (value := self.read(row, role, parse)) is not None:
                 found.setdefault(value, row)
         if len(found) > 1:

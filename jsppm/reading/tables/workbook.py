@@ -9,10 +9,10 @@ import math
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import datetime
 from functools import cache
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from xml.etree.ElementTree import Element, fromstring
 
 from jsppm.model.errors import InputError
 from jsppm.model.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
@@ -21,7 +21,17 @@ from jsppm.reading.tables.number_formats import reader_for
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
-_ROW, _VALUE, _FORMULA, _TEXT = (_MAIN + tag for tag in ("row", "v", "f", "t"))
+_TEXT = _MAIN + "t"
+# A sheet has millions of cells but few different ones, so patterns cut it up, and only each
+# different cell is parsed.
+_ROW_NUMBER = re.compile(r"""\sr=["'](\d+)""")
+_HIDDEN = re.compile(r"""\shidden=["'](1|true)""")
+_CELL = re.compile(
+    r'<c(?: r="([A-Z]+)[0-9]+"|(?=[\s>/]))'
+    r"([^>]*+(?:><v>[^<]*+</v></c>|(?<=/)>|>(?:[^<]++|<(?!/?c[\s>/]))*+</c>))"
+)
+_PLAIN = re.compile(r'(?: s="(\d+)")?(?: t="([ns])")?><v>([^<&]+)</v></c>')
+_MERGED = re.compile(r"""<mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _TRUE = ("1", "true")
 _NO_VALUE = Unreadable(
     "the formula has no saved value: it was never calculated. Open the workbook in a spreadsheet "
@@ -63,7 +73,7 @@ class _Workbook:
             )
         self._texts = [text_cell(_text(item)) for item in self._part("sharedStrings")]
         self._formats = self._number_formats()
-        self._cell = cache(self._parse)
+        self._cell = cache(self._read)
         self._zeros: list[tuple[list[Cell], int]] = []  # the formulas that show 0
         self._has_results = False
 
@@ -118,54 +128,58 @@ class _Workbook:
         return [readers[id_] for id_ in ids or [0]]
 
     def _sheet(self, name: str, path: str, is_hidden: bool) -> Sheet:
+        xml = _without_prefix(self._archive.read(path))
         rows: dict[int, list[Cell]] = {}
         hidden, number, seen = set(), 0, 0
-        for element in self._elements(path):
-            if element.tag == _ROW:
-                number = int(element.get("r") or number + 1)
-                cells = self._cells(element)
-                if cells.count("") < len(cells):
-                    rows[number] = cells
-                    if element.get("hidden") in _TRUE:
-                        hidden.add(number)
-                seen += len(cells)
-            else:
-                seen += _fill_down(rows, element.attrib["ref"])
-            if seen > MAX_CELLS or number > MAX_ROWS:
-                raise InputError(f"sheet {name!r} is past the limit of {MAX_CELLS:,} cells.")
+        too_large = InputError(f"sheet {name!r} is past the limit of {MAX_CELLS:,} cells.")
+        for part in re.split(r"<row(?![A-Z])", xml)[1:]:
+            attributes, _, body = part.partition(">")
+            number = int(own[1]) if (own := _ROW_NUMBER.search(attributes)) else number + 1
+            cells = self._cells(body)
+            if cells.count("") < len(cells):
+                rows[number] = cells
+                if "hidden" in attributes and _HIDDEN.search(attributes):
+                    hidden.add(number)
+            if (seen := seen + len(cells)) > MAX_CELLS or number > MAX_ROWS:
+                raise too_large
+        for left, top, bottom in _MERGED.findall(xml):
+            if (seen := seen + fill_down(rows, _column(left), int(top), int(bottom))) > MAX_CELLS:
+                raise too_large
         listed = [Row(*row) for row in rows.items()]
         return Sheet(name, listed, hidden=is_hidden, hidden_rows=frozenset(hidden))
 
-    def _elements(self, path: str) -> Iterator[Element]:
-        """The rows and merged ranges, each forgotten before the next is read."""
-        wanted = (_ROW, _MAIN + "mergeCell")
-        with self._archive.open(path) as part:
-            for _, element in iterparse(part):
-                if element.tag in wanted:
-                    yield element
-                    element.clear()
-
-    def _cells(self, row: Element) -> list[Cell]:
+    def _cells(self, row: str) -> list[Cell]:
         cells: list[Cell] = []
         column = -1
-        for element in row:
-            column = _column(at.rstrip("0123456789")) if (at := element.get("r")) else column + 1
-            if not len(element):
-                continue
-            if column != len(cells):
-                cells += [""] * (column - len(cells))
-                column = len(cells)
-            kind = element.get("t")
-            text = _text(element[-1]) if kind == "inlineStr" else element.findtext(_VALUE)
-            cells.append(self._cell(text, kind, element.get("s")) if text else "")
-            if element[0].tag == _FORMULA:
-                if not text and kind != "str":
-                    cells[column] = _NO_VALUE
-                elif text in ("0", "0.0"):
+        found = _CELL.findall(row)
+        if len(found) < row.count("</c>"):
+            raise ValueError("a damaged cell")
+        for letters, rest in found:
+            cell, own, is_zero = self._cell(rest)
+            column = _column(letters) if letters else _column(own) if own else column + 1
+            if cell != "":
+                if column != len(cells):
+                    if column < len(cells):
+                        raise ValueError("cells out of order")
+                    cells += [""] * (column - len(cells))
+                cells.append(cell)
+                if is_zero:
                     self._zeros.append((cells, column))
-                else:
-                    self._has_results = True
         return cells
+
+    def _read(self, rest: str) -> tuple[Cell, str, bool]:
+        """A cell from what follows its address; any letters in that; if it is a formula with 0."""
+        if plain := _PLAIN.fullmatch(rest):
+            return self._parse(plain[3], plain[2], plain[1]), "", False
+        element = fromstring(f'<c xmlns="{_MAIN[1:-1]}"{rest}')
+        kind, is_formula = element.get("t"), element.find(_MAIN + "f") is not None
+        inline = element.find(_MAIN + "is")
+        text = element.findtext(_MAIN + "v") if inline is None else _text(inline)
+        cell = self._parse(text, kind, element.get("s")) if text else ""
+        is_zero = is_formula and text in ("0", "0.0")
+        self._has_results |= is_formula and bool(text) and not is_zero
+        cell = _NO_VALUE if is_formula and not text and kind != "str" else cell
+        return cell, element.get("r", "").rstrip("0123456789"), is_zero
 
     def _parse(self, text: str, kind: str | None, style: str | None) -> Cell:
         if kind == "s":
@@ -183,8 +197,18 @@ class _Workbook:
         return self._formats[int(style or 0)](number)
 
 
+def _without_prefix(data: bytes) -> str:
+    """A sheet's XML, whose tags some programs write as x:row."""
+    xml = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
+    if (end := re.search(r"</(\w+:)?worksheet>", xml[-200:])) is None:
+        raise ValueError("the sheet is cut short")
+    return xml.replace(f"<{end[1]}", "<").replace(f"</{end[1]}", "</") if end[1] else xml
+
+
 def _text(item: Element) -> str:
     """Of a string with or without formats, but without its phonetic guide."""
+    if len(item) == 1 and item[0].tag == _TEXT and "_x" not in (text := item[0].text or ""):
+        return text
     runs = (*item.iterfind(_TEXT), *item.iterfind(f"{_MAIN}r/{_TEXT}"))
     text = "".join(run.text or "" for run in runs)
     return re.sub("_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text)
@@ -195,8 +219,3 @@ def _column(letters: str) -> int:
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError(letters)
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
-
-
-def _fill_down(rows: dict[int, list[Cell]], reference: str) -> int:
-    corners = re.findall(r"([A-Z]+)(\d+)", reference)
-    return fill_down(rows, _column(corners[0][0]), int(corners[0][1]), int(corners[-1][1]))
