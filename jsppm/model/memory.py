@@ -8,6 +8,7 @@ from typing import NamedTuple
 from jsppm.model.activity import PlannedOperation
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, suggest
+from jsppm.model.job import Option
 from jsppm.model.machine import Machine, Running
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -56,6 +57,16 @@ class DoneStep(NamedTuple):
     done: bool | Number
 
 
+class ShortStep(NamedTuple):
+    """A step with less to do than the shop's file says: it was interrupted, or cancelled."""
+
+    job: str
+    step: int
+    name: str | None
+    options: tuple[Option, ...]
+    wait: Number
+
+
 @dataclass(frozen=True)
 class Outset:
     """The state from which a plan begins, as far as the shop's file does not tell it.
@@ -66,6 +77,8 @@ class Outset:
     now: Number
     done: Sequence[DoneStep]
     machines: Mapping[str, tuple[Condition, Condition]]
+    shortened: Sequence[ShortStep] = ()
+    cancelled: Sequence[str] = ()  # jobs
 
 
 @dataclass(frozen=True, kw_only=True)

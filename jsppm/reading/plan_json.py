@@ -7,9 +7,19 @@ from typing import Literal
 from msgspec import UNSET, UnsetType
 
 from jsppm.model.errors import InputError, quoted
+from jsppm.model.job import Option
 from jsppm.model.limits import MAX_TICKS
 from jsppm.model.machine import Running
-from jsppm.model.memory import Breakdown, Condition, DoneStep, Memory, Outset, Stamp, Totals
+from jsppm.model.memory import (
+    Breakdown,
+    Condition,
+    DoneStep,
+    Memory,
+    Outset,
+    ShortStep,
+    Stamp,
+    Totals,
+)
 from jsppm.model.plan import Plan, PlannedOperation, Service, Setups, Status
 from jsppm.model.shop import Objective
 from jsppm.model.ticks import Number, as_decimal, exact, tidy
@@ -84,11 +94,27 @@ class DoneEntry(Strict):
     end_at: str | None = None
 
 
+class TimesEntry(Strict):
+    machine: str
+    processing: Exact
+    setup: Exact = 0
+
+
+class ShortEntry(Strict):
+    job: str
+    step: int
+    options: list[TimesEntry]
+    name: str | None = None
+    wait: Exact = 0
+
+
 class OutsetEntry(Strict):
     now: Exact
     now_at: str | None = None
     done: tuple[DoneEntry, ...] = ()
     machines: tuple[MachineOutset, ...] = ()
+    shortened: tuple[ShortEntry, ...] = ()
+    cancelled: tuple[str, ...] = ()
 
 
 class PlanFile(Strict, kw_only=True, omit_defaults=False):
@@ -184,6 +210,17 @@ def _outset(entry: OutsetEntry) -> Outset:
             for d in entry.done
         ],
         {m.name: (condition(m.filed), condition(m.actual)) for m in entry.machines},
+        tuple(
+            ShortStep(
+                s.job,
+                s.step,
+                s.name,
+                tuple(Option(o.machine, o.processing, o.setup) for o in s.options),
+                _time(s.wait),
+            )
+            for s in entry.shortened
+        ),
+        entry.cancelled,
     )
 
 

@@ -21,6 +21,8 @@ from jsppm.reading.plan_json import (
     PlannedEntry,
     RunningStep,
     ServiceEntry,
+    ShortEntry,
+    TimesEntry,
     TotalsEntry,
 )
 from jsppm.writing.documents import dump
@@ -81,6 +83,17 @@ def _outset(outset: Outset, calendar: Calendar | None) -> OutsetEntry:
         machines=tuple(
             MachineOutset(name, *map(condition, states)) for name, states in outset.machines.items()
         ),
+        shortened=tuple(
+            ShortEntry(
+                job,
+                step,
+                [TimesEntry(o.machine, in_full(o.processing), in_full(o.setup)) for o in options],
+                name,
+                in_full(wait),
+            )
+            for job, step, name, options, wait in outset.shortened
+        ),
+        cancelled=tuple(outset.cancelled),
     )
 
 
