@@ -1,0 +1,83 @@
+"""Beginning work as late as its due date allows, since an early order is stock and cash."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from jsppm.model.errors import InputError
+from jsppm.model.memory import known_breakdowns, with_breakdowns
+from jsppm.model.plan import Activity, Plan, PlannedOperation, retimed
+from jsppm.model.shop import Shop
+from jsppm.model.stopwatch import Ticks
+from jsppm.model.ticks import Number
+from jsppm.planning.arguments import Duration, duration, require_plan_of
+from jsppm.planning.course import Course, Slot
+from jsppm.solving.solve import require_valid
+
+
+def just_in_time(shop: Shop, plan: Plan, margin: Duration = 0) -> Plan:
+    """The plan with every order of work kept, and all begun as late as it can be.
+
+    A job ends `margin` before it is due, or as early as it did; without a due date, no later.
+    """
+    require_plan_of(shop, plan)
+    if plan.memory.replanned_at is not None and plan.memory.replanned_at > shop.now:
+        raise InputError("the plan holds past work, which must stay. Pass just_in_time to replan.")
+    shop = with_breakdowns(shop, known_breakdowns(shop, plan.memory))
+    return put_off(shop, plan, duration(margin, shop, "the margin"))
+
+
+def put_off(shop: Shop, plan: Plan, margin: Number, fixed: Sequence[Activity] = ()) -> Plan:
+    """`fixed` is work from before the shop's now, which still holds its crews."""
+    from jsppm.planning.placing import Placer, timed
+
+    course = Course(_due_earlier(shop, margin), plan)
+    placer, slots, scale = Placer(course), course.slots(), course.scale
+    stay = {id(slot.activity) for slot in course.running}
+    going_on = {(work.job, work.step) for work in fixed if isinstance(work, PlannedOperation)}
+    booked = {id(course.steps[key].activity) for key in going_on & course.steps.keys()}
+    for slot in (*(slots[key] for key in slots.keys() - booked), *map(course.slot, fixed)):
+        placer.book(slot)
+
+    targets: dict[str, Ticks] = {name: slot.end for name, slot in course.last.items()}
+    for job in course.shop.jobs:
+        if job.due is not None and job.name in targets:
+            targets[job.name] = max(targets[job.name], scale.ticks(job.due))
+    links = defaultdict(list)
+    for link in course.links():
+        links[link.before].append(link)
+
+    def deadline(key: int) -> Ticks:
+        work = slots[key].activity
+        limits = [
+            (slots[after].setup_start if holds_setup else slots[after].start) - wait
+            for _, after, wait, holds_setup in links[key]
+        ]
+        if isinstance(work, PlannedOperation):
+            limits.append(targets[work.job])
+        return min(limits, default=slots[key].end)
+
+    # Each step leaves a valid plan. One that frees a crew can make room for another round.
+    has_moved = True
+    while has_moved:
+        has_moved = False
+        for key in sorted((k for k in slots if k not in stay), key=lambda k: slots[k].end)[::-1]:
+            old: Slot = slots[key]
+            placer.book(old, -1)
+            slots[key] = placer.latest(old, deadline(key))
+            placer.book(slots[key])
+            has_moved |= slots[key] != old
+    late = retimed(shop, plan, *timed(course, slots.values()))
+    require_valid(shop, late)
+    return late
+
+
+def _due_earlier(shop: Shop, margin: Number) -> Shop:
+    scale = shop.resolution.holding([margin])
+    jobs = [
+        job
+        if job.due is None
+        else replace(job, due=scale.number(scale.ticks(job.due) - scale.ticks(margin)))
+        for job in shop.jobs
+    ]
+    return replace(shop, jobs=jobs)
