@@ -1,40 +1,38 @@
 """Replanning keeps the past, and gives a whole valid plan."""
 
+import json
 import random
 from dataclasses import replace
+from datetime import date, datetime, timedelta
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
-from shops import SETUPS, random_shop, solve
+from shops import OBJECTIVES, SETUPS, mixed_shop, solve
 
 import jsppm
-from jsppm import Changeover, Job, Machine, Maintenance, Operation, Shop
-from jsppm.model.plan import span
-from jsppm.planning.replan import replan, right_shift, with_breakdowns
+from jsppm import Changeover, Crew, Job, Machine, Maintenance, Operation, Shop
+from jsppm.model.memory import Breakdown, Memory, with_breakdowns
+from jsppm.model.plan import score, span
+from jsppm.planning.sequel import Sequel
+
+QUICK = {"method": "search", "iterations": 200, "workers": 1}
 
 
-def again(shop, old, now, shift=False):
-    def solver(rest, start, objective):
-        if shift:
-            return right_shift(rest, start, objective, old.setups)
-        return solve(
-            rest, "search", setups=old.setups, objective=objective, start_from=start, iterations=300
-        )
-
-    return replan(shop, old, now, old.objective, solver)
+def again(shop, old, now, shift=False, **keywords):
+    return jsppm.replan(shop, old, now=now, right_shift=shift, **QUICK, **keywords)
 
 
 def planned(seed):
-    shop, rng = random_shop(seed, 5, 3, 4), random.Random(seed)
-    objective = ("makespan", "tardiness")[seed % 2]
-    old = solve(
+    shop, rng = mixed_shop(seed, 5, 3, 4), random.Random(seed)
+    goal = {"setups": SETUPS[seed % 3], "objective": OBJECTIVES[seed // 3 % 3]}
+    old = solve(shop, ("paper", "search")[seed % 4 > 0], iterations=10, workers=1, **goal)
+    return (
         shop,
-        ("paper", "search")[seed % 4 > 1],
-        setups=SETUPS[seed % 3],
-        objective=objective,
-        iterations=30,
+        old,
+        shop.now + Decimal(rng.randint(0, int((old.makespan - shop.now) * 8) + 4)) / 8,
+        rng,
     )
-    return shop, old, Decimal(rng.randint(0, int(old.makespan * 8) + 4)) / 8, rng
 
 
 def begun(plan, now):
@@ -48,16 +46,18 @@ def test_with_nothing_changed_the_past_stays_and_it_is_never_worse(seed):
         new = again(shop, old, now, shift)
         assert jsppm.check(shop, new) == []
         assert begun(new, now) == begun(old, now)
-        assert (new.value, new.makespan) <= (old.value, old.makespan)
+        assert score(new) <= score(old)
+        assert not shift or new.moved == 0
 
 
 @pytest.mark.parametrize("seed", range(150))
 def test_a_breakdown_undoes_only_what_it_touches(seed):
     shop, old, now, rng = planned(seed)
-    since = max(0, now + rng.choice([0, 0, 0, -2, 1]))
-    shop = with_breakdowns(shop, [("M0", since, since + rng.randint(1, 9))])
-    new = again(shop, old, now, shift=seed % 5 == 0)
-    assert jsppm.check(shop, new) == []
+    since = max(shop.now, now + rng.choice([0, 0, 0, -2, 1]))
+    down = [Breakdown("M0", since, since + rng.randint(1, 9))]
+    margin = 1 if seed % 4 == 0 else None
+    new = again(shop, old, now, seed % 5 == 0, down=down, freeze=seed % 3, just_in_time=margin)
+    assert jsppm.check(with_breakdowns(shop, down), replace(new, memory=Memory())) == []
     assert begun(new, now) <= begun(old, now)
     assert all(work.end > since for work in begun(old, now) - begun(new, now))
 
@@ -68,7 +68,7 @@ def test_interrupted_work_and_a_setup_made_ahead_are_done_again():
         Job("B", [Operation("Drill", 9)]),
     ]
     shop = Shop([Machine("Saw"), Machine("Mill"), Machine("Drill")], jobs)
-    new = again(with_breakdowns(shop, [("Saw", 4, 10)]), solve(shop), 4)
+    new = again(shop, solve(shop), 4, down=[("Saw", 4, 10)])
     assert [(op.machine, *span(op)) for op in new.operations] == [
         ("Drill", 0, 9),
         ("Saw", 10, 16),
@@ -100,7 +100,7 @@ def test_a_job_that_is_gone_frees_its_time_unless_it_has_begun():
 def test_right_shift_keeps_the_orders_and_starts_nothing_earlier(run):
     run("solve", "la16-heavy", "--method", "paper", "--iterations", 5, "-o", "old.json")
     words = "replan", "la16-heavy", "old.json", "--now", 300, "--down", "M1=300..500"
-    assert "moved" in run(*words, "--right-shift", "-o", "new.json").out
+    assert "Moved" in run(*words, "--right-shift", "-o", "new.json").out
     old, new = (jsppm.load_plan(name).timelines() for name in ("old.json", "new.json"))
     for machine in old:
         before, after = (
@@ -111,9 +111,97 @@ def test_right_shift_keeps_the_orders_and_starts_nothing_earlier(run):
         )
     assert run("check", "la16-heavy", "new.json").code == 0
     assert (
-        run(*words, "--iterations", 5000, "--json").json["makespan"]
+        run(*words, "--iterations", 5000, "--move-cost", 0, "--json").json["makespan"]
         < jsppm.load_plan("new.json").makespan
     )
+
+
+def test_the_past_is_stated_by_rule_13():
+    mill = Machine("Mill", Maintenance(interval=6, duration=1, count=2), breaks=[(9, 11)])
+    jobs = [
+        Job("A", [Operation("Mill", 5), Operation("Mill", 6), Operation("Mill", 1)], family="red")
+    ]
+    shop = Shop([mill], jobs)
+    rest = Sequel(shop, solve(shop), 12).rest
+    after = rest.machines[0]
+    assert (rest.now, [op.done for op in rest.jobs[0].operations]) == (12, [5, False, False])
+    assert (after.running, after.family, after.downtime) == (jsppm.Running("A", 2, 2), "red", ())
+    assert (after.maintenance.age, after.maintenance.count) == (4, 3)
+
+
+def test_a_setter_finishes_what_is_begun_before_the_rush_order():
+    machines = [Machine(name, setup_crew="Setters") for name in "XYZ"]
+    jobs = [Job(name, [Operation(name, 1, 5)], due=99) for name in "XY"]
+    shop = Shop(machines, jobs, crews=[Crew("Setters", 2)], objective="tardiness")
+    old = solve(replace(shop, jobs=jobs[:1]))
+    rush = [Job(name, [Operation(name, 1, 5)], due=0) for name in "YZ"]
+    new = again(replace(shop, jobs=[jobs[0], *rush]), old, 2)
+    assert [op.setup_start for op in new.operations] == [0, 2, 5]
+
+
+BOOTH = Machine(
+    "Booth", Maintenance(interval=9, duration=2), changeovers=[Changeover("red", "white", 3)]
+)
+RED = Job("Red", [Operation("Booth", 4)], family="red")
+WHITE = Job("White", [Operation("Booth", 4)], family="white", release=5)
+
+
+@pytest.mark.filterwarnings("ignore:Work on Red")
+@pytest.mark.parametrize("names_families", [True, False])
+def test_a_machine_keeps_the_family_and_wear_of_a_job_that_has_left(run, names_families):
+    jsppm.save_shop(Shop([BOOTH], [RED, WHITE]), "monday.json")
+    jsppm.save_shop(Shop([BOOTH], [WHITE]), "tuesday.json")
+    jsppm.save_shop(Shop([BOOTH], [WHITE, replace(WHITE, name="More")]), "wednesday.json")
+    plan = run("solve", "monday.json", "--json").json
+    for op in plan["operations"] * (not names_families):  # as release 1.0.0 wrote it
+        del op["family"]
+    Path("1.json").write_text(json.dumps(plan))
+    second = run(
+        "replan",
+        "tuesday.json",
+        "1.json",
+        "--now",
+        4,
+        "--down",
+        "Booth=11..20",
+        "-o",
+        "2.json",
+        "--json",
+    ).json
+    assert [(op["setup_start"], op["start"]) for op in second["operations"]] == [(4, 7)]
+    third = run("replan", "wednesday.json", "2.json", "--now", 8, "-o", "3.json", "--json").json
+    assert [(s["start"], s["end"]) for s in third["maintenance"]] == [(20, 22)]
+    assert (
+        run("check", "tuesday.json", "2.json").code
+        == run("check", "wednesday.json", "3.json").code
+        == 0
+    )
+    mended = run(
+        "replan", "wednesday.json", "3.json", "--now", 9, "--down", "Booth=11..13", "--json"
+    )
+    assert mended.json["makespan"] == 13 + 2 + 4
+
+
+def test_finished_work_keeps_its_dates_or_the_calendar_is_named(run):
+    dated = "ft06", "--start", "2027-01-04T06:00", "--shifts"
+    run("solve", *dated, "mon-fri 06:00-14:00", "-o", "old.json")
+    now = "old.json", "--now", "2027-01-06T08:00", "--iterations", 100
+    longer = run("replan", *dated, "mon-fri 06:00-22:00", *now)
+    assert (longer.code, "calendar" in longer.err) == (2, True)
+    assert "calendar" in run("check", *dated, "mon-fri 06:00-22:00", "old.json").out
+    new = run("replan", *dated, "mon-fri 06:00-14:00", "--holiday", "2027-01-08", *now, "--json")
+    old = json.loads(Path("old.json").read_text())
+    finished = [op for op in old["operations"] if op["end"] <= 18]
+    assert finished
+    assert all(op in new.json["operations"] for op in finished)
+    assert new.json["makespan_at"] > old["makespan_at"]
+
+
+def test_dates_and_timedeltas_serve_as_times():
+    shop = replace(jsppm.load_shop("ft06"), calendar=jsppm.Calendar("2027-01-04"))
+    down = [("M1", datetime(2027, 1, 4, 9), date(2027, 1, 4))]
+    new = again(shop, solve(shop), datetime(2027, 1, 4, 9), down=down, freeze=timedelta(hours=99))
+    assert (new.memory.replanned_at, new.memory.breakdowns, new.moved) == (9, [("M1", 9, 24)], 0)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,217 @@
+"""The part of a plan that replanning must leave as it is."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from jsppm.model.errors import listed, warn
+from jsppm.model.machine import Machine
+from jsppm.model.matching import Step, partners
+from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, remembering, span
+from jsppm.model.shop import Shop
+from jsppm.model.stopwatch import Stopwatch, Ticks, measured
+from jsppm.model.ticks import Number
+
+
+@dataclass
+class MachineState:
+    """How some activities leave a machine, with the age in the shop's ticks."""
+
+    age: Ticks
+    services: int
+    family: str | None
+    last: Activity | None = None
+
+
+def renumbered(shop: Shop, plan: Plan) -> Plan:
+    """An earlier plan under today's step numbers. What the shop has lost becomes `withdrawn`."""
+    planned = {op.job for op in plan.operations}
+    gone, families = plan.memory.withdrawn, plan.memory.families
+    candidates = (*(op for op in gone if op.job not in planned), *plan.operations)
+    steps = {op: key for key, op in partners(replace(plan, operations=candidates), shop).items()}
+    names = {(job.name, step): operation.name for job, step, operation in shop.steps()}
+    today = {op: replace(op, step=key[1], name=names[key]) for op, key in steps.items()}
+    return remembering(
+        replace(plan, operations=tuple(today[op] for op in candidates if op in today)),
+        withdrawn=[op for op in (*gone, *plan.operations) if op not in today],
+        families={today.get(op, op): family for op, family in families.items()},
+    )
+
+
+class Past:
+    """What a `renumbered` plan began before `now`, less what downtime interrupts and all that
+    rests on that.
+
+    A setup may begin before its job's earlier steps do. Those steps then stay too, along with
+    what precedes them on their machines, since moving them could make the job late for it.
+    `unplanned` steps have times in the plan, but the floor knew nothing of them.
+    """
+
+    def __init__(
+        self, shop: Shop, plan: Plan, now: Number, unplanned: frozenset[Step] = frozenset()
+    ) -> None:
+        self.shop, self.plan, self.now, self.watch = shop, plan, now, Stopwatch(shop)
+        self._machines = {machine.name: machine for machine in shop.machines}
+        self._steps = {(job.name, step): (job, op) for job, step, op in shop.steps()}
+        self._gone, self._timelines = set(plan.memory.withdrawn), plan.timelines(withdrawn=True)
+        planned = {(op.job, op.step): op for op in plan.operations}
+        ops = [planned.get((task.job.name, task.step)) for task in shop.tasks]
+        self._after: Mapping[Activity, list[PlannedOperation]] = {
+            op: [before for place in task.after if (before := ops[place])]
+            for op, task in zip(ops, shop.tasks, strict=True)
+            if op
+        }
+        self.families = dict(plan.memory.families)
+        self.families.update(
+            (op, self._family(op)) for op in self._after if isinstance(op, PlannedOperation)
+        )
+        self._guess_families()
+        kept = self._with_what_they_need(self._standing({planned[key] for key in unplanned}))
+        self.operations = [op for op in plan.operations if op in kept]
+        self.withdrawn = [op for op in plan.memory.withdrawn if op in kept]
+        self.services = [service for service in plan.maintenance if service in kept]
+        self.reaches_ahead = any(span(activity)[0] >= now for activity in kept)
+        self.states = {name: self._state(machine, kept) for name, machine in self._machines.items()}
+        followed = {before for op in self.operations for before in self._after[op]}
+        self.running = {
+            name: op
+            for name, state in self.states.items()
+            if isinstance(op := state.last, PlannedOperation)
+            and op.start < now < op.end
+            and not (op in self._gone or op in followed)
+        }
+
+    @property
+    def activities(self) -> list[Activity]:
+        return [*self.services, *self.withdrawn, *self.operations]
+
+    def worked(self, op: PlannedOperation, since: Number) -> Ticks:
+        """An operation's processing from some time on, in the shop's ticks."""
+        machine, scale = self._machines[op.machine], self.watch.scale
+        start, end = measured(since, scale), measured(op.end, scale)
+        if machine.unattended:
+            return end - start
+        return self.watch.open_time(machine, "run").between(start, end)
+
+    def _set_up(self, op: PlannedOperation) -> Ticks:
+        scale, ready = self.watch.scale, op.start if op.setup_end is None else op.setup_end
+        hours = self.watch.open_time(self._machines[op.machine], "setup")
+        return hours.between(measured(op.setup_start, scale), measured(ready, scale))
+
+    def _wear(self, op: PlannedOperation) -> Ticks:
+        return self.worked(op, op.start) + (self._set_up(op) if self.plan.setups == "merged" else 0)
+
+    def _family(self, op: PlannedOperation) -> str | None:
+        job, operation = self._steps[op.job, op.step]
+        return job.family_of(operation)
+
+    def _is_set_up(self, op: PlannedOperation, family: str | None) -> bool:
+        """Whether its planned setup is the one that it needs after that family."""
+        machine, ticks = self._machines[op.machine], self.watch.scale.ticks
+        option = self._steps[op.job, op.step][1].option_on(op.machine)
+        change = machine.changeover(family, self.families[op])
+        return option is not None and self._set_up(op) == ticks(option.setup) + ticks(change)
+
+    def _guess_families(self) -> None:
+        """Older files name no families. The setup that followed withdrawn work often tells."""
+        unsure = []
+        for name, timeline in self._timelines.items():
+            machine = self._machines.get(name)
+            ops = [work for work in timeline if isinstance(work, PlannedOperation)]
+            for op, after in zip(ops, [*ops[1:], None], strict=False):
+                if op in self.families or not (machine and machine.changeovers):
+                    continue
+                known = dict.fromkeys(f for c in machine.changeovers for f in (c.before, c.after))
+                fitting = list(known | {None: None})
+                if after in self._after and after:
+                    fitting = [f for f in fitting if self._is_set_up(after, f)] or fitting
+                self.families[op] = max(
+                    fitting, key=lambda f: sum(c.time for c in machine.changeovers if c.before == f)
+                )
+                is_last_begun = (
+                    op.setup_start < self.now <= (after.setup_start if after else self.now)
+                )
+                if fitting[1:] and is_last_begun:
+                    unsure.append(f"{op.job} on {name}")
+        if unsure:
+            warn(
+                f"The plan does not name the family of {listed(unsure)}, which has left the shop. "
+                "The one with the longest changeovers is assumed. To be exact, keep the job in "
+                "the shop."
+            )
+
+    def _standing(self, fallen: set[Activity]) -> set[Activity]:
+        """The activities that can still take place just as they were planned."""
+        activities = sorted(self.plan.activities(withdrawn=True), key=lambda a: (a.start, a.end))
+        while True:  # once more, if one of length 0 was listed before that which it follows
+            count = len(fallen)
+            fallen.update(self._falling(activities, fallen))
+            if len(fallen) == count:
+                return set(activities) - fallen
+
+    def _falling(self, activities: list[Activity], fallen: set[Activity]) -> Iterator[Activity]:
+        states = {name: self._fresh(machine) for name, machine in self._machines.items()}
+        disturbed: set[str] = set()  # machines that have lost an activity
+        blocked: set[str] = set()  # and those that have lost one of their queue
+        for work in activities:
+            if (machine := self._machines.get(work.machine)) is None:
+                continue  # refused later, if it has begun
+            start, end = span(work)
+            if (
+                work in fallen
+                or machine.name in blocked
+                or any(since < end and start < until for since, until in machine.stops)
+                or any(before in fallen for before in self._after.get(work, ()))
+                or (machine.name in disturbed and not self._can_follow(states[machine.name], work))
+            ):
+                yield work
+                disturbed.add(machine.name)
+                if isinstance(work, PlannedOperation) and (work.job, work.step) in machine.first:
+                    blocked.add(machine.name)
+            else:
+                self._advance(states[machine.name], work)
+
+    def _can_follow(self, state: MachineState, work: Activity) -> bool:
+        machine, scale = self._machines[work.machine], self.watch.scale
+        if isinstance(work, Service):
+            if (rule := machine.maintenance) is None:
+                return True
+            planned = [s for s in self._timelines[machine.name] if isinstance(s, Service)]
+            return rule.level(planned.index(work) + 1) == rule.level(state.services + 1)
+        if work in self._gone:
+            return True
+        interval = self.shop.interval(machine)
+        is_too_old = interval is not None and 0 < state.age > scale.ticks(interval) - self._wear(
+            work
+        )
+        return self._is_set_up(work, state.family) and not is_too_old
+
+    def _with_what_they_need(self, standing: set[Activity]) -> set[Activity]:
+        before: dict[Activity, Activity] = {}
+        for timeline in self._timelines.values():
+            line = [activity for activity in timeline if activity in standing]
+            before.update(zip(line[1:], line, strict=False))
+        kept: set[Activity] = set()
+        pending: list[Activity | None] = [a for a in standing if span(a)[0] < self.now]
+        while pending:
+            if (activity := pending.pop()) is not None and activity not in kept:
+                kept.add(activity)
+                pending += [before.get(activity), *self._after.get(activity, ())]
+        return kept
+
+    def _fresh(self, machine: Machine) -> MachineState:
+        age = self.watch.scale.ticks(machine.maintenance.age) if machine.maintenance else 0
+        return MachineState(age, 0, machine.family)
+
+    def _advance(self, state: MachineState, work: Activity) -> None:
+        state.last = work
+        if isinstance(work, Service):
+            state.age, state.services = 0, state.services + 1
+        else:
+            state.age, state.family = state.age + self._wear(work), self.families.get(work)
+
+    def _state(self, machine: Machine, kept: set[Activity]) -> MachineState:
+        state = self._fresh(machine)
+        for activity in self._timelines.get(machine.name, []):
+            if activity in kept:
+                self._advance(state, activity)
+        return state

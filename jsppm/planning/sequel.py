@@ -1,0 +1,246 @@
+"""Going on from a plan: its past becomes the shop's state, and is joined to a plan for the rest."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from jsppm.model.check import check, require_related
+from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.memory import Breakdown, Memory, known_breakdowns, with_breakdowns
+from jsppm.model.plan import (
+    Plan,
+    assemble,
+    completions,
+    remembering,
+    span,
+    with_bound,
+)
+from jsppm.model.plan_dates import misdated, on_calendar, stamps_of
+from jsppm.model.settings import Settings
+from jsppm.model.shop import Objective, Shop
+from jsppm.model.ticks import Number
+from jsppm.planning.just_in_time import put_off
+from jsppm.planning.past import Past, renumbered
+from jsppm.planning.today import shop_after
+from jsppm.solving.solve import require_valid, right_shift
+
+
+def all_breakdowns(shop: Shop, plan: Plan, new: Sequence[Breakdown] = ()) -> list[Breakdown]:
+    """Those that a plan remembers, and new ones. One that begins at the same time corrects it."""
+    corrected = {breakdown[:2] for breakdown in new}
+    earlier = known_breakdowns(shop, on_calendar(plan, shop.calendar).memory)
+    return [*(breakdown for breakdown in earlier if breakdown[:2] not in corrected), *new]
+
+
+class Sequel:
+    """A plan that is followed until `now`, with the shop that this leaves: `rest`.
+
+    What the shop itself says of its state wins over the plan.
+    """
+
+    def __init__(
+        self,
+        shop: Shop,
+        plan: Plan,
+        now: Number,
+        down: Sequence[Breakdown] = (),
+        objective: Objective | None = None,
+    ) -> None:
+        self.objective = objective or plan.objective
+        Settings(objective=self.objective).require_fit(shop)
+        if now < shop.now:
+            raise InputError(
+                f"now is {now}, but the shop is known as of {shop.now}. Give that or a later time."
+            )
+        self._breakdowns, dated = all_breakdowns(shop, plan, down), on_calendar(plan, shop.calendar)
+        self.shop, self._old = with_breakdowns(shop, self._breakdowns), dated
+        self._outset = dated.memory.outset
+        if self._outset and self._outset.now > shop.now:
+            raise InputError(
+                f"the plan begins from the progress known at {self._outset.now}, which this shop "
+                "lacks. Give the shop with that progress."
+            )
+        self.followed = renumbered(shop, dated)
+        require_related(shop, self.followed)
+        if _is_overtaken(shop, self.followed):
+            self.past = self._caught_up(shop, now)
+        else:
+            _require_same_dates(shop, plan, now)
+            self.followed = renumbered(shop, plan)
+            self.past = Past(self.shop, self.followed, now)
+        self._require_fit()
+        self.rest = shop_after(self.past)
+        kept = set(self.past.activities) - set(self.past.running.values())
+        self.future = replace(
+            self.followed,
+            operations=tuple(op for op in self.followed.operations if op not in kept),
+            maintenance=tuple(
+                s for s in self.followed.maintenance if s not in kept and s.end >= shop.now
+            ),
+            memory=Memory(),
+        )
+
+    def _caught_up(self, shop: Shop, now: Number) -> Past:
+        """From the shop's own now, the floor goes on in the plan's order."""
+        warn_of_missing_progress(shop, self.followed)
+        known = {(op.job, op.step) for op in self.followed.operations}
+        earlier = [breakdown for breakdown in self._breakdowns if breakdown.start < shop.now]
+        shifted = self._shifted(
+            with_breakdowns(shop, earlier), replace(self.followed, memory=Memory())
+        )
+        new = frozenset((op.job, op.step) for op in shifted.operations) - known
+        return Past(self.shop, shifted, now, new)
+
+    def _shifted(self, shop: Shop, plan: Plan) -> Plan:
+        return right_shift(shop, plan, setups=plan.setups, objective=self.objective)
+
+    def _require_fit(self) -> None:
+        """The past alone must be valid, but for the steps that it lacks."""
+        past = self.past
+        if gone := sorted(
+            {op.job for op in past.withdrawn} - {op.job for op in self._old.memory.withdrawn}
+        ):
+            warn(
+                f"Work on {listed(gone)} has begun but is no longer in the shop. "
+                "It is left out of the plan, but its time and wear still count."
+            )
+        if faults := _faults_of(past):
+            hours = "calendar, shifts and times" if self.shop.calendar else "times"
+            raise InputError(
+                f"what has begun does not fit the shop: {listed(faults, 3)}. Give the {hours} "
+                "that this plan was made with, or say with --progress what is done."
+            )
+
+    @cached_property
+    def shifted(self) -> Plan | None:
+        """The rest in the old orders, with nothing earlier than it was and new jobs last."""
+        return self._shifted(self.rest, self.future) if self.rest else None
+
+    def joined(self, new: Plan | None, margin: Number | None = None) -> Plan:
+        """The past, and then a plan for the rest; just in time, if there is a margin."""
+        plan, busy = self._whole(new), [a for a in self.past.activities if a.end > self.past.now]
+        if self.rest and new:
+            # The rest cannot state all that the past asks of the crews.
+            if self.rest.crews and busy and check(self.shop, plan):
+                from jsppm.planning.placing import around
+
+                plan = self._whole(new := around(self.rest, new, busy))
+            if margin is not None:
+                plan = self._whole(put_off(self.rest, new, margin, busy))
+        plan = with_bound(plan, min(plan.value, self._bound(new, plan)))
+        require_valid(self.shop, plan)
+        return plan
+
+    def _whole(self, new: Plan | None) -> Plan:
+        past, running = self.past, {(op.job, op.step) for op in self.past.running.values()}
+        operations, services = [*past.operations], [*past.services]
+        if new:
+            operations += (op for op in new.operations if (op.job, op.step) not in running)
+            services += new.maintenance
+        source = new or self.followed
+        plan = assemble(
+            self.shop,
+            sorted(operations, key=lambda op: op.start),
+            sorted(services, key=lambda service: service.start),
+            method=source.method,
+            setups=source.setups,
+            objective=self.objective,
+            seed=source.seed,
+            seconds=source.seconds,
+        )
+        return remembering(
+            plan,
+            families={
+                **plan.memory.families,
+                **{op: past.families[op] for op in past.withdrawn if op in past.families},
+            },
+            withdrawn=tuple(past.withdrawn),
+            breakdowns=self._breakdowns,
+            replanned_at=past.now,
+            outset=self._outset,
+        )
+
+    def _bound(self, new: Plan | None, whole: Plan) -> Number:
+        """For plans with this past. Where more than the past was kept, one for any plan."""
+        if self.past.reaches_ahead:
+            return self._shifted(self.shop, replace(whole, memory=Memory())).lower_bound
+        if new is None:
+            return whole.value
+        if self.objective == "makespan":
+            return max([new.lower_bound, *(op.end for op in self.past.operations)])
+        unfinished, scale = completions(new.operations), self.shop.scale_of(self.objective)
+        if not (ended := [op for op in whole.operations if op.job not in unfinished]):
+            return new.lower_bound
+        settled = assemble(
+            self.shop, ended, [], method="", setups=new.setups, objective=self.objective
+        ).value
+        scale = scale.holding([settled, new.lower_bound])
+        return scale.number(scale.ticks(settled) + scale.ticks(new.lower_bound))
+
+
+def warn_of_missing_progress(shop: Shop, plan: Plan) -> None:
+    """A later now without any news is more likely forgotten progress than a standstill."""
+    steps = {(job.name, step): operation for job, step, operation in shop.steps()}
+    over = [steps.get((op.job, op.step)) for op in plan.operations if op.end <= shop.now]
+    if (overdue := [op for op in over if op]) and not any(op.is_done for op in overdue):
+        warn(
+            f"The earlier plan has {len(overdue):,} of its operations finished by now, but the "
+            "shop has none of them done, so they are planned again. Say what is done with "
+            "--progress. If the plan was followed, use replan with --now alone."
+        )
+
+
+def _is_overtaken(shop: Shop, plan: Plan) -> bool:
+    """Whether the shop tells of a later state than the plan begins from."""
+    done = {(job.name, step) for job, step, operation in shop.steps() if operation.is_done}
+    if any((op.job, op.step) in done for op in plan.operations):
+        return True
+    return shop.now > 0 and any(span(work)[0] < shop.now for work in plan.activities())
+
+
+def _require_same_dates(shop: Shop, plan: Plan, now: Number) -> None:
+    if shop.calendar:
+        today = shop.calendar.moment(now, closing=True)
+        stamps = stamps_of(plan, plan.activities(withdrawn=True))
+        for fault in misdated((s for s in stamps if s.time < now or s.date < today), shop.calendar):
+            raise InputError(
+                f"the calendar has changed for work that has begun: {fault}. Give the calendar "
+                "that this plan was made with, changed only after now; or say with --progress "
+                "what is done."
+            )
+
+
+def _faults_of(past: Past) -> list[str]:
+    """Those of the past as a plan of its own, but for all that it does not hold."""
+    shop, kept = past.shop, {(op.job, op.step) for op in past.operations}
+    if strangers := sorted({work.machine for work in past.activities} - set(past.states)):
+        return [f"the shop has no machine {name}" for name in strangers]
+    if not kept:
+        return []
+    plan = assemble(
+        shop,
+        past.operations,
+        past.services,
+        method="",
+        setups=past.plan.setups,
+        objective="makespan",
+    )
+    plan = remembering(plan, withdrawn=past.withdrawn, families=past.families)
+    keys = [(task.job.name, task.step) for task in shop.tasks]
+    early = [
+        f"{key[0]} step {key[1]} has begun, but now follows {keys[place][0]} step {keys[place][1]}"
+        for key, task in zip(keys, shop.tasks, strict=True)
+        for place in task.after
+        if key in kept and keys[place] not in kept
+    ]
+    machines = [
+        replace(
+            m,
+            running=m.running if m.first[:1] and m.first[0] in kept else None,
+            queue=[key for key in m.queue if key in kept],
+        )
+        for m in shop.machines
+    ]
+    begun = replace(shop, machines=machines)
+    missing = set(check(begun, replace(plan, operations=(), maintenance=(), memory=Memory())))
+    return early + [fault for fault in check(begun, plan) if fault not in missing]
