@@ -11,6 +11,12 @@ from jsppm.model.machine import Changeover, Crew, Machine, Running
 from jsppm.model.maintenance import Level, Maintenance, Repair
 from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
 from jsppm.model.shop import Shop
+from jsppm.planning.causes import Cause
+from jsppm.planning.explain import Bottleneck, Explanation, explain
+from jsppm.planning.just_in_time import just_in_time
+from jsppm.planning.quote import Offer, Quote, quote
+from jsppm.planning.replan import replan
+from jsppm.planning.suggestions import Suggestion
 from jsppm.reading.load import load_plan, load_shop
 from jsppm.solving.solve import solve
 from jsppm.studies.bench import bench
@@ -23,9 +29,12 @@ __version__ = "1.0.0"
 Plan._repr_html_ = notebook_html  # type: ignore[attr-defined]
 
 __all__ = [
+    "Bottleneck",
     "Calendar",
+    "Cause",
     "Changeover",
     "Crew",
+    "Explanation",
     "InputError",
     "InputWarning",
     "Interrupted",
@@ -33,20 +42,27 @@ __all__ = [
     "Level",
     "Machine",
     "Maintenance",
+    "Offer",
     "Operation",
     "Option",
     "Plan",
     "PlannedOperation",
     "Progress",
+    "Quote",
     "Repair",
     "Running",
     "Service",
     "Shift",
     "Shop",
+    "Suggestion",
     "bench",
     "check",
+    "explain",
+    "just_in_time",
     "load_plan",
     "load_shop",
+    "quote",
+    "replan",
     "save_plan",
     "save_shop",
     "solve",

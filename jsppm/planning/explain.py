@@ -1,0 +1,112 @@
+"""Why is my order late?"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from jsppm.model.check import check
+from jsppm.model.errors import InputError, suggest
+from jsppm.model.job import Job
+from jsppm.model.memory import known_breakdowns, with_breakdowns
+from jsppm.model.plan import Plan
+from jsppm.model.shop import Shop
+from jsppm.model.stopwatch import Ticks, measured, shown
+from jsppm.model.ticks import Number
+from jsppm.planning.arguments import require_plan_of
+from jsppm.planning.causes import Cause, Causes
+from jsppm.planning.suggestions import Suggestion
+from jsppm.planning.suggestions import suggestions as tried
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """Late jobs wait `time` for this machine or crew; if none is late, all jobs count.
+
+    Each job's weighted lateness is shared out by its waiting, and `share` of all falls here.
+    """
+
+    kind: str  # machine or crew
+    name: str
+    share: float
+    time: Number
+    jobs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Of one job, which ends `late` after it is due; or with `job` None, of the whole plan.
+
+    Then `end` is its makespan and `late` its tardiness, and it has a `ranking` but no `causes`.
+    """
+
+    job: str | None
+    end: Number
+    late: Number
+    causes: tuple[Cause, ...]
+    ranking: tuple[Bottleneck, ...]
+    suggestions: tuple[Suggestion, ...]
+
+
+def explain(
+    shop: Shop, plan: Plan, job: str | None = None, *, suggestions: bool = False, **options: Any
+) -> Explanation:
+    """Where a job's time goes, or without a job, which machines and crews cause the lateness.
+
+    With `suggestions`, remedies are tried by solving. `options` are those of `solve`, with the
+    `time_limit` for all trials together.
+    """
+    if not plan.maintenance and check(shop, plan) and not check(shop.without_maintenance(), plan):
+        shop = shop.without_maintenance()
+    require_plan_of(shop, plan)
+    causes = Causes(with_breakdowns(shop, known_breakdowns(shop, plan.memory)), plan)
+    if job is None:
+        ranking, holdups = _ranking(causes)
+        found = tried(shop, plan, None, holdups, **options) if suggestions else ()
+        return Explanation(None, plan.makespan, plan.tardiness, (), ranking, found)
+    jobs = {order.name: order for order in shop.jobs}
+    if job not in jobs:
+        raise InputError(f"the shop has no job {job!r}. {suggest(str(job), jobs)}")
+    if job not in causes.course.last:
+        raise InputError(f"job {job!r} is done, so the plan has nothing of it. Name another.")
+    holdups = list(causes.of(jobs[job], into_parts=True))
+    found = tried(shop, plan, job, holdups, **options) if suggestions else ()
+    late = shown(_lateness(causes, jobs[job]), shop.resolution)
+    return Explanation(
+        job, causes.course.last[job].activity.end, late, causes.of(jobs[job]), (), found
+    )
+
+
+def _lateness(causes: Causes, job: Job) -> Ticks:
+    course = causes.course
+    return 0 if job.due is None else max(0, course.last[job.name].end - course.scale.ticks(job.due))
+
+
+def _ranking(causes: Causes) -> tuple[tuple[Bottleneck, ...], list[Cause]]:
+    """Also the causes behind it, those with the most blame first."""
+    shop, scale = causes.course.shop, causes.course.scale
+    jobs = [job for job in shop.jobs if job.name in causes.course.last]
+    late = [job for job in jobs if job.weight and _lateness(causes, job)]
+    blame: defaultdict[Cause, float] = defaultdict(float)
+    waits: defaultdict[tuple[str, str], dict[str, Ticks]] = defaultdict(lambda: defaultdict(int))
+    shares: defaultdict[tuple[str, str], float] = defaultdict(float)
+    for job in late or jobs:
+        holdups = [c for c in causes.of(job, most_jobs=1, into_parts=True) if c.machine]
+        waiting = float(sum(cause.time for cause in holdups))
+        burden = float(job.weight) * float(_lateness(causes, job)) if late else waiting
+        for cause in holdups:
+            place = ("crew", cause.crew) if cause.crew else ("machine", cause.machine or "")
+            share = burden * float(cause.time) / waiting
+            blame[Cause(cause.cause, 0, cause.machine, cause.crew)] += share
+            shares[place] += share
+            waits[place][job.name] += measured(cause.time, scale)
+    whole = sum(shares.values())
+    ranking = (
+        Bottleneck(
+            *place,
+            round(shares[place] / whole, 4),
+            shown(sum(waits[place].values()), scale),
+            tuple(waits[place]),
+        )
+        for place in sorted(shares, key=lambda place: -shares[place])
+    )
+    return tuple(ranking), sorted(blame, key=lambda cause: -blame[cause])

@@ -1,0 +1,98 @@
+"""When could we deliver this?"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from jsppm.model.errors import InputError, listed, note, suggest, warn
+from jsppm.model.matching import moved_operations
+from jsppm.model.plan import Interrupted, Plan, completions, retimed
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
+from jsppm.planning.arguments import Moment, moment
+from jsppm.planning.hastening import hastened, keeps, limits_of
+from jsppm.planning.sequel import Sequel
+
+SECONDS = 0.8  # of solving, unless told otherwise: a customer is waiting
+
+
+@dataclass(frozen=True)
+class Offer:
+    job: str
+    end: Number
+
+
+@dataclass(frozen=True)
+class Quote:
+    """The earliest ends found, and the plan that achieves them."""
+
+    jobs: tuple[Offer, ...]
+    plan: Plan
+
+
+def quote(
+    shop: Shop,
+    plan: Plan,
+    jobs: Iterable[str] | str = (),
+    *,
+    now: Moment | None = None,
+    **options: Any,
+) -> Quote:
+    """Fit in jobs of the shop that the plan lacks; by default all of them.
+
+    No job of the plan becomes late. One that is late, or has no due date, ends no later.
+    What the plan begins before `now` stays, as in `replan`. `options` are those of `solve`.
+    """
+    time = max(shop.now, plan.memory.replanned_at or 0) if now is None else moment(now, shop, "now")
+    sequel = Sequel(shop, plan, time)
+    known = {op.job for op in sequel.followed.operations}
+    wanted = _wanted(shop, known, [jobs] if isinstance(jobs, str) else list(jobs))
+    rest, last = sequel.rest, sequel.shifted
+    assert rest and last
+    best, limits = sequel.joined(last), limits_of(shop, sequel.followed)
+    ends = completions(best.operations)
+    if later := [job for job, limit in limits.items() if ends.get(job, limit) > limit]:
+        warn(
+            f"The shop has changed since the plan was made, so that {listed(later)} may end later "
+            "than it says, with or without a new job. Bring it up to date with solve --keep."
+        )
+        limits |= {job: ends[job] for job in later}
+
+    def total(whole: Plan) -> Number:
+        return sum(end for job, end in completions(whole.operations).items() if job in wanted)
+
+    def better(found: Plan) -> Plan:
+        kind = replace(last, method=found.method, seed=found.seed, seconds=found.seconds)
+        whole = sequel.joined(retimed(rest, kind, found.operations, found.maintenance))
+        return whole if keeps(whole, limits) and total(whole) <= total(best) else best
+
+    if options.get("time_limit") is None and options.get("iterations") is None:
+        options["time_limit"] = SECONDS
+    try:
+        best = better(hastened(rest, last, wanted, limits, **options))
+    except Interrupted as stop:
+        raise Interrupted(better(stop.plan)) from None
+    ends = completions(best.operations)
+    best = replace(best, moved=len(moved_operations(plan, best)))
+    return Quote(tuple(Offer(job, ends[job]) for job in wanted), best)
+
+
+def _wanted(shop: Shop, known: set[str], asked: list[str]) -> list[str]:
+    names, unfinished = [job.name for job in shop.jobs], {task.job.name for task in shop.tasks}
+    lacking = [name for name in names if name in unfinished and name not in known]
+    for name in asked:
+        if name not in names:
+            fix = suggest(name, lacking) if lacking else "Add it to the shop first."
+            raise InputError(f"the shop has no job {name!r}. {fix}")
+        if name not in lacking:
+            state = (
+                "is in the plan already; explain tells when it ends"
+                if name in unfinished
+                else "is done"
+            )
+            raise InputError(f"job {name!r} {state}. Name a job that the plan lacks.")
+    if not lacking:
+        raise InputError("the plan has every job of the shop. Add the new order to the shop first.")
+    if others := [name for name in lacking if asked and name not in asked]:
+        note(f"The plan also lacks {listed(others)}: planned too, but in no hurry.")
+    return list(dict.fromkeys(asked)) or lacking
