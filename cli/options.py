@@ -40,8 +40,19 @@ MethodName = Annotated[
     str, flag(_SOLVING, "hybrid (default), search, exact or paper.", "NAME", "--method")
 ]
 SetupMode = Annotated[
-    str, flag(_SOLVING, "separable (default), attached or merged.", "MODE", "--setups")
+    str | None,
+    flag(
+        _SOLVING,
+        "separable (default): a machine may be set up before the parts are there. "
+        "attached: only once they are. merged: as attached, and setups wear the machine too.",
+        "MODE",
+        "--setups",
+    ),
 ]
+Iterations = Annotated[
+    int | None, flag(_SOLVING, "Stop after so many, for a repeatable plan.", "N")
+]
+Workers = Annotated[int | None, flag(_SOLVING, "Threads. Default: all cores.", "N")]
 Runs = Annotated[int, flag(None, "Simulated runs. Default: 10,000.", "N", "--runs")]
 Cluster = Annotated[
     str | None, flag(_SOLVING, "Run on this Dask scheduler.", "ADDRESS", "--cluster")
@@ -50,9 +61,16 @@ Cluster = Annotated[
 
 @dataclass(frozen=True)
 class SolverFlags:
-    objective: Annotated[str | None, flag(_SOLVING, "makespan (default) or tardiness.", "NAME")] = (
-        None
-    )
+    objective: Annotated[
+        str | None,
+        flag(
+            _SOLVING,
+            "makespan: finish all work soonest, whatever is due. tardiness: the least lateness, "
+            "by weight. late-jobs: the fewest late orders, by weight. "
+            "Default: the shop's own, else makespan.",
+            "NAME",
+        ),
+    ] = None
     fewest_services: Annotated[
         bool,
         flag(_SOLVING, "Fewest services first, then the objective.", SWITCH, "--fewest-services"),
@@ -60,16 +78,32 @@ class SolverFlags:
     time_limit: Annotated[float | None, flag(_SOLVING, "Seconds of solving. Default: 10.", "S")] = (
         None
     )
-    iterations: Annotated[
-        int | None, flag(_SOLVING, "Stop after so many, for a repeatable plan.", "N")
-    ] = None
-    workers: Annotated[int | None, flag(_SOLVING, "Threads. Default: all cores.", "N")] = None
+    iterations: Iterations = None
+    workers: Workers = None
 
     def keywords(self, solves: int = 1) -> dict[str, Any]:
         """For `jsppm.solve`, with the time shared between so many solves."""
-        given: dict[str, Any] = asdict(self) | {"objective": self.objective or "makespan"}
-        seconds = Settings(**given).seconds
+        given: dict[str, Any] = asdict(self)
+        seconds = Settings(**{key: v for key, v in given.items() if v is not None}).seconds
         return given | {"time_limit": seconds and seconds / solves}
+
+
+@dataclass(frozen=True)
+class ChangeFlags:
+    """How far a plan may leave an earlier one, and how early it may be."""
+
+    move_cost: Annotated[
+        float | None,
+        flag("Today", "An operation moves only if that saves this much of the objective.", "C"),
+    ] = None
+    freeze: Annotated[
+        str | None,
+        flag("Today", "Fix what the earlier plan begins within this time, such as 8h.", "T"),
+    ] = None
+    just_in_time: Annotated[
+        str | None,
+        flag(_SOLVING, "Begin as late as still ends each job this long before it is due.", "D"),
+    ] = None
 
 
 def checked_outputs(

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Callable
-from decimal import Decimal
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,11 +9,13 @@ import typer
 
 import cpsat_ref
 import jsppm
-from jsppm.cli import report, terminal
+from jsppm.cli import questions, report, terminal
+from jsppm.cli.delivery import deliver, print_plan
 from jsppm.cli.live import live_line
 from jsppm.cli.options import (
     SWITCH,
     AsJson,
+    ChangeFlags,
     Cluster,
     MethodName,
     Outputs,
@@ -28,15 +28,17 @@ from jsppm.cli.options import (
     flag,
 )
 from jsppm.cli.shop_flags import ShopFileFlags, ShopFlags
-from jsppm.model.check import needless_services
+from jsppm.cli.today import open_after_plan, open_followed, open_today, open_with_plan
 from jsppm.model.errors import InputError, at, listed, quoted, warn
+from jsppm.model.memory import Breakdown, with_breakdowns
 from jsppm.model.plan import Interrupted, Plan
-from jsppm.model.shop import Objective, Shop
-from jsppm.model.ticks import Number, exact
-from jsppm.planning.figures import Figures
-from jsppm.reading import dates
-from jsppm.writing.plan_json import plan_json
-from jsppm.writing.save import PLAN_FORMS, write_plan
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
+from jsppm.model.wear import needless_services
+from jsppm.model.words import counted
+from jsppm.planning.keeping import kept
+from jsppm.reading.times import Timeline, read_duration
+from jsppm.writing.save import PLAN_FORMS
 
 _MOST_FAULTS = 50
 
@@ -52,50 +54,74 @@ def solve(
     output: Outputs = None,
     as_json: AsJson = False,
     method: MethodName = "hybrid",
-    setups: SetupMode = "separable",
+    setups: SetupMode = None,
     solver: SolverFlags,
     seed: Seed = 0,
     start_from: Annotated[Path | None, flag("Solving", "Start from this plan.", "PLAN")] = None,
+    keep: Annotated[Path | None, flag("Today", "Stay close to this earlier plan.", "PLAN")] = None,
+    change: ChangeFlags,
     cluster: Cluster = None,
     flags: ShopFlags,
 ) -> None:
-    """Make a plan, and write it as .json, .xlsx, .csv, .html, .svg or .png.
+    """Make a plan, and write it as .json, .xlsx, .csv, .html, .ics, .svg or .png.
 
     Example: jsppm solve orders.xlsx --interval 200 --service-time 4 -o plan.xlsx
     """
-    paths = checked_outputs(output, PLAN_FORMS, flags.inputs(source, start_from))
-    keywords = solver.keywords() | {"method": method, "setups": setups}
-    shop = flags.open(source)
-    keywords["start_from"] = start_from and jsppm.load_plan(start_from)
+    paths = checked_outputs(output, PLAN_FORMS, flags.inputs(source, start_from, keep))
+    keywords = solver.keywords() | {"method": method} | ({"setups": setups} if setups else {})
+    if keep is None and (change.freeze is not None or change.move_cost is not None):
+        raise InputError("--freeze and --move-cost need an earlier plan. Add --keep PLAN.")
+    if keep and start_from:
+        raise InputError("--keep starts from its own plan. Leave out --start-from.")
+    today, old = (
+        open_after_plan(flags, source, keep, flags.now)
+        if keep
+        else (open_today(flags, source), None)
+    )
+    keywords |= {"start_from": jsppm.load_plan(start_from)} if start_from else {}
+    freeze, margin = _durations(change, today.shop)
 
-    def on_cluster(address: str) -> Plan:
+    def solver_of(shop: Shop, **more: Any) -> Plan:
+        if not cluster:
+            return solve_live(shop, seed=seed, **more)
         from jsppm.cli.cluster import connect
         from jsppm.studies.bench import best_of_seeds
 
-        with connect(address) as (executor, slots):
+        with connect(cluster) as (executor, slots):
             return best_of_seeds(
-                shop, range(seed, seed + slots), executor, exact=cpsat_ref.solve, **keywords
+                shop, range(seed, seed + slots), executor, exact=cpsat_ref.solve, **more
             )
 
-    make = (
-        partial(on_cluster, cluster)
-        if cluster
-        else partial(solve_live, shop, seed=seed, **keywords)
-    )
-    _deliver(shop, make, paths, as_json, report.show_plan)
+    def in_time(plan: Plan) -> Plan:
+        return plan if margin is None else jsppm.just_in_time(today.shop, plan, margin)
+
+    def make() -> Plan:
+        try:
+            if old is None:
+                return in_time(solver_of(today.shop, **keywords))
+            with at(keep):
+                return in_time(kept(solver_of, today.shop, old, freeze, change.move_cost, keywords))
+        except Interrupted as stop:
+            raise Interrupted(in_time(stop.plan)) from None
+
+    deliver(today, make, paths, print_plan if as_json else report.show_plan, old)
 
 
 def replan(
     source: ShopName,
     plan_path: PlanPath,
     *,
-    now: Annotated[str, flag(None, "The time or date from which to plan again.", "T")],
+    now: Annotated[str, flag("Today", "From when to plan again: a time, a date or 'now'.", "WHEN")],
     down: Annotated[
-        list[str] | None, flag(None, "A breakdown. Repeatable.", "MACHINE=FROM..TO")
+        list[str] | None, flag("Today", "A breakdown. Repeatable.", "MACHINE=FROM..TO")
     ] = None,
     right_shift: Annotated[
-        bool, flag(None, "Keep the old order.", SWITCH, "--right-shift")
+        bool, flag("Today", "Move nothing: keep every order of work.", SWITCH, "--right-shift")
     ] = False,
+    keep: Annotated[
+        Path | None, flag("Today", "Stay close to this plan. Default: PLAN itself.", "PLAN")
+    ] = None,
+    change: ChangeFlags,
     output: Outputs = None,
     as_json: AsJson = False,
     method: MethodName = "hybrid",
@@ -103,40 +129,30 @@ def replan(
     seed: Seed = 0,
     flags: ShopFileFlags,
 ) -> None:
-    """Keep what has begun, and plan the rest again.
+    """Keep what has begun, and plan the rest again with as few changes as pay.
 
-    The shop may have gained or lost jobs. Setups, and by default the objective, are the plan's.
+    Without --progress, the plan is taken as followed until now. The shop may have gained or lost
+    jobs. Setups, and by default the objective, are the plan's.
 
     Example: jsppm replan orders.xlsx plan.json --now 12 --down Mill=12..20 -o new.json
     """
-    from jsppm.planning import replan as replanning
-
-    paths = checked_outputs(output, PLAN_FORMS, flags.inputs(source, plan_path))
-    keywords = solver.keywords() | {"method": method, "seed": seed}
-    shop, old = flags.open(source), jsppm.load_plan(plan_path)
-    with at("--now"):
-        time = exact(dates.release_time(_when(now, flags), shop.calendar), "the time")
+    paths = checked_outputs(output, PLAN_FORMS, flags.inputs(source, plan_path, keep))
+    keywords: dict[str, Any] = solver.keywords()
+    keywords |= {"method": method, "seed": seed, "exact": cpsat_ref.solve}
+    today, old, time = open_followed(flags, source, plan_path, now)
     with at("--down"):
-        shop = replanning.with_breakdowns(
-            shop, [b for text in down or () for b in _breakdown(text, shop, flags)]
-        )
-
-    def solve_rest(rest: Shop, start: Plan | None, objective: Objective) -> Plan:
-        if right_shift:
-            return replanning.right_shift(rest, start, objective, old.setups)
-        asked: dict[str, Any] = keywords | {"objective": objective, "setups": old.setups}
-        return solve_live(rest, start_from=start, **asked)
+        breakdowns = [b for text in down or () for b in _breakdown(text, today.shop, flags)]
+        with_breakdowns(today.shop, breakdowns)
+    freeze, margin = _durations(change, today.shop)
+    keywords |= {"freeze": freeze, "just_in_time": margin, "move_cost": change.move_cost}
+    keywords |= {"now": time, "down": breakdowns, "right_shift": right_shift}
+    earlier = keywords["keep"] = jsppm.load_plan(keep) if keep else old
 
     def make() -> Plan:
-        objective: Any = solver.objective or old.objective
-        with at(plan_path):
-            return replanning.replan(shop, old, time, objective, solve_rest)
+        with at(plan_path), live_line() as progress:
+            return jsppm.replan(today.shop, old, progress=progress, **keywords)
 
-    def show(figures: Figures) -> None:
-        report.show_plan(figures)
-        report.show_changes(figures, old, time)
-
-    _deliver(shop, make, paths, as_json, show)
+    deliver(today, make, paths, print_plan if as_json else report.show_plan, earlier)
 
 
 def check(
@@ -148,7 +164,7 @@ def check(
 
     Example: jsppm check ft06-paper plan.json
     """
-    shop, plan = flags.open(source), jsppm.load_plan(plan_path)
+    shop, plan = open_with_plan(flags, source, plan_path)
     faults = jsppm.check(shop, plan)
     if not faults and (spare := needless_services(shop, plan)):
         warn(
@@ -157,65 +173,33 @@ def check(
     if as_json:
         terminal.print_json({"valid": not faults, "faults": faults})
     elif faults:
-        terminal.line(
-            f"Not valid: {len(faults):,} broken rule{'s' * (len(faults) > 1)}.", "bold red"
-        )
+        terminal.line(f"Not valid: {counted(len(faults), 'broken rule')}.", "bold red")
         for fault in faults[:_MOST_FAULTS]:
             terminal.out.print(f"- {terminal.plain(fault)}", soft_wrap=True)
         if len(faults) > _MOST_FAULTS:
             terminal.line("--json lists the others.")
     else:
-        terminal.line(
-            f"The plan is valid: makespan {plan.makespan}, {len(plan.maintenance):,} services."
-        )
+        services = counted(len(plan.maintenance), "service")
+        terminal.line(f"The plan is valid: makespan {plan.makespan}, {services}.")
     raise typer.Exit(bool(faults))
 
 
-def _deliver(
-    shop: Shop,
-    make: Callable[[], Plan],
-    paths: list[Path],
-    as_json: bool,
-    show: Callable[[Figures], None],
-) -> None:
-    """Save the plan, then show it. One file that cannot be written costs neither."""
-    code = 0
-    try:
-        plan = make()
-    except Interrupted as stop:
-        plan, code = stop.plan, 130
-        terminal.say("Note", "Stopped by Ctrl-C. This is the best plan so far.")
-    figures = Figures(shop, plan)
-    for path in paths:
-        try:
-            write_plan(figures, path)
-            terminal.say("Note", f"Wrote {path}.")
-        except InputError as error:
-            terminal.say("Error", str(error))
-            code = code or 2
-    if as_json:
-        terminal.print_json(plan_json(plan, shop.calendar))
-    else:
-        show(figures)
-    raise typer.Exit(code)
+def _durations(change: ChangeFlags, shop: Shop) -> tuple[Number, Number | None]:
+    """Of --freeze and --just-in-time."""
+    margin = change.just_in_time
+    return (
+        read_duration(change.freeze or 0, shop, "--freeze"),
+        None if margin is None else read_duration(margin, shop, "--just-in-time"),
+    )
 
 
-def _when(text: str, flags: ShopFileFlags) -> dates.When:
-    if re.fullmatch(r"-?[0-9]{1,20}(\.[0-9]{1,20})?", text := text.strip()):
-        return exact(Decimal(text), "the time")
-    if not dates.is_date(text):
-        raise InputError(
-            f"{quoted(text)} is no time. Give a number, or a date like 2027-01-31T14:00."
-        )
-    order: Any = flags.date_order
-    return dates.parse_date(text, order)
-
-
-def _breakdown(text: str, shop: Shop, flags: ShopFileFlags) -> list[tuple[str, Number, Number]]:
+def _breakdown(text: str, shop: Shop, flags: ShopFileFlags) -> list[Breakdown]:
+    """None, if its dates hold no working time."""
     if not (match := re.fullmatch(r"(.+)=(.+?)\.\.(.+)", text)):
         raise InputError(f"{quoted(text)} is not like MACHINE=FROM..TO. Write, say, Mill=12..20.")
-    windows = dates.windows(_when(match[2], flags), _when(match[3], flags), shop.calendar)
-    return [(match[1].strip(), start, end) for start, end in windows]
+    order: Any = flags.date_order
+    windows = Timeline.of(shop, order).windows([(match[2], match[3])], "downtime")
+    return [Breakdown(match[1].strip(), start, end) for start, end in windows]
 
 
-COMMANDS: list[Callable[..., None]] = [solve, check, replan]
+COMMANDS: list[Callable[..., None]] = [solve, replan, questions.explain, questions.quote, check]
