@@ -10,10 +10,10 @@ from jsppm.cli.options import AsJson, Seed, SetupMode, ShopName, SolverFlags, fl
 from jsppm.cli.planning import solve_live
 from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.errors import InputError
-from jsppm.model.plan import Plan, assemble
+from jsppm.model.plan import Plan, with_bound
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.solving.solve import require_valid
+from jsppm.solving.solve import right_shift
 
 _MODES = ("merged", "separable")
 _TITLES = {
@@ -74,14 +74,9 @@ def compare(
 
 
 def _second_stage(shop: Shop, first: Plan) -> Plan:
-    from jsppm.solving.paper.insertion import insert_services
-
-    kept = {
-        key: getattr(first, key) for key in ("method", "setups", "objective", "lower_bound", "seed")
-    }
-    plan = assemble(shop, *insert_services(shop, first), **kept)
-    require_valid(shop, plan)
-    return plan
+    """Services by the threshold rule, and the right shift that makes room for them."""
+    plan = right_shift(shop, first, setups=first.setups, objective=first.objective)
+    return with_bound(replace(plan, method=first.method), max(plan.lower_bound, first.lower_bound))
 
 
 def _row(plan: Plan, before: Number | None) -> dict[str, Any]:

@@ -11,10 +11,10 @@ from typing import Any
 
 from jsppm.model.errors import InputError, warn
 from jsppm.model.given import Given
-from jsppm.model.plan import Interrupted, Method, Plan, Progress, score, with_bound
+from jsppm.model.plan import Interrupted, Method, Plan, Progress, with_bound
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number
+from jsppm.model.ticks import Number, amount
 from jsppm.reading.files import PathLike
 from jsppm.reading.load import load_shop
 from jsppm.solving.solve import solve
@@ -108,19 +108,30 @@ def best_of_seeds(shop: Shop, seeds: Iterable[int], executor: Executor, **option
                 warn(f"The run with seed {seed} failed: {outcome!r}")
     except KeyboardInterrupt:
         if plans:
-            raise Interrupted(_best(plans, options)) from None
+            raise Interrupted(_best(shop, plans, options)) from None
         raise
     if not plans:
         raise InputError(
             "every run failed. Check that the workers run, with this version of jsppm."
         )
-    return _best(plans, options)
+    return _best(shop, plans, options)
 
 
-def _best(plans: list[Plan], options: dict[str, Any]) -> Plan:
+def _best(shop: Shop, plans: list[Plan], options: dict[str, Any]) -> Plan:
+    """By the solver's own measure, in which a move from a plan to `keep` has its price."""
+    from jsppm.solving.keeping import with_moves
+    from jsppm.solving.translation import Translation
+
+    first, keep, cost = plans[0], options.get("keep"), options.get("move_cost")
     fewest = options.get("fewest_services", False)
-    best = min(plans, key=lambda p: (len(p.maintenance) * fewest, *score(p), p.seed))
-    return with_bound(best, max(plan.lower_bound for plan in plans))
+    settings = Settings(setups=first.setups, objective=first.objective, fewest_services=fewest)
+    terms = Translation(shop, settings)
+    price = terms.anchor(keep, cost and amount(cost, "the cost of a move")).price if keep else 0
+
+    def rank(plan: Plan) -> tuple[int, ...]:
+        return *with_moves(terms.problem, terms.score(plan), price, plan.moved or 0), plan.seed
+
+    return with_bound(min(plans, key=rank), max(plan.lower_bound for plan in plans))
 
 
 def _measure(shop: Shop, settings: Settings, **more: Any) -> Row:

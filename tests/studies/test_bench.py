@@ -5,11 +5,14 @@ import subprocess
 import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import pytest
+from shops import OBJECTIVES, mixed_shop
 
 import jsppm
+from jsppm.studies import bench as studies
 
 QUICK = {"methods": ["search"], "iterations": 3000, "workers": 1}
 
@@ -64,6 +67,32 @@ def test_a_rerun_repeats_only_what_failed(tmp_path, name):
     assert (second[::2], second[1]["makespan"]) == (first[::2], 55)
     jsppm.bench(["ft06"], executor=executor, **study | {"iterations": 10})
     assert executor.count == 1 + 3
+
+
+def test_each_shop_is_measured_by_its_own_objective(tmp_path):
+    shops = [replace(mixed_shop(seed), objective=name) for seed, name in enumerate(OBJECTIVES)]
+    rows = jsppm.bench(shops, results=tmp_path / "rows.csv", best_known={"mixed-2": 100}, **QUICK)
+    assert [(row["objective"], row["error"]) for row in rows] == [(o, None) for o in OBJECTIVES]
+    late = jsppm.solve(shops[2], iterations=3000, workers=1).late_jobs
+    assert (rows[2]["late_jobs"], rows[2]["gap"]) == (late, float(late - 100))
+    assert jsppm.bench(shops, results=tmp_path / "rows.csv", on_row=pytest.fail, **QUICK) == rows
+
+
+def test_a_plan_to_keep_is_part_of_a_run():
+    poor = jsppm.solve(shop := jsppm.load_shop("ft06"), method="paper", iterations=1)
+    (free,), (kept,) = (
+        jsppm.bench([shop], **QUICK, **more) for more in ({}, {"keep": poor, "move_cost": 99})
+    )
+    assert (free["moved"], kept["moved"], free["run"] == kept["run"]) == (None, 0, False)
+
+
+def test_the_best_of_several_seeds_pays_for_its_moves(monkeypatch):
+    old = jsppm.solve(shop := jsppm.load_shop("ft06"), iterations=3000)
+    plans = [replace(old, makespan=60, moved=10), replace(old, makespan=65, moved=1)]
+    monkeypatch.setattr(studies, "solve", lambda _, seed, **more: plans[seed])
+    with ThreadPoolExecutor(1) as executor:
+        best = partial(studies.best_of_seeds, shop, [0, 1], executor, keep=old)
+        assert (best(move_cost=0.5).makespan, best(move_cost=0.6).makespan) == (60, 65)
 
 
 def test_another_file_is_not_taken_for_results(tmp_path):
