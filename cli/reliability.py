@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+import cpsat_ref
 import jsppm
 from jsppm.cli import reliability_reports as reports
 from jsppm.cli import terminal
+from jsppm.cli.live import live_line
 from jsppm.cli.options import (
     AsJson,
     MethodName,
@@ -24,7 +27,6 @@ from jsppm.cli.options import (
     checked_outputs,
     flag,
 )
-from jsppm.cli.planning import solve_live
 from jsppm.cli.shop_flags import (
     RepairCost,
     RepairTime,
@@ -34,22 +36,19 @@ from jsppm.cli.shop_flags import (
     TableFlags,
     Threshold,
 )
-from jsppm.model.check import check_but_for_services
-from jsppm.model.errors import InputError, at, listed, warn
+from jsppm.model.errors import InputError, at, warn
 from jsppm.model.given import Given
 from jsppm.model.partial_maintenance import Policy
-from jsppm.model.plan import Plan
-from jsppm.model.settings import Settings
-from jsppm.model.shop import Shop
 from jsppm.model.ticks import amount
 from jsppm.planning.reliability.advice import policy_of
+from jsppm.planning.reliability.simulation import simulate as simulate_plan
+from jsppm.planning.reliability.tradeoff import USUAL_THRESHOLDS
+from jsppm.planning.reliability.tradeoff import tradeoff as weigh
 from jsppm.reading.times import Timeline
 from jsppm.studies.fit import fit as fit_log
 from jsppm.writing.files import write_atomically
 from jsppm.writing.sheets import csv_bytes, workbook_bytes
 from jsppm.writing.shop_table import machines_page
-
-_THRESHOLDS = "0.02,0.05,0.1,0.2,0.3,0.45,0.6,0.8"
 
 
 def fit(
@@ -143,25 +142,19 @@ def simulate(
 
     Example: jsppm simulate ft06-paper plan.json --repair-time 4 --repair-cost 900
     """
-    from jsppm.planning.reliability.simulation import simulate as run
-
     shop, plan = flags.open(source), jsppm.load_plan(plan_path)
-    if faults := check_but_for_services(shop, plan):
-        raise InputError(
-            f"{plan_path}: this is not a valid plan of {source}: {listed(faults, 2)}. "
-            "Give the shop and the flags that it was made with."
-        )
-    with at(source):
-        outcome = run(shop, plan, runs, Settings(seed=seed).seed)
-    reports.show_outcome(shop, plan, outcome, as_json)
+    with at(f"{source} with {plan_path}"):
+        simulation = simulate_plan(shop, plan, runs=runs, seed=seed)
+    reports.show_simulation(shop, plan, simulation, as_json)
 
 
 def tradeoff(
     source: ShopName,
     *,
     thresholds: Annotated[
-        str, flag(None, "To try. Default: eight from 0.02 to 0.8.", "P,P,...")
-    ] = _THRESHOLDS,
+        str | None,
+        flag(None, "Risks of failure to service at. Default: eight from 0.02 to 0.8.", "P,P,..."),
+    ] = None,
     runs: Runs = 10_000,
     output: Outputs = None,
     as_json: AsJson = False,
@@ -171,31 +164,26 @@ def tradeoff(
     seed: Seed = 0,
     flags: ShopFlags,
 ) -> None:
-    """Expected makespan against total cost, for a range of thresholds and for no services.
+    """How often to service: what each threshold costs in time and money, and which to choose.
 
     The solves share the time limit. Writes the table as .csv or .json, and the chart as .html,
     .svg or .png.
 
     Example: jsppm tradeoff orders.xlsx --machines machines.csv -o tradeoff.html
     """
-    from jsppm.planning.reliability.tradeoff import tradeoff as weigh
     from jsppm.writing.tradeoff_files import CHOICE_FORMS, write_choices
 
     paths = checked_outputs(output, CHOICE_FORMS, flags.inputs(source))
-    levels = _levels(thresholds)
+    levels = USUAL_THRESHOLDS if thresholds is None else _levels(thresholds)
     if (flags.mtbf or flags.scale) and not (flags.threshold or flags.interval):
         flags = replace(flags, threshold=float(levels[0]))  # a law alone is enough here
-    shop, keywords = flags.open(source), solver.keywords(len(levels) + 1)
-
-    def plan_for(variant: Shop, label: str) -> Plan:
-        return solve_live(variant, label, method=method, setups=setups, seed=seed, **keywords)
-
-    with at(source):
-        choices = weigh(shop, levels, plan_for, runs, seed)
-    for path in paths:
-        write_choices(shop.name, choices, path)
-        terminal.say("Note", f"Wrote {path}.")
+    shop, options = flags.open(source), solver.keywords() | {"method": method, "setups": setups}
+    with at(source), live_line() as progress:
+        options |= {"exact": cpsat_ref.solve, "progress": progress}
+        choices = weigh(shop, thresholds=levels, runs=runs, seed=seed, **options)
+    code = _write_each(paths, partial(write_choices, shop, choices))
     reports.show_choices(shop, choices, as_json)
+    raise typer.Exit(code)
 
 
 def _levels(text: str) -> list[Decimal]:

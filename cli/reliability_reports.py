@@ -1,19 +1,24 @@
 """Fits, simulations and trade-offs, in the terminal or as JSON."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal
 from string import ascii_lowercase
-from typing import TYPE_CHECKING
 
 from jsppm.cli import report, terminal
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
 from jsppm.planning.figures import Figures, shown
 from jsppm.planning.reliability.advice import Fit, remark_on, title_of
-
-if TYPE_CHECKING:
-    from jsppm.planning.reliability.simulation import Estimate, Outcome
-    from jsppm.planning.reliability.tradeoff import Choice
+from jsppm.planning.reliability.simulation import Simulation
+from jsppm.planning.reliability.tradeoff import Choice, expected_value
+from jsppm.writing.tradeoff_files import (
+    THRESHOLD_MEANS,
+    choice_rows,
+    label_of,
+    recommendation,
+    unit_of,
+)
 
 _BINS, _BAR = 10, 40
 _PLOT_WIDTH, _PLOT_HEIGHT = 60, 12
@@ -28,10 +33,6 @@ def _figure(value: float | None) -> str | None:
 def _within(value: float | None, unit: str, limits: tuple[float, float] | None = None) -> str:
     text = f"{_figure(value)} {unit}".strip() if value else "-"
     return f"{text} ({_figure(limits[0])} to {_figure(limits[1])})" if limits else text
-
-
-def _estimate(estimate: "Estimate") -> str:
-    return f"{estimate.mean:,.2f} +/- {estimate.error:,.2f}"
 
 
 def show_fits(fits: list[Fit], has_costs: bool, as_json: bool) -> None:
@@ -62,119 +63,132 @@ def show_fits(fits: list[Fit], has_costs: bool, as_json: bool) -> None:
     terminal.line("In brackets: 95% confidence intervals.", "dim")
 
 
-def show_outcome(shop: Shop, plan: Plan, outcome: "Outcome", as_json: bool) -> None:
-    import numpy as np
+def _moment(shop: Shop, time: Number | float) -> str:
+    """When something ends: a date, if the shop has a calendar."""
+    if shop.calendar is None:
+        return _figure(float(time)) or ""
+    return shown(shop.calendar.moment(Decimal(f"{time:.15g}"), closing=True))
 
-    p50, p90, p99 = np.quantile(outcome.makespans, [0.5, 0.9, 0.99], method="inverted_cdf").tolist()
+
+def show_simulation(shop: Shop, plan: Plan, found: Simulation, as_json: bool) -> None:
     if as_json:
-        terminal.print_json(
-            {
-                "runs": outcome.runs,
-                "failures": outcome.failures.mean,
-                "failures_error": outcome.failures.error,
-                "expected_failures": outcome.expected_failures,
-                "cost": outcome.cost.mean,
-                "cost_error": outcome.cost.error,
-                "makespan": {
-                    **asdict(outcome.makespan),
-                    "p50": p50,
-                    "p90": p90,
-                    "p99": p99,
-                    "planned": plan.makespan,
-                },
-                "jobs": [
-                    {"name": job, "target": target, "on_time": chance}
-                    for job, target, chance in outcome.on_time
-                ],
-            }
-        )
+        values = asdict(replace(found, makespans=()))
+        terminal.print_json({key: values[key] for key in values if key != "makespans"})
         return
-    figures = Figures(shop, plan)
-    ends = [shown(figures.at(Decimal(f"{time:.15g}"), closing=True)) for time in (p50, p90)]
+    makespan, unit = found.makespan, unit_of(shop)
+    ends = [_moment(shop, time) for time in (makespan.p50, makespan.p90)]
+    rows = [
+        ("Runs", f"{found.runs:,}; +/- is how far a mean may be off by chance"),
+        (
+            "Makespan",
+            f"{makespan.mean:,.2f} +/- {makespan.error:,.2f} {unit}, planned {plan.makespan}",
+        ),
+        ("Done by", f"{ends[0]} in half of the runs, {ends[1]} in 90%"),
+        ("Failures", f"{found.failures:,.2f} +/- {found.failures_error:,.2f}"),
+        (
+            "Cost",
+            f"{found.cost:,.2f} +/- {found.cost_error:,.2f}, "
+            f"of which services {plan.maintenance_cost:,}",
+        ),
+    ]
+    if any(job.due is not None for job in shop.jobs):
+        rows.append(
+            ("Lateness", f"{found.tardiness:,.2f} {unit} weighted, planned {plan.tardiness}")
+        )
     report.show_heading(shop)
     terminal.line()
-    terminal.facts(
-        [
-            ("Runs", f"{outcome.runs:,}; +/- is the standard error of a mean"),
-            ("Makespan", f"{_estimate(outcome.makespan)}, planned {plan.makespan}"),
-            ("Done by", f"{ends[0]} in half of the runs, {ends[1]} in 90%"),
-            (
-                "Failures",
-                f"{_estimate(outcome.failures)}; the hazard gives {outcome.expected_failures:,.2f}",
-            ),
-            ("Cost", f"{_estimate(outcome.cost)}, of which services {plan.maintenance_cost}"),
-        ]
-    )
-    if outcome.makespans.min() < outcome.makespans.max():
-        counts, edges = np.histogram(outcome.makespans, _BINS)
+    terminal.facts(rows)
+    _histogram(found, f"Makespan, in {unit}")
+    figures = Figures(shop, plan)
+    dues = {job.name: figures.due(job) for job in shop.jobs if shop.calendar}
+    chances = [
+        (
+            job.name,
+            shown(due) if (due := dues.get(job.name)) else _moment(shop, job.target),
+            f"{job.on_time:.1%} +/- {(job.on_time * (1 - job.on_time) / found.runs) ** 0.5:.1%}",
+        )
+        for job in sorted(found.jobs, key=lambda job: job.on_time)
+    ]
+    terminal.table(("Order", "Due, or else planned end", "On time"), chances, most=15)
+
+
+def _histogram(found: Simulation, title: str) -> None:
+    import numpy as np
+
+    if min(found.makespans) < max(found.makespans):
+        counts, edges = np.histogram(found.makespans, _BINS)
         bars = [
             (
                 f"{_figure(low)} to {_figure(high)}",
                 "#" * round(_BAR * count / counts.max()),
-                f"{count / outcome.runs:.1%}",
+                f"{count / found.runs:.1%}",
             )
             for count, low, high in zip(counts, edges, edges[1:], strict=False)
         ]
-        terminal.table(("Makespan", "", "Runs"), bars, names=2)
-    rows = [
-        (
-            job,
-            shown(figures.at(target, closing=True)),
-            f"{chance:.1%} +/- {(chance * (1 - chance) / outcome.runs) ** 0.5:.1%}",
-        )
-        for job, target, chance in sorted(outcome.on_time, key=lambda row: row[2])
-    ]
-    terminal.table(("Job", "Due, or else planned end", "On time"), rows, most=15)
+        terminal.table((title, "", "Runs"), bars, names=2)
 
 
-def show_choices(shop: Shop, choices: "list[Choice]", as_json: bool) -> None:
-    from jsppm.writing.tradeoff_files import choice_rows
-
+def show_choices(shop: Shop, choices: list[Choice], as_json: bool) -> None:
     if as_json:
         terminal.print_json(choice_rows(choices))
         return
-    letters = [ascii_lowercase[index % 26] for index in range(len(choices))]
+    marks = [ascii_lowercase[index % 26] for index in range(len(choices))]
     marks = [
-        letter if c.dominated else letter.upper()
-        for letter, c in zip(letters, choices, strict=True)
+        mark if choice.dominated and not choice.recommended else mark.upper()
+        for mark, choice in zip(marks, choices, strict=True)
     ]
-    rows = [
-        (
-            f"{mark}{'' if c.dominated else ' *'}",
-            c.label,
-            len(c.plan.maintenance),
-            c.plan.makespan,
-            _estimate(c.outcome.makespan),
-            f"{c.outcome.failures.mean:,.2f}",
-            f"{c.outcome.cost.mean:,.0f} +/- {c.outcome.cost.error:,.0f}",
-        )
-        for mark, c in zip(marks, choices, strict=True)
-    ]
-    report.show_heading(shop)
+    unit = unit_of(shop)
+    third = {
+        "makespan": f"Planned\nend\n({unit})",
+        "tardiness": f"Expected\nlateness\n({unit})",
+        "late-jobs": "Expected\nlate\norders",
+    }[objective := choices[0].plan.objective]
     header = (
         "",
         "Threshold",
         "Services",
-        "Planned",
-        "Expected\nmakespan",
+        third,
+        f"Expected\nend\n({unit})",
         "Failures",
         "Total cost",
     )
+    rows = [
+        (
+            mark + " *" * choice.recommended,
+            label_of(choice),
+            len(choice.plan.maintenance),
+            choice.plan.makespan if objective == "makespan" else f"{expected_value(choice):,.1f}",
+            f"{(found := choice.simulation).makespan.mean:,.1f}",
+            f"{found.failures:,.2f}",
+            f"{found.cost:,.0f} +/- {found.cost_error:,.0f}",
+        )
+        for mark, choice in zip(marks, choices, strict=True)
+    ]
+    report.show_heading(shop)
     terminal.table(header, rows, names=2, most=None)
-    terminal.line("* Not dominated: no other choice is both quicker and cheaper.", "dim")
-    _scatter([(c.outcome.cost.mean, c.outcome.makespan.mean) for c in choices], marks)
+    terminal.line()
+    terminal.line(
+        f"{THRESHOLD_MEANS} The cost is that of services and repairs. Capitals are worth "
+        "considering; for each small letter, another choice is both quicker and cheaper.",
+        "dim",
+    )
+    terminal.line()
+    terminal.line(f"Expected end, in {unit}")
+    _scatter([(c.simulation.cost, c.simulation.makespan.mean) for c in choices], marks)
+    *remarks, advice = recommendation(shop, choices)
+    for text, style in [*((remark, "") for remark in remarks), (advice, "bold")]:
+        terminal.line()
+        terminal.line(text, style)
 
 
 def _scatter(points: list[tuple[float, float]], marks: list[str]) -> None:
     (left, right), (low, high) = ((min(axis), max(axis)) for axis in zip(*points, strict=True))
     grid = [[" "] * _PLOT_WIDTH for _ in range(_PLOT_HEIGHT)]
-    # Capitals, which are not dominated, come last so that none is hidden.
+    # Capitals come last so that none is hidden.
     for mark, (x, y) in sorted(zip(marks, points, strict=True), reverse=True):
         row = round((high - y) / (high - low or 1) * (_PLOT_HEIGHT - 1))
         grid[row][round((x - left) / (right - left or 1) * (_PLOT_WIDTH - 1))] = mark
     labels = [_figure(high), *[""] * (_PLOT_HEIGHT - 2), _figure(low)]
-    terminal.line()
-    terminal.line("Expected makespan")
     for label, cells in zip(labels, grid, strict=True):
         terminal.line(f"{label:>12} |{''.join(cells).rstrip()}")
     terminal.line(f"{'':12} +{'-' * _PLOT_WIDTH}")

@@ -1,16 +1,32 @@
-"""A trade-off as rows and as charts."""
+"""A trade-off as rows, as a recommendation in words, and as charts."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
 
-from jsppm.planning.reliability.tradeoff import Choice
+from jsppm.model.errors import listed
+from jsppm.model.shop import Shop
+from jsppm.model.words import counted
+from jsppm.planning.reliability.tradeoff import Choice, expected_value
 from jsppm.writing.documents import dump
 from jsppm.writing.files import write_atomically
-from jsppm.writing.save import form_of
+from jsppm.writing.save import form_of, writing
 from jsppm.writing.sheets import Page, csv_bytes
 
 CHOICE_FORMS = (".json", ".csv", ".html", ".svg", ".png")
+THRESHOLD_MEANS = (
+    "A threshold is the risk of a failure that a machine may reach before it is serviced."
+)
+
+
+def label_of(choice: Choice) -> str:
+    return "no services" if choice.threshold is None else str(choice.threshold)
+
+
+def unit_of(shop: Shop) -> str:
+    return shop.unit or "time units"
 
 
 def choice_rows(choices: Sequence[Choice]) -> list[dict[str, Any]]:
@@ -19,31 +35,89 @@ def choice_rows(choices: Sequence[Choice]) -> list[dict[str, Any]]:
             "threshold": choice.threshold,
             "services": len(choice.plan.maintenance),
             "planned_makespan": choice.plan.makespan,
-            "makespan": choice.outcome.makespan.mean,
-            "makespan_error": choice.outcome.makespan.error,
-            "failures": choice.outcome.failures.mean,
-            "cost": choice.outcome.cost.mean,
-            "cost_error": choice.outcome.cost.error,
+            "makespan": choice.simulation.makespan.mean,
+            "makespan_error": choice.simulation.makespan.error,
+            "failures": choice.simulation.failures,
+            "cost": choice.simulation.cost,
+            "cost_error": choice.simulation.cost_error,
             "dominated": choice.dominated,
+            "tardiness": choice.simulation.tardiness,
+            "late_jobs": choice.simulation.late_jobs,
+            "recommended": choice.recommended,
         }
         for choice in choices
     ]
 
 
-def write_choices(title: str, choices: Sequence[Choice], path: Path) -> None:
-    form, rows = form_of(path, CHOICE_FORMS), choice_rows(choices)
-    points = [row | {"label": choice.label} for row, choice in zip(rows, choices, strict=True)]
+def recommendation(shop: Shop, choices: Sequence[Choice]) -> list[str]:
+    """Paragraphs: what would speak for another choice, and last what to do."""
+    best, unit = next(choice for choice in choices if choice.recommended), unit_of(shop)
+    paragraphs = []
+    if all(c.simulation.cost == float(c.plan.maintenance_cost) for c in choices):
+        paragraphs.append("Repairs cost nothing here. Give their cost for a fair comparison.")
+    rival = min(choices, key=lambda choice: (expected_value(choice), choice.simulation.cost))
+    gain, extra = expected_value(best) - expected_value(rival), rival.simulation.cost
+    if gain >= 0.05 and (extra := extra - best.simulation.cost) > 0:
+        gains, worth = {
+            "makespan": (f"ends {gain:,.1f} {unit} sooner", f"one {unit[:-1]} of the whole shop"),
+            "tardiness": (f"saves {gain:,.1f} {unit} of lateness", f"one {unit[:-1]} of lateness"),
+            "late-jobs": (f"has {gain:,.1f} fewer late orders", "a late order"),
+        }[best.plan.objective]
+        name = (
+            "Doing without services" if rival.threshold is None else f"Threshold {rival.threshold}"
+        )
+        paragraphs.append(
+            f"{name} {gains}, but costs {extra:,.0f} more. It pays if {worth} costs you more "
+            f"than {extra / gain:,.0f}."
+        )
+    if best.threshold is None:
+        advice = "no services on the machines that have a failure law, for the work in this plan"
+    else:
+        names: defaultdict[str, list[str]] = defaultdict(list)
+        for name, age in best.intervals.items():
+            names[f"{float(age):,.1f}".removesuffix(".0")].append(name)
+        rounds = [f"{listed(names[age], 4)} after {age}" for age in names]
+        advice = f"threshold {best.threshold}. Service {'; '.join(rounds[:6])} {unit} of running"
+        advice += ", and the others likewise" * (len(rounds) > 6)
+    found = best.simulation
+    return [
+        *paragraphs,
+        f"Recommendation: {advice}. No choice is clearly cheaper. In this plan, expect "
+        f"{counted(len(best.plan.maintenance), 'service')} and {found.failures:,.1f} failures, "
+        f"costing {found.cost:,.0f} in all.",
+    ]
+
+
+def write_choices(shop: Shop, choices: Sequence[Choice], path: Path) -> None:
+    form = form_of(path, CHOICE_FORMS)
+    with writing(path):
+        data = _bytes(shop, choices, form)
+    write_atomically(path, data)
+
+
+def _bytes(shop: Shop, choices: Sequence[Choice], form: str) -> bytes:
+    rows = choice_rows(choices)
     if form == ".json":
-        data = dump(rows)
-    elif form == ".csv":
-        data = csv_bytes(Page("Choices", list(rows[0]), [list(row.values()) for row in rows]))
-    elif form == ".html":
+        return dump(rows)
+    if form == ".csv":
+        return csv_bytes(Page("Choices", list(rows[0]), [list(row.values()) for row in rows]))
+    points = _points(choices, unit_of(shop))
+    if form == ".html":
         from jsppm.writing.charts.page import render
 
-        introduction = "<p>Each point is a failure threshold at which machines are serviced.</p>"
-        data = render("tradeoff.js", title, introduction, points)
-    else:
-        from jsppm.writing.charts.picture import tradeoff_picture
+        texts = [f"Each point is a threshold. {THRESHOLD_MEANS}", *recommendation(shop, choices)]
+        introduction = "".join(f"<p>{escape(text)}</p>" for text in texts)
+        return render("tradeoff.js", shop.name, introduction, points)
+    from jsppm.writing.charts.picture import tradeoff_picture
 
-        data = tradeoff_picture(points, form)
-    write_atomically(path, data)
+    return tradeoff_picture(points, form)
+
+
+def _points(choices: Sequence[Choice], unit: str) -> list[dict[str, Any]]:
+    """Choices that come to the same share a point, or their labels would cover each other."""
+    points: dict[tuple[float, float], dict[str, Any]] = {}
+    for row, choice in zip(choice_rows(choices), choices, strict=True):
+        point = points.setdefault((row["cost"], row["makespan"]), row | {"label": "", "unit": unit})
+        point["label"] += ", " * bool(point["label"]) + label_of(choice)
+        point["recommended"] |= choice.recommended
+    return list(points.values())

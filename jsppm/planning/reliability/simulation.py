@@ -1,86 +1,88 @@
-"""A plan run many times under random failures.
-
-A repair leaves the age as it was, so an operation's failures are Poisson, with the rise of the
-cumulative hazard over its processing as their mean.
-"""
+"""A plan run many times under random failures."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import TYPE_CHECKING
 
-import networkx as nx
-import numpy as np
-from numpy.typing import NDArray
-
+from jsppm.model.check import check_but_for_services
 from jsppm.model.errors import InputError, listed, warn
-from jsppm.model.limits import MAX_RUNS, MAX_TICKS
-from jsppm.model.maintenance import Repair
-from jsppm.model.plan import Activity, Plan, PlannedOperation, span
+from jsppm.model.limits import MAX_RUNS
+from jsppm.model.memory import known_breakdowns, with_breakdowns
+from jsppm.model.plan import Plan, completions
+from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number, Scale
-from jsppm.planning.figures import Figures
-from jsppm.planning.reliability.replay import ACTIVITY, replay
-from jsppm.solving.arrays import STOP, TIME, to_records
-from jsppm.solving.graph import DisjunctiveGraph
+from jsppm.model.ticks import Number
 
-_CELLS_PER_BATCH = 500_000
-_MOST_FAILURES = 1e9  # expected in one run
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+USUAL_RUNS = 10_000
 
 
-@dataclass(frozen=True)
-class Estimate:
+@dataclass(frozen=True, kw_only=True)
+class Spread:
+    """The makespan over the runs: `p90` is the time by which 90% of them had ended."""
+
     mean: float
-    error: float  # the standard error of that mean
-
-    @classmethod
-    def of(cls, samples: NDArray[np.float64], unit: int = 1) -> "Estimate":
-        """Counting from the first sample keeps the mean of equal samples exact."""
-        offsets = samples - samples[0]
-        error = offsets.std(ddof=1) / math.sqrt(len(samples)) if len(samples) > 1 else 0.0
-        return cls(float(samples[0] + offsets.mean()) / unit, float(error) / unit)
+    error: float
+    p50: float
+    p90: float
+    p99: float
+    planned: Number
 
 
-@dataclass(frozen=True)
-class Outcome:
+@dataclass(frozen=True, kw_only=True)
+class JobOutlook:
+    """`on_time` is the chance to end by the `target`: its due date, or else its planned end."""
+
+    name: str
+    target: Number
+    on_time: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """Means over the runs. Each `error` is the standard error of its mean.
+
+    `expected_failures` is what the laws give without sampling, and `cost` is that of services and
+    repairs. `tardiness` and `late_jobs` are weighted, as in a plan.
+    """
+
     runs: int
-    failures: Estimate
-    expected_failures: float  # the summed cumulative hazard
-    cost: Estimate  # of services and repairs
-    makespan: Estimate
-    makespans: NDArray[np.float64]
-    on_time: list[tuple[str, Number, float]]  # job, its due or else planned end, the chance
+    failures: float
+    failures_error: float
+    expected_failures: float
+    cost: float
+    cost_error: float
+    makespan: Spread
+    tardiness: float
+    late_jobs: float
+    jobs: tuple[JobOutlook, ...] = field(repr=False)
+    makespans: Sequence[float] = field(repr=False)  # of each run
 
 
-def simulate(shop: Shop, plan: Plan, runs: int, seed: int) -> Outcome:
-    """The plan must be valid for the shop, though it may lack services."""
-    if not 1 <= runs <= MAX_RUNS:
-        raise InputError(f"runs is {runs}. Give a number from 1 to {MAX_RUNS:,}.")
-    require_laws(shop)
-    model, rng = _Model(shop, plan), np.random.default_rng(seed)
-    failures, costs, makespans = np.zeros((3, runs))
-    punctual = np.zeros(len(shop.jobs))
-    batch = max(1, _CELLS_PER_BATCH // len(model.activities))
-    for first in range(0, runs, batch):
-        rows = slice(first, min(runs, first + batch))
-        counts = rng.poisson(model.hazards, (rows.stop - first, len(model.hazards)))
-        ends = np.zeros_like(counts)
-        replay(model.activities, model.stops, counts, ends)
-        failures[rows], costs[rows] = counts.sum(axis=1), (counts * model.repair_costs).sum(axis=1)
-        makespans[rows] = ends[:, model.last_steps].max(axis=1)
-        punctual += (ends[:, model.last_steps] <= model.target_ticks).sum(axis=0)
-    unit, names = model.scale.parts, [job.name for job in shop.jobs]
-    return Outcome(
-        runs,
-        Estimate.of(failures),
-        float(model.hazards.sum()),
-        Estimate.of(costs + float(plan.maintenance_cost)),
-        Estimate.of(makespans, unit),
-        makespans / unit,
-        list(zip(names, model.targets, (punctual / runs).tolist(), strict=True)),
-    )
+def simulate(shop: Shop, plan: Plan, *, runs: int = USUAL_RUNS, seed: int = 0) -> Simulation:
+    """What becomes of a plan when machines fail by their laws. The same seed gives the same result.
+
+    The plan must be valid for the shop, though it may have been made without maintenance.
+    """
+    if faults := check_but_for_services(shop, plan):
+        raise InputError(
+            f"this is not a valid plan of {shop.name}: {listed(faults, 2)}. "
+            "Give the shop and the flags that it was made with."
+        )
+    require_simulable(shop, runs, seed)
+    return rehearse(with_breakdowns(shop, known_breakdowns(shop, plan.memory)), plan, runs, seed)
 
 
-def require_laws(shop: Shop) -> None:
-    used = shop.used_machines
+def require_simulable(shop: Shop, runs: int, seed: int) -> None:
+    if not (isinstance(runs, Integral) and 1 <= runs <= MAX_RUNS):
+        raise InputError(f"runs is {runs}. Give a whole number from 1 to {MAX_RUNS:,}.")
+    Settings(seed=seed)
+    used = {option.machine for task in shop.tasks for option in task.operation.options}
     rules = {m.name: m.maintenance for m in shop.machines if m.name in used}
     lawless = [name for name, rule in rules.items() if rule is None or rule.weibull is None]
     fix = "Give mtbf, or shape and scale; `jsppm fit` finds them from a log of failures."
@@ -97,66 +99,49 @@ def require_laws(shop: Shop) -> None:
         )
 
 
-class _Model:
-    """The arrays that the kernel needs, in ticks fine enough for the plan and the repairs."""
+def rehearse(shop: Shop, plan: Plan, runs: int, seed: int) -> Simulation:
+    """As `simulate`, with nothing checked: the services may be those of another interval."""
+    import numpy as np  # with numba, it takes most of a second to import
 
-    def __init__(self, shop: Shop, plan: Plan) -> None:
-        figures, graph = Figures(shop, plan), DisjunctiveGraph(shop, plan)
-        repairs = {
-            m.name: (m.maintenance and m.maintenance.repair) or Repair() for m in shop.machines
-        }
-        times = [*(span(a)[0] for a in graph.activities), *(r.duration for r in repairs.values())]
-        self.scale = Scale(math.lcm(shop.resolution.parts, Scale.fitting(times).parts))
-        try:
-            order = list(nx.topological_sort(graph.arcs))
-        except nx.NetworkXUnfeasible:
-            raise InputError(
-                "the plan lists a job's steps of length 0 out of order. Solve again."
-            ) from None
-        work = [graph.activities[node] for node in order]
-        hazards = _hazards(figures)
-        self.hazards = np.array([0.0, *(hazards.get(activity, 0.0) for activity in work)])
-        self.repair_costs = np.array([0.0, *(float(repairs[a.machine].cost) for a in work)])
-        rows = {node: row for row, node in enumerate(order, 1)}
-        self._lay_out(shop, graph, rows, repairs)
-        latest = self.scale.ticks(plan.makespan) + 50 * (self.hazards + 1) @ self.activities.repair
-        if not (self.hazards.sum() < _MOST_FAILURES and latest < MAX_TICKS):
-            raise InputError(
-                "the failure laws give billions of failures. Check their unit of time."
-            )
-        last = {a.job: row for row, a in enumerate(work, 1) if isinstance(a, PlannedOperation)}
-        self.last_steps = [last[job.name] for job in shop.jobs]
-        self.targets = [end if job.due is None else job.due for job, end, _ in figures.jobs]
-        self.target_ticks = np.array([self.scale.ticks(target) for target in self.targets], TIME)
+    from jsppm.planning.reliability.rehearsal import Rehearsal
 
-    def _lay_out(
-        self, shop: Shop, graph: DisjunctiveGraph, rows: dict[int, int], repairs: dict[str, Repair]
-    ) -> None:
-        ticks, ranges = self.scale.ticks, {}
-        stops: list[tuple[int, int]] = []
-        for machine in shop.machines:
-            ranges[machine.name] = len(stops), len(stops) + len(machine.stops)
-            stops += [(ticks(start), ticks(end)) for start, end in machine.stops]
-        table = [(0,) * len(ACTIVITY.descr)]
-        for node in rows:
-            activity, lag, job_prev, machine_prev = graph.activities[node], 0, 0, 0
-            for source, arc in graph.arcs.pred[node].items():
-                if arc["lag"] == 0 and not machine_prev:
-                    machine_prev = rows[source]
-                else:
-                    job_prev, lag = rows[source], ticks(arc["lag"])
-            start, end = map(ticks, span(activity))
-            times = start, end - start, ticks(repairs[activity.machine].duration), lag
-            table.append((*times, job_prev, machine_prev, *ranges[activity.machine]))
-        self.activities, self.stops = to_records(table, ACTIVITY), to_records(stops, STOP)
+    model, planned = Rehearsal(shop, plan), completions(plan.operations)
+    targets = {job.name: planned[job.name] if job.due is None else job.due for job in model.jobs}
+    limits = np.array([model.ticks(target) for target in targets.values()])
+    weights = np.array([0 if job.due is None else float(job.weight) for job in model.jobs])
+    samples, late, lateness = [], np.zeros(len(limits)), np.zeros(len(limits))
+    for failures, ends in model.runs(runs, seed):
+        costs = (failures * model.repair_costs).sum(axis=1) + float(plan.maintenance_cost)
+        samples.append([failures.sum(axis=1), costs, model.times(ends.max(axis=1))])
+        late += (ends > limits).sum(axis=0)
+        lateness += np.maximum(0, ends - limits).sum(axis=0, dtype=float)
+    counts, costs, makespans = np.concatenate(samples, axis=1)
+    (failed, failures_error), (cost, cost_error), (mean, error) = map(
+        _estimate, (counts, costs, makespans)
+    )
+    p50, p90, p99 = np.quantile(makespans, [0.5, 0.9, 0.99], method="inverted_cdf").tolist()
+    chances = dict(zip(targets, ((runs - late) / runs).tolist(), strict=True))
+    return Simulation(
+        runs=int(runs),
+        failures=failed,
+        failures_error=failures_error,
+        expected_failures=float(model.hazards.sum()),
+        cost=cost,
+        cost_error=cost_error,
+        makespan=Spread(mean=mean, error=error, p50=p50, p90=p90, p99=p99, planned=plan.makespan),
+        tardiness=float(weights @ lateness / runs / model.parts),
+        late_jobs=float(weights @ late / runs),
+        jobs=tuple(
+            JobOutlook(name=job.name, target=targets[job.name], on_time=chances[job.name])
+            for job in shop.jobs
+            if job.name in targets
+        ),
+        makespans=tuple(makespans.tolist()),
+    )
 
 
-def _hazards(figures: Figures) -> dict[Activity, float]:
-    hazards: dict[Activity, float] = {}
-    for machine in figures.machines:
-        if (rule := machine.machine.maintenance) and rule.weibull:
-            for activity, _, age in machine.stretches:
-                if isinstance(activity, PlannedOperation):
-                    begun = age - (activity.end - activity.start)
-                    hazards[activity] = rule.cumulative_hazard(age) - rule.cumulative_hazard(begun)
-    return hazards
+def _estimate(samples: "NDArray[float64]") -> tuple[float, float]:
+    """The mean and its error. Counting from the first sample keeps that of equal samples exact."""
+    offsets = samples - samples[0]
+    error = offsets.std(ddof=1) / math.sqrt(len(samples)) if len(samples) > 1 else 0.0
+    return float(samples[0] + offsets.mean()), float(error)

@@ -1,58 +1,110 @@
 """What each failure threshold costs in time and money: a plan for each, simulated."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from typing import Any
 
+from jsppm.model.errors import InputError
+from jsppm.model.fields import several
+from jsppm.model.maintenance import law_parameter
 from jsppm.model.partial_maintenance import Policy, with_policies
 from jsppm.model.plan import Plan
+from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
-from jsppm.planning.reliability.simulation import Outcome, require_laws, simulate
+from jsppm.model.ticks import Number
+from jsppm.planning.reliability.simulation import (
+    USUAL_RUNS,
+    Simulation,
+    rehearse,
+    require_simulable,
+)
+from jsppm.solving.solve import solve
+
+USUAL_THRESHOLDS = tuple(map(Decimal, "0.02 0.05 0.1 0.2 0.3 0.45 0.6 0.8".split()))
+_ERRORS_APART = 2  # costs that lie closer than so many standard errors are taken to be the same
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Choice:
-    threshold: Decimal | None  # None for no services
+    """A threshold, or None for no services, with the `intervals` that it gives by machine.
+
+    It is `dominated` if another choice is expected to be as quick and as cheap, and better in one.
+    """
+
+    threshold: Number | None
+    intervals: Mapping[str, Number] = field(repr=False)
     plan: Plan
-    outcome: Outcome
+    simulation: Simulation
     dominated: bool = False
-
-    @property
-    def label(self) -> str:
-        return _label(self.threshold)
-
-
-def _label(threshold: Decimal | None) -> str:
-    return "no services" if threshold is None else str(threshold)
+    recommended: bool = False
 
 
 def tradeoff(
     shop: Shop,
-    thresholds: Sequence[Decimal],
-    solve: Callable[[Shop, str], Plan],
-    runs: int,
-    seed: int,
+    *,
+    thresholds: Iterable[Number | float] = USUAL_THRESHOLDS,
+    runs: int = USUAL_RUNS,
+    seed: int = 0,
+    **options: Any,
 ) -> list[Choice]:
-    """A choice for each threshold, and one without services.
+    """A choice for each threshold, and last one without services. One of them is recommended.
 
-    Machines that have no failure law keep their own interval throughout.
+    `options` are further keywords of `solve`; the solves share the time limit. Machines that have
+    no failure law keep their own interval throughout.
     """
-    require_laws(shop)
-    with_law = {m.name for m in shop.machines if m.maintenance and m.maintenance.weibull}
-    shops: dict[Decimal | None, Shop] = {
-        threshold: with_policies(
-            shop, dict.fromkeys(with_law, ("--thresholds", Policy(threshold=threshold)))
+    levels = sorted({law_parameter(t, "threshold") for t in several(thresholds, "thresholds")})
+    if not levels:
+        raise InputError("there are no thresholds to try. Give some, such as 0.1 and 0.3.")
+    require_simulable(shop, runs, seed)
+    limit = Settings(time_limit=options.get("time_limit"), iterations=options.get("iterations"))
+    seconds = limit.seconds
+    options |= {"seed": seed, "time_limit": seconds and seconds / (len(levels) + 1)}
+    choices = []
+    for threshold in (*levels, None):
+        variant = _serviced_at(shop, threshold)
+        plan = solve(variant, **options)
+        intervals = {m.name: i for m in variant.machines if (i := variant.interval(m)) is not None}
+        simulation = rehearse(shop, plan, runs, seed)
+        choices.append(
+            Choice(threshold=threshold, intervals=intervals, plan=plan, simulation=simulation)
         )
-        for threshold in sorted(thresholds)
-    }
-    unserved = [replace(m, maintenance=None) if m.name in with_law else m for m in shop.machines]
-    shops[None] = replace(shop, machines=unserved)
-    plans = {threshold: solve(variant, _label(threshold)) for threshold, variant in shops.items()}
-    choices = [Choice(t, plan, simulate(shop, plan, runs, seed)) for t, plan in plans.items()]
-    points = [(choice.outcome.makespan.mean, choice.outcome.cost.mean) for choice in choices]
+    best = _recommended(choices)
     return [
-        replace(
-            choice, dominated=any(p != mine and p[0] <= mine[0] and p[1] <= mine[1] for p in points)
-        )
-        for choice, mine in zip(choices, points, strict=True)
+        replace(c, dominated=any(_beats(other, c) for other in choices), recommended=c is best)
+        for c in choices
     ]
+
+
+def expected_value(choice: Choice) -> float:
+    """What the objective of its plan comes to under failures."""
+    found = choice.simulation
+    values = {"tardiness": found.tardiness, "late-jobs": found.late_jobs}
+    return values.get(choice.plan.objective, found.makespan.mean)
+
+
+def _serviced_at(shop: Shop, threshold: Number | None) -> Shop:
+    with_law = {m.name for m in shop.machines if m.maintenance and m.maintenance.weibull}
+    if threshold is not None:
+        policy = "the thresholds", Policy(threshold=threshold)
+        return with_policies(shop, dict.fromkeys(with_law, policy))
+    machines = [replace(m, maintenance=None) if m.name in with_law else m for m in shop.machines]
+    return replace(shop, machines=machines)
+
+
+def _beats(one: Choice, other: Choice) -> bool:
+    mine, theirs = ((c.simulation.makespan.mean, c.simulation.cost) for c in (one, other))
+    return mine != theirs and mine[0] <= theirs[0] and mine[1] <= theirs[1]
+
+
+def _recommended(choices: list[Choice]) -> Choice:
+    """The best for the objective among those whose cost cannot be told from the least."""
+    least = min((choice.simulation for choice in choices), key=lambda found: found.cost)
+    cheap = [
+        choice
+        for choice in choices
+        if choice.simulation.cost - least.cost
+        <= _ERRORS_APART * math.hypot(choice.simulation.cost_error, least.cost_error)
+    ]
+    return min(cheap, key=lambda c: (expected_value(c), c.simulation.cost))
