@@ -36,16 +36,14 @@ from jsppm.cli.shop_flags import (
     TableFlags,
     Threshold,
 )
+from jsppm.cli.today import open_with_plan
 from jsppm.model.errors import InputError, at, warn
 from jsppm.model.given import Given
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.ticks import amount
 from jsppm.planning.reliability.advice import policy_of
-from jsppm.planning.reliability.simulation import simulate as simulate_plan
 from jsppm.planning.reliability.tradeoff import USUAL_THRESHOLDS
-from jsppm.planning.reliability.tradeoff import tradeoff as weigh
 from jsppm.reading.times import Timeline
-from jsppm.studies.fit import fit as fit_log
 from jsppm.writing.files import write_atomically
 from jsppm.writing.sheets import csv_bytes, workbook_bytes
 from jsppm.writing.shop_table import machines_page
@@ -80,7 +78,7 @@ def fit(
     paths = checked_outputs(output, (".csv", ".xlsx"), [log])
     reading = flags.reading(date_order=date_order)
     hints = ("columns", "sheet", "encoding", "decimal", "date_order", "unit")
-    fits = fit_log(
+    fits = jsppm.fit(
         log,
         threshold=threshold,
         service_cost=service_cost,
@@ -142,9 +140,9 @@ def simulate(
 
     Example: jsppm simulate ft06-paper plan.json --repair-time 4 --repair-cost 900
     """
-    shop, plan = flags.open(source), jsppm.load_plan(plan_path)
+    shop, plan = open_with_plan(flags, source, plan_path)
     with at(f"{source} with {plan_path}"):
-        simulation = simulate_plan(shop, plan, runs=runs, seed=seed)
+        simulation = jsppm.simulate(shop, plan, runs=runs, seed=seed)
     reports.show_simulation(shop, plan, simulation, as_json)
 
 
@@ -180,7 +178,7 @@ def tradeoff(
     shop, options = flags.open(source), solver.keywords() | {"method": method, "setups": setups}
     with at(source), live_line() as progress:
         options |= {"exact": cpsat_ref.solve, "progress": progress}
-        choices = weigh(shop, thresholds=levels, runs=runs, seed=seed, **options)
+        choices = jsppm.tradeoff(shop, thresholds=levels, runs=runs, seed=seed, **options)
     code = _write_each(paths, partial(write_choices, shop, choices))
     reports.show_choices(shop, choices, as_json)
     raise typer.Exit(code)

@@ -15,11 +15,15 @@ from jsppm.planning.causes import Cause
 from jsppm.planning.explain import Bottleneck, Explanation, explain
 from jsppm.planning.just_in_time import just_in_time
 from jsppm.planning.quote import Offer, Quote, quote
+from jsppm.planning.reliability.advice import Fit
+from jsppm.planning.reliability.simulation import Simulation, simulate
+from jsppm.planning.reliability.tradeoff import Choice, tradeoff
 from jsppm.planning.replan import replan
 from jsppm.planning.suggestions import Suggestion
 from jsppm.reading.load import load_plan, load_shop
 from jsppm.solving.solve import solve
 from jsppm.studies.bench import bench
+from jsppm.studies.fit import fit
 from jsppm.writing.charts.notebook import notebook_html
 from jsppm.writing.save import save_plan, save_shop
 
@@ -33,8 +37,10 @@ __all__ = [
     "Calendar",
     "Cause",
     "Changeover",
+    "Choice",
     "Crew",
     "Explanation",
+    "Fit",
     "InputError",
     "InputWarning",
     "Interrupted",
@@ -54,10 +60,12 @@ __all__ = [
     "Service",
     "Shift",
     "Shop",
+    "Simulation",
     "Suggestion",
     "bench",
     "check",
     "explain",
+    "fit",
     "just_in_time",
     "load_plan",
     "load_shop",
@@ -65,5 +73,7 @@ __all__ = [
     "replan",
     "save_plan",
     "save_shop",
+    "simulate",
     "solve",
+    "tradeoff",
 ]

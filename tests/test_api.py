@@ -39,6 +39,15 @@ PARAMETERS = {
     "quote": "shop plan jobs * now options",
     "replan": "shop plan * now down freeze keep move_cost just_in_time right_shift "
     "objective options",
+    "Fit": "* name failures censored mtbf mtbf_range shape shape_range scale scale_range verdict "
+    "threshold interval cheapest_interval shape_capped unit by_the_clock",
+    "Simulation": "* runs failures failures_error expected_failures cost cost_error makespan "
+    "tardiness late_jobs jobs makespans",
+    "Choice": "* threshold intervals plan simulation dominated recommended",
+    "fit": "log * threshold service_cost repair_cost "
+    "columns sheet encoding decimal date_order unit",
+    "simulate": "shop plan * runs seed",
+    "tradeoff": "shop * thresholds runs seed options",
     "bench": "shops * methods seeds executor results best_known on_row progress exact options",
     "check": "shop plan",
     "load_plan": "path",

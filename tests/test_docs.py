@@ -30,7 +30,7 @@ def test_what_a_page_shows_works(page, run, tmp_path):
             assert jsppm.load_shop("shown.json").jobs
         else:
             for words in (shlex.split(line, comments=True) for line in text.splitlines()):
-                if words[0] == "jsppm":
+                if words[:1] == ["jsppm"]:
                     result = run(*words[1:])
                     assert result.code == 0, result.err
 

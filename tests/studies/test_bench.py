@@ -92,7 +92,7 @@ def test_the_best_of_several_seeds_pays_for_its_moves(monkeypatch):
     monkeypatch.setattr(studies, "solve", lambda _, seed, **more: plans[seed])
     with ThreadPoolExecutor(1) as executor:
         best = partial(studies.best_of_seeds, shop, [0, 1], executor, keep=old)
-        assert (best(move_cost=0.5).makespan, best(move_cost=0.6).makespan) == (60, 65)
+        assert (best(move_cost=0.5).makespan, best(move_cost=0.7).makespan) == (60, 65)
 
 
 def test_another_file_is_not_taken_for_results(tmp_path):

@@ -9,12 +9,11 @@ import pytest
 from shops import SETUPS, mixed_shop, one_machine, solve
 
 import jsppm
-from jsppm import Crew, Job, Level, Machine, Maintenance, Operation, Repair, Running, Shop
+from jsppm import Crew, Job, Level, Machine, Maintenance, Operation, Repair, Running, Shop, simulate
 from jsppm.model.plan import completions, remembering, retimed
 from jsppm.model.ticks import Scale
 from jsppm.planning.reliability.rehearsal import Rehearsal
 from jsppm.planning.reliability.replay import RUN, SERVICE
-from jsppm.planning.reliability.simulation import simulate
 
 EVERY_RULE = "wear downtime waits changeovers options breaks shifts crews assemblies levels state"
 

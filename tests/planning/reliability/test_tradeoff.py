@@ -7,8 +7,7 @@ import pytest
 from shops import OBJECTIVES, mixed_shop, one_machine
 
 import jsppm
-from jsppm import InputError, Repair
-from jsppm.planning.reliability.tradeoff import tradeoff
+from jsppm import InputError, Repair, tradeoff
 
 LAW = "--shape 3 --scale 25 --service-time 2 --service-cost 50 --repair-time 6 --repair-cost 400"
 WORDS = f"tradeoff ft06 {LAW} --unit hours --method search --iterations 300 --runs 500".split()

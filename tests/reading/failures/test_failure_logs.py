@@ -11,10 +11,9 @@ import polars
 import pytest
 import xlsxwriter
 
-from jsppm import InputError, InputWarning
+from jsppm import InputError, InputWarning, fit
 from jsppm.reading.failures.lives import load_failures
 from jsppm.reading.user_hints import Reading
-from jsppm.studies.fit import fit
 
 LIVES = {
     "Press 1": [(310, True), (455, False), (220, True), (515, True), (130, True)],
