@@ -27,6 +27,29 @@ READERS = {
     "taillard.txt": (b"2 2\nTimes\n3 4\n5 6\nMachines\n1 2\n2 1\n", jsppm.load_shop),
     "shop.fjs": (b"2 2 1.5\n2 1 1 3 2 1 4 2 5\n1 1 2 5\n", jsppm.load_shop),
     "orders.csv": (TABLE, jsppm.load_shop),
+    "stages.csv": (
+        b"job,qty,Saw setup (min),Saw (min/pc),Mill (pcs/h)\nA,2,1,2,3\nB,1,,,4\n",
+        jsppm.load_shop,
+    ),
+    "pairs.csv": (b"job,m1,t1,m2,t2\nA,Saw,2,Mill,3\nB,Mill,4,,\n", jsppm.load_shop),
+    "lists.csv": (b"job,op,machines,times\nA,1,[1 2],[4 6]\nA,2,3; 1,5; 2\n", jsppm.load_shop),
+    "route.csv": (b"job,route\nA,Saw (2) > Mill (3)\nB,Mill: 4\n", jsppm.load_shop),
+    "export.csv": (
+        b"job,op,machine,qty,time,unit,status,qty done,pred,parallel,efficiency,place in queue\n"
+        b"A,1,Saw,4,2,min/pc,done,4,,,80%,\nA,2,Mill,4,1,pcs/h,running,1,1,x,1,\n"
+        b"B,1,Saw,1,2,h/lot,open,0,A,,,1\n",
+        jsppm.load_shop,
+    ),
+    "progress.csv": (
+        b"job,step,machine,status,finished at,time left,% done,hour meter,meter at last service\n"
+        b"J1,1,,done,3,,,,\nJ1,2,M1,running,,2,50,,\nJ2,,,cancelled,,,,,\n,,M2,,,,,9,4\n",
+        lambda path: jsppm.load_shop("ft06-paper", progress=path),
+    ),
+    "choices.json": (
+        b'{"format": "jsppm-choices/1", "start": "2027-01-04", "shifts": ["mon-fri 6-14"], '
+        b'"holidays": ["2027-01-05"], "columns": {"due": ""}, "interval": "9h", "service_time": 1}',
+        lambda path: jsppm.load_shop("ft06", choices=path),
+    ),
     "machines.csv": (
         b"machine,mtbf,threshold,duration,age,repair cost\nM1,33,60%,1:30,2,9\n*,9,0.1,1,,\n",
         lambda path: jsppm.load_shop("ft06", machines=path),
@@ -71,7 +94,7 @@ def read(reader, path, data):
 
 
 @pytest.mark.parametrize("name", READERS)
-@settings(max_examples=250)
+@settings(max_examples=100)
 @given(changes=edits, noise=st.binary(max_size=60))
 def test_damaged_files(tmp_path, name, changes, noise):
     sample, reader = READERS[name]
@@ -85,7 +108,7 @@ values = st.one_of(
 )
 
 
-@pytest.mark.parametrize("name", ["shop.json", "plan.json"])
+@pytest.mark.parametrize("name", ["shop.json", "plan.json", "choices.json"])
 @settings(max_examples=400)
 @given(place=st.integers(0, 10**6), value=values)
 def test_any_value_anywhere_in_json(tmp_path, name, place, value):

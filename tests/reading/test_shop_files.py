@@ -174,3 +174,12 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(2**30)
     with pytest.raises(InputError, match="past the limit of 256 MB"):
         jsppm.load_shop(tmp_path / "big.txt")
+
+
+def test_the_schema_allows_every_rule(run):
+    run("template", "-o", "t.json")
+    shop, schema = json.loads(Path("t.json").read_text()), run("schema", "shop").json
+    jsonschema.validate(shop, schema)
+    shop["crews"][0]["size"] = "two"
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(shop, schema)

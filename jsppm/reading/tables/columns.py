@@ -65,7 +65,10 @@ def has_title(sheet: Sheet, title: str) -> bool:
 def header_fit(sheet: Sheet, roles: Roles, chosen: Chosen) -> tuple[int, int, int]:
     """Of the row most like a header: its required roles, all its roles, and its index negated."""
     fits = [(0, 0, 0)]
+    widths = [len(row.cells) - row.cells.count("") for row in sheet.rows[:HEADER_WITHIN]]
     for index, row in enumerate(sheet.rows[:HEADER_WITHIN]):
+        if widths[index] == 1 and max(widths) > 2:
+            continue  # a title, even if it reads Orders
         free = dict(enumerate(headings(row)))
         found = []
         for name, role in roles.items():
@@ -88,6 +91,8 @@ def _candidates(
             [column for column in columns_titled(row, chosen) if column in free] if chosen else []
         )
     ranks = {c: r for c, heading in free.items() if (r := rank(heading, roles[name])) is not None}
+    if not ranks:
+        return []
     others = [role for key, role in roles.items() if key != name and not role.lenient]
     ranks = {
         column: value

@@ -120,12 +120,21 @@ def _measure(tokens: list[str]) -> tuple[Measure, set[str]]:
 
 
 def rank(heading: Heading, role: Role) -> int | None:
-    """How surely a header names a role, from 0 for surest; None if it does not."""
-    name, core = heading.name, heading.core
-    tests = ((name, role.names), (name, role.synonyms), (core, f"{role.names},{role.synonyms}"))
-    weaker = ((name, role.hints), (name, role.guesses), (core, f"{role.hints},{role.guesses}"))
-    found = (key in spellings(known) for key, known in (*tests, *weaker))
-    return next((place for place, is_known in enumerate(found) if is_known), None)
+    """How surely a header names a role, from 0 for surest; None if it does not.
+
+    Its name among the `names` is 0 and the `synonyms` 1, its core among either 2; then the same
+    for `hints` and `guesses`.
+    """
+    by_name, by_core = _ranks(role.names, role.synonyms, role.hints, role.guesses)
+    one, other = by_name.get(heading.name), by_core.get(heading.core)
+    return other if one is None else one if other is None else min(one, other)
+
+
+@cache
+def _ranks(*lists: str) -> tuple[dict[str, int], dict[str, int]]:
+    pairs = [*zip(lists, (0, 1, 3, 4), (2, 2, 5, 5), strict=True)][::-1]
+    by_name = {word: own for known, own, _ in pairs for word in spellings(known)}
+    return by_name, {word: own for known, _, own in pairs for word in spellings(known)}
 
 
 TABLES = {

@@ -48,7 +48,8 @@ class Lengths:
             if basis in ("piece", "rate") or batch:
                 if quantity is None:
                     fault = "the quantity is blank. Fill it in, or remove the row."
-                    table.complain(row, "quantity", fault)
+                    if table.cell(row, "quantity") in BLANKS:  # else its fault is known
+                        table.complain(row, "quantity", fault)
                     return 0
                 if basis == "rate":
                     figure = self._values.in_plan_unit(quantity / figure, unit or "hours")

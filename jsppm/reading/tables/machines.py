@@ -75,18 +75,16 @@ def read_machines(
 
 def _release_misfits(table: Table, with_shifts: bool) -> None:
     """Take their roles from columns whose cells belie their headers."""
-    cells = {role: table.cells(column) for role, column in table.columns.items()}
-    misfits = {
-        "shifts": not any("-" in str(cell) for cell in cells.get("shifts", ())),
-        "serviced_at": any(map(is_dated, cells.get("serviced_at", ()))),
-        "count": not all(map(is_duration, cells.get("count", ()))),
-    }
-    if cells.get("shifts") and not (with_shifts or misfits["shifts"]):
+    table.release("shifts", lambda cell: "-" in str(cell))
+    table.release("serviced_at", lambda cell: not is_dated(cell))
+    table.release("count", is_duration)
+    if "shifts" in table.columns and not with_shifts:
         warn(f"{table.title('shifts')} is not used. Shifts belong in the shop's own file.")
-    for role, is_misfit in misfits.items():
-        if (is_misfit and role not in table.chosen) or (role == "shifts" and not with_shifts):
-            table.columns.pop(role, None)
-    if cells.get("meter") and not table.columns.keys() & {"serviced_at", "age"}:
+        del table.columns["shifts"]
+    if table.cells(table.columns.get("meter")) and not table.columns.keys() & {
+        "serviced_at",
+        "age",
+    }:
         title = table.label(table.columns.pop("meter"))
         warn(f"{quoted(title)} alone does not give the wear. {meter_advice(table, title)}")
 

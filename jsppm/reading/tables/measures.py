@@ -27,6 +27,9 @@ class Measures:
         self._is_german = any(word in titles for word in words("german"))
         self.of_header, self._measure = cache(self._of_header), cache(self._combine)
         self._has_rates = False
+        table.release(
+            "per", lambda cell: measure_in(f"per {cell}").basis or measure_in(str(cell)).basis
+        )
         self._unit_columns = self._find_unit_columns()
 
     def key(self, row: Row, role: str) -> Key:

@@ -22,6 +22,7 @@ from jsppm.reading.tables.values import Values
 from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
+_MOST_NAMED = 8
 METERS = ("age", "meter", "serviced_at", "services")
 # The columns to fill in that a plan's workbook has, and those that say which row is which.
 _OURS = {"status": "Status", "finished": "Finished at", "made": "Pieces made", "left": "Time left"}
@@ -204,8 +205,10 @@ class _Reader:
         found.ages = self._worn | found.ages
         if self._strangers and not (found.states or found.ages or found.services):
             raise InputError("\n".join(self._strangers[:12]))
-        for line in self._strangers:
+        for line in self._strangers[:_MOST_NAMED]:
             warn(f"Progress, {line} The row is not used.")
+        if rest := [line.partition(": ")[0] for line in self._strangers[_MOST_NAMED:]]:
+            warn(f"More rows of progress match nothing, and are not used: {listed(rest, 200)}.")
         if not (found.states or found.ages or found.services):
             warn("The table of progress is not filled in, so it changes nothing.")
         return found

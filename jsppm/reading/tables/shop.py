@@ -16,7 +16,7 @@ from jsppm.reading.tables import progress_in_orders as progress
 from jsppm.reading.tables import settings
 from jsppm.reading.tables.capacity import Centres, expanded
 from jsppm.reading.tables.choices import require_known, set_aside
-from jsppm.reading.tables.grid import Sheet
+from jsppm.reading.tables.grid import Sheet, Unreadable
 from jsppm.reading.tables.headers import (
     MACHINES,
     OPERATIONS,
@@ -24,6 +24,7 @@ from jsppm.reading.tables.headers import (
     headers_for,
     heading_of,
     kind_of,
+    rank,
 )
 from jsppm.reading.tables.jobs import JobsReader
 from jsppm.reading.tables.layouts.recognising import operations_in
@@ -58,6 +59,7 @@ def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
         settings.calendar_settings(others.get("calendar"), reading),
         settings.shop_settings(others.get("shop")),
     )
+    _release_misfits(table)
     measures = Measures(table)
     unit = measures.plan_unit(
         reading.unit or next(iter(own["unit"]), None), bool(own["start"] or reading.start)
@@ -158,6 +160,19 @@ def _side_sheets(sheets: list[Sheet], spent: list[Sheet]) -> dict[str, Sheet]:
     if hidden := [sheet.title for sheet in (*spent, *others.values()) if sheet.hidden]:
         warn(f"Hidden, but read all the same: {listed(hidden)}.")
     return others
+
+
+def _release_misfits(table: Table) -> None:
+    """A column such as Delivery may as well name a carrier, unless its header is a sure one."""
+    for role in [
+        r for r in (*_FIGURES, "percent", "count", "efficiency", "batch") if r in table.columns
+    ]:
+        if role != "processing" and rank(
+            heading_of(table.label(table.columns[role])), OPERATIONS[role]
+        ):
+            table.release(
+                role, lambda cell: any(map(str.isdigit, str(cell))) or isinstance(cell, Unreadable)
+            )
 
 
 def _heads_lists(table: Table) -> bool:

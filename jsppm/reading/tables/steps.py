@@ -10,9 +10,12 @@ from jsppm.model.errors import InputError, quoted, warn
 from jsppm.model.ticks import Number
 from jsppm.reading.tables.columns import is_numbered
 from jsppm.reading.tables.grid import Cell, Numeral, Row, text_of
+from jsppm.reading.tables.headers import OPERATIONS, heading_of, rank
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values
 from jsppm.reading.tables.vocabulary import key_of, words
+
+_MARKS = words("parallel") | words("alternative") | words("serial") | words("yes") | words("no")
 
 
 @dataclass(eq=False, slots=True)
@@ -26,20 +29,29 @@ class StepsReader:
     def __init__(self, table: Table, values: Values, jobs: dict[str, list[Row]]) -> None:
         self._table, self._values = table, values
         self.number = cache(self._number)
-        if "step" in table.columns and not is_numbered(table.column(table.columns["step"])):
+        if "step" in table.columns and not self._holds_numbers(table.columns["step"]):
             table.columns.setdefault("name", table.columns.pop("step"))
         if "step" not in table.columns and table.chosen.get("step") != "":
             self._adopt_sequence(list(jobs.values()))
 
+        table.release("parallel", lambda cell: key_of(str(cell)) in _MARKS)
         if "parallel" not in table.columns and "parallel" not in table.chosen:
             self._adopt_marks()
 
+    def _holds_numbers(self, column: int) -> bool:
+        """Else it names the steps. Under a header such as Activity, one word is enough for that."""
+        table = self._table
+        if rank(heading_of(table.label(column)), OPERATIONS["step"]) in (4, 5):
+            return all(
+                re.fullmatch(r"[^\d+-]*-?[\d.,]+", str(cell)) for cell in table.cells(column)
+            )
+        return is_numbered(table.column(column))
+
     def _adopt_marks(self) -> None:
         """A column that calls some rows parallel, under whatever header."""
-        known = words("parallel") | words("alternative") | words("serial")
         for column in self._table.others:
             marks = {key_of(str(cell)) for cell in self._table.cells(column)[:20]}
-            if marks <= known and any(mark.startswith("paral") for mark in marks):
+            if marks <= _MARKS and any(mark.startswith("paral") for mark in marks):
                 self._table.columns.setdefault("parallel", column)
 
     def _adopt_sequence(self, jobs: list[list[Row]]) -> None:
@@ -150,9 +162,6 @@ class StepsReader:
 
 def _is_parallel(cell: Cell) -> bool | None:
     """False for an alternative, and None for an ordinary step."""
-    word = key_of(text_of(cell))
-    if word not in words("parallel") | words("yes") | words("alternative"):
-        if word in words("no") | words("serial"):
-            return None
+    if (word := key_of(text_of(cell))) not in _MARKS:
         raise InputError(f"{quoted(cell)} is not known. Write parallel or alternative, or nothing.")
-    return word not in words("alternative")
+    return None if word in words("no") | words("serial") else word not in words("alternative")

@@ -118,6 +118,12 @@ class Table:
             )
         return next(iter(found), None)
 
+    def release(self, role: str, fits: Callable[[Cell], object]) -> None:
+        """Take a role from a column that nobody chose for it, if none of its cells fits."""
+        cells = self.cells(self.columns.get(role))
+        if cells and not self.chosen.get(role) and not any(map(fits, cells)):
+            del self.columns[role]
+
     @property
     def others(self) -> list[int]:
         """The columns that could still be given a role."""
@@ -216,7 +222,9 @@ def _holds_units(table: Table, row: Row, required: Sequence[str]) -> bool:
         return False
     has_unit = any(heading_of(f"({cell})").measure.unit for cell in row.cells)
     is_keyless = not key_of(str(table.cell(row, "job")))
-    return _filled(row) > 1 or has_unit if "machine" in required else has_unit and is_keyless
+    if "machine" in required and (has_unit or _filled(row) > 1):
+        return True
+    return is_keyless and (has_unit or "job" in table.columns)
 
 
 def _with_units(header: Row, below: Row | None) -> Row:

@@ -11,6 +11,7 @@ from jsppm import InputError, InputWarning
 TWO = "A: Saw 2, Mill 3; B: Mill 4"
 WIDE = {
     "stages": "Order,Saw (h),Mill (h) | A,2,3 | B,,4",
+    "stages under a title": "Orders | Order,Saw (h),Mill (h) | A,2,3 | B,,4",
     "stages without units": "Job,Saw,Mill,Price | A,2,3,900 | B,-,4,100",
     "stages with a total": "Commessa;Cliente;Tempo Saw [ore];Tempo Mill [ore];Totale (ore)"
     " | A;X;2;3;5 | B;Y;0;4;4 | Totale;;2;7;9",
@@ -88,6 +89,10 @@ def test_stages_beside_a_quantity_could_be_either(tmp_path):
         ("Job,Saw (h),Mill (h) | A,2,3 | A,1,2", "row 2 has the same job"),
         ("Job,Step,Machines,Times | A,1,Saw; Mill,2; 3; 4", "3 times do not fit"),
         ("Job,Step,Bay,Takes | A,1,1,2 | A,2,2,3", "no column for machine"),
+        ("Job,Step,Bay,Rig (h),Spin (h) | A,1,Saw,,2 | A,2,Mill,2,3", "no column for machine"),
+        ("Job,Bay,Rig (h),Run (h) | A,Saw,1,2 | B,Mill,2,3", "no column for machine"),
+        ("Saw (h),Mill (h),Drill (h) | 1,2,3", "no column for job"),
+        ("Job,Machine,Due | A,Saw,2027-01-08 00:00:00", "no column for processing"),
         ("Job,Setup,Processing | A,1,2 | B,2,3", "no column for machine"),
     ],
 )
@@ -157,6 +162,7 @@ def test_a_stock_list_is_not_taken_for_orders_unless_named(tmp_path):
     ("orders", "words"),
     [
         ("Order,Part,Qty | 1,Pin,1 | 2,Nuts,1", r"orders.csv, row 3, column B.*Did you mean 'Nut'"),
+        ("Order,Part,Qty", "no order follows the header"),
         ("Order,Part,Qty | 1,Bolt,1", "no column of orders.csv names a part"),
         ("Order,Part,Qty | 1,Pin,many", r"orders.csv, row 2, column C \(Qty\)"),
     ],

@@ -65,6 +65,8 @@ def test_a_quantity_multiplies_only_a_time_per_piece(tmp_path, header):
         ("Auftrag;Maschine;Rüstzeit (min);Std | A;Saw;30;2", "Saw 0.5+2"),
         ("Job,Machine,Time,OEE | A,Saw,2,80% | A,Mill,2,1", "Saw 2.5, Mill 2"),
         ("Job,Machine,No. of machines,Time | A,Saw,2,3", "Saw 1 3/Saw 2 3"),
+        ("Job,Machine,Time,Delivery,Per,Performance | A,Saw,3,by van,Ann,good", "Saw 3"),
+        ("Job,Activity,Machine,Time | A,Drill 5 mm,Saw,3 | A,Tap M6,Saw,1", "Saw 3, Saw 1"),
         ("Job,Machine,Alternate machine,Time | A,Saw,Mill,3", "Saw 3/Mill 3"),
         ("Job,Machine ID,Machine name,Planned run time | A,7,Saw,3", "7 3"),
         ("Job,Turn,Machine,Time | A,20,Mill,1 | A,10,Saw,2", "Saw 2, Mill 1"),

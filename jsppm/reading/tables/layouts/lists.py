@@ -7,10 +7,11 @@ from jsppm.model.errors import InputError, quoted
 from jsppm.reading.tables.choices import known_to
 from jsppm.reading.tables.columns import Chosen, is_numbered
 from jsppm.reading.tables.grid import Cell, Row, Sheet, numeral
-from jsppm.reading.tables.headers import OPERATIONS, headers_for, heading_of
+from jsppm.reading.tables.headers import OPERATIONS, headers_for, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
 from jsppm.reading.tables.table import Table, find_table, has_table, peek
-from jsppm.reading.tables.values import is_duration
+from jsppm.reading.tables.values import is_dated, is_duration
+from jsppm.reading.tables.vocabulary import words, words_of
 
 _ARROW = re.compile(r"\s*(?:-+>|=>|→|>)\s*")
 _MARKS = (_ARROW, *(re.compile(rf"\s*{mark}\s*") for mark in ("[;；]", "[|、]", "[,，]", "/", " ")))
@@ -29,7 +30,7 @@ def route_column(sheet: Sheet, chosen: Chosen) -> tuple[str, bool] | None:
         assert table is not None
         title, cells = table.label(column), [*map(str, table.cells(column))]
         if cells and chosen.get("machine", title).casefold() == title.casefold():
-            if all(map(_pairs, cells)):
+            if all(map(_pairs, cells)) and ("machine" in chosen or _names_machines(title)):
                 return title, True
             is_listed = _names_a_route(title) and any(len(_parts(cell)) > 1 for cell in cells)
             own = known_to(OPERATIONS, {**chosen, "machine": title})
@@ -141,6 +142,12 @@ def _is_route(table: Table) -> bool:
     )
 
 
+def _names_machines(title: str) -> bool:
+    is_choice = bool(words("alternatives") & {word.rstrip("s") for word in words_of(title)})
+    is_machine = rank(heading_of(title), OPERATIONS["machine"]) is not None
+    return is_choice or is_machine or _names_a_route(title) or "machine" in title.lower()
+
+
 def _names_a_route(title: str) -> bool:
     return heading_of(title).name in headers_for("routes")
 
@@ -177,4 +184,4 @@ def _pairs(text: str) -> list[tuple[str, str]]:
         pairs.append((name.strip("'\" "), time))
         place = match.end()
     is_whole = not text[place:].strip(" ,;") and all(is_duration(time) for _, time in pairs)
-    return pairs if is_whole and not is_duration(text) else []
+    return pairs if is_whole and not (is_duration(text) or is_dated(text)) else []

@@ -33,8 +33,12 @@ def orders_for(routings: Table, sheets: list[Sheet], columns: Chosen, named: boo
     for sheet in sheets:
         orders = peek(sheet, _ORDERS, for_table("orders", sheet, _ORDERS, columns))
         is_named = named or kind_of(sheet.name) == "orders"
-        if orders is None or not orders.rows or (kind_of(sheet.name) and not is_named):
+        if orders is None or (kind_of(sheet.name) and not is_named):
             continue
+        if not orders.rows and is_named and not _has_order_numbers(routings):
+            raise InputError(
+                f"{orders.place(orders.header)}: no order follows the header. Add one."
+            )
         link = _link(routings, orders)
         if link and not link.is_by_order:
             if is_named or _has_order_numbers(orders) or "due" in orders.columns:

@@ -111,19 +111,18 @@ def from_stages(sheet: Sheet, chosen: Chosen) -> tuple[Table, str]:
 
 def _stages(table: Table, chosen: Chosen) -> list[Stage]:
     """The columns of times whose headers name machines."""
-    timed = [c for c in table.others if _holds_times(table, c) and ("job" in table.columns or c)]
-    plain = [
-        c for c in table.others if rank(heading_of(table.label(c)), OPERATIONS["machine"]) == 0
-    ]
+    timed = [column for column in table.others if _holds_times(table, column)]
+    has_machines = any(_rank(table, column, "machine") in (0, 1) for column in table.others)
+    if has_machines or not table.rows or ("job" not in table.columns and 0 in timed):
+        return []
     if chosen.get("processing"):
         titles = titles_in(chosen["processing"], table.header)
         found = [_titled(table, title) for title in titles] if titles[1:] else []
     else:
         found = [c for c in timed if _is_a_stage(table.label(c)) and not _setup_of(table.label(c))]
         with_units = [c for c in found if heading_of(table.label(c)).measure.unit]
-        found = with_units if with_units[1:] or not _may_be_bare(table, found) else found
-    if plain or not table.rows:
-        return []
+        found = with_units if with_units[1:] else found
+        found = found if _are_stages(table, found, has_units=bool(with_units[1:])) else []
     stages = [Stage({"processing": column}, _machine(table.label(column))) for column in found]
     setups = {key_of(_setup_of(table.label(column))): column for column in timed}
     for stage in stages:
@@ -156,16 +155,22 @@ def _is_a_stage(title: str) -> bool:
     return not (is_other or is_sum or is_plain or title.startswith("column "))
 
 
-def _may_be_bare(table: Table, found: list[int]) -> bool:
-    """Without units, an ordinary table with unknown headers must not pass for stages."""
-    headings = [heading_of(table.label(column)) for column in found]
-    if "job" not in table.columns or any(rank(h, OPERATIONS["processing"]) == 0 for h in headings):
+def _rank(table: Table, column: int, role: str) -> int | None:
+    return rank(heading_of(table.label(column)), OPERATIONS[role])
+
+
+def _are_stages(table: Table, found: list[int], has_units: bool) -> bool:
+    """An ordinary table with unknown headers must not pass for one of stages."""
+    has_a_time = any(_rank(table, column, "processing") is not None for column in found)
+    if has_a_time and not (has_units and found[2:]):
         return False
-    jobs = [table.cell(row, "job") for row in table.rows]
+    if not _has_steps(table):
+        jobs = table.column(table.columns.get("job", 0))
+        return has_units or ("job" in table.columns and len({*jobs}) == len(jobs))
     steps = [row for row in table.rows if table.cell(row, "step") != ""]
     is_sparse = any(row.get(column) in BLANKS for row in steps for column in found)
-    are_numbered = is_numbered([table.label(column) for column in found])
-    return is_sparse or are_numbered if _has_steps(table) else len({*jobs}) == len(jobs)
+    has_words = any(table.cells(c) and not _holds_times(table, c) for c in table.others)
+    return (is_sparse and not has_words) or is_numbered([table.label(column) for column in found])
 
 
 def _machine(title: str) -> str:
@@ -218,7 +223,10 @@ def _unfolded(table: Table, stages: list[Stage], chosen: Chosen) -> Table:
         if not has_steps and (job == "" or first.setdefault(job, row.number) != row.number):
             fault = "the job is blank" if job == "" else f"row {first[job]} has the same job"
             table.complain(
-                row, "job", f"{fault}. Give each row a job of its own, or add a column 'step'."
+                row,
+                "job",
+                f"{fault}. Give each row a job of its own, or add a column 'step'. If a column "
+                f"names the machine, pass {table.flag('machine', 'HEADER')}.",
             )
         for stage, origin in zip(stages, origins, strict=True):
             cells = {role: row.get(column) for role, column in stage.columns.items()}
