@@ -181,8 +181,9 @@ class Sequel:
 def warn_of_missing_progress(shop: Shop, plan: Plan) -> None:
     """A later now without any news is more likely forgotten progress than a standstill."""
     steps = {(job.name, step): operation for job, step, operation in shop.steps()}
-    over = [steps.get((op.job, op.step)) for op in plan.operations if op.end <= shop.now]
-    if (overdue := [op for op in over if op]) and not any(op.is_done for op in overdue):
+    known = [(op, steps[op.job, op.step]) for op in plan.operations if (op.job, op.step) in steps]
+    overdue = [op for op, _ in known if op.start < shop.now >= op.end]
+    if overdue and not any(operation.is_done for _, operation in known):
         warn(
             f"The earlier plan has {len(overdue):,} of its operations finished by now, but the "
             "shop has none of them done, so they are planned again. Say what is done with "
