@@ -9,7 +9,7 @@ from jsppm.model.calendar import Calendar
 from jsppm.model.shop import Shop
 from jsppm.model.words import counted
 from jsppm.reading import dates
-from jsppm.reading.draft import Draft
+from jsppm.reading.draft import Draft, TableUse
 from jsppm.reading.times import Timeline
 from jsppm.reading.workload import Workload, workload
 
@@ -52,11 +52,9 @@ def show(draft: Draft) -> None:
     }
     terminal.facts((label, text) for label, text in facts.items() if text)
     for table in draft.tables:
-        rows = [(title, role.replace("_", " ")) for role, title in table.columns.items()]
-        rows += [(title, "no effect on the plan") for title in table.others]
-        terminal.table(
-            (f"Column{' of ' * bool(table.name)}{table.name}", "Read as"), rows, names=2, most=None
-        )
+        terminal.line()
+        terminal.line(f"Columns of {table.name}" if table.name else "Columns", "bold")
+        terminal.facts(_columns(table))
     busiest = sorted(work.load, key=lambda load: -load.total)
     terminal.table(
         ("Machine", "Operations", "Own work", "Shared work", "Load"),
@@ -70,9 +68,20 @@ def show(draft: Draft) -> None:
         terminal.line("Work that several machines can do is shared evenly between them.", "dim")
 
 
+def _columns(table: TableUse) -> list[tuple[str, str]]:
+    """By role, but those that bear their role's name together."""
+    pairs = [(role.replace("_", " "), title) for role, title in table.columns.items()]
+    rows = [(role, title) for role, title in pairs if title.lower() != role]
+    rows.append(("as they are named", ", ".join(t for role, t in pairs if t.lower() == role)))
+    rows.append(("no effect on the plan", ", ".join(table.others)))
+    return [(f"  {label}", text) for label, text in rows if text]
+
+
 def _work(work: Workload, unit: str | None) -> str:
     parts = f"{work.setup:,} of setup, {work.processing:,} of processing"
-    return f"{work.in_words(unit)}: {parts}"
+    return f"{work.in_words(unit)}: {parts}" + ". No unit is given, so hours are assumed" * (
+        not unit
+    )
 
 
 def _due(shop: Shop) -> str:
@@ -81,7 +90,7 @@ def _due(shop: Shop) -> str:
         return ", none with a due date"
     times = Timeline.of(shop)
     first, last = (_shown(times.as_given(due, "due", job)) for due, job in (dues[0], dues[-1]))
-    return f", {len(dues):,} of them due from {first} to {last}"
+    return f", {len(dues):,} due from {first} to {last}"
 
 
 def _moment(shop: Shop) -> str:
@@ -96,7 +105,9 @@ def _calendar(calendar: Calendar) -> str:
     shifts = "; ".join(map(dates.format_shift, calendar.shifts)) or "round the clock"
     counting = "all time counts" if calendar.on_the_clock else "only working time counts"
     holidays = f"; {counted(len(calendar.holidays), 'holiday')}" * bool(calendar.holidays)
-    return f"from {_shown(calendar.start)}; {shifts}{holidays}; {counting}"
+    return f"from {_shown(calendar.start)}; {shifts}{holidays}" + f"; {counting}" * bool(
+        calendar.shifts
+    )
 
 
 def _rules(shop: Shop) -> dict[str, int]:

@@ -120,9 +120,10 @@ def _day_number(name: str) -> int:
 
 
 def format_shift(shift: Shift) -> str:
-    return (
-        f"{','.join([*shift.days, *map(str, shift.dates)])} {stamp(shift.start)}-{stamp(shift.end)}"
-    )
+    days = [*shift.days]
+    if len(days) > 2 and days == parse_days(span := f"{days[0]}-{days[-1]}"):
+        days = [span]
+    return f"{','.join([*days, *map(str, shift.dates)])} {stamp(shift.start)}-{stamp(shift.end)}"
 
 
 def stamp(moment: datetime | time) -> str:

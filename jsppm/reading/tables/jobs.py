@@ -48,6 +48,8 @@ class JobsReader:
 
     def jobs(self) -> list[Job]:
         table, jobs = self._table, []
+        for role in ("release", "due") if self._times.calendar is None else ():
+            self._require_numbers(role)
         after = links.link(table, self.steps)
         for name, steps in self.steps.items():
             jobs += self._job(name, steps, after.get(name, []))
@@ -129,6 +131,17 @@ class JobsReader:
         words = words or (str(table.cell(row, "machine")) if is_shared else None)
         return f"{number} {words}" if words else number
 
+    def _require_numbers(self, role: str) -> None:
+        table = self._table
+        if cell := next(filter(is_dated, table.cells(table.columns.get(role))), None):
+            place = table.place(next(r for r in table.rows if table.cell(r, role) == cell), role)
+            order = ", and --date-order dmy or mdy if day and month could be swapped"
+            raise InputError(
+                f"{place}: {quoted(cell)} is a date, but there is no calendar. Pass --start with "
+                f"the plan's first date{order * isinstance(cell, str)}; or {table.flag(role)} to "
+                f"plan without the {role} dates."
+            )
+
     def _time(self, rows: list[Row], role: str, job: str) -> Number | None:
         if role not in self._table.columns:
             return None
@@ -147,13 +160,6 @@ class JobsReader:
     def _moment(self, cell: Cell, role: str) -> tuple[When, Number]:
         """As it is given, and as the shop counts it. A due date at midnight means that day."""
         calendar = self._times.calendar
-        if calendar is None and is_dated(cell):
-            order = ", and --date-order dmy or mdy if day and month could be swapped"
-            raise InputError(
-                f"{quoted(cell)} is a date, but there is no calendar. Pass --start with the plan's "
-                f"first date{order * isinstance(cell, str)}; or {self._table.flag(role)} to plan "
-                f"without the {role} dates."
-            )
         when = self._values.when(cell, role)
         if calendar and not isinstance(when, date) and not unit_in(cell):
             when = unless_a_date(when, role, calendar)

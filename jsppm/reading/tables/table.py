@@ -19,6 +19,7 @@ from jsppm.reading.tables.vocabulary import key_of
 
 Value = TypeVar("Value")
 INFO = "info:"  # begins the header of a column that only passes through to the reports
+_SAMPLE = 10_000  # rows
 BLANKS = ("", "-", "–", "—")
 TOTAL = re.compile(
     r"\b((sub|grand)?totals?|sum|summe|gesamt\w*|zwischensumme|ergebnis|somme|totaux|suma|"
@@ -145,12 +146,21 @@ class Table:
     def use(self) -> TableUse:
         """In the words of the tables that it was made of."""
 
-        def titles(column: int) -> str:
-            own = {row.origins[column].title: None for row in self.rows if row.origins}
-            return "; ".join(own) or self.label(column)
+        layouts = {id(row.origins): row.origins for row in self.rows[:_SAMPLE] if row.origins}
+        columns = {}
+        for role, column in self.columns.items():
+            origins = [own[column] for own in layouts.values()] or [
+                self.origin(self.header, column)
+            ]
+            if titles := {origin.title: None for origin in origins if origin.column is not None}:
+                columns[role] = "; ".join(titles)
+        return TableUse(self.name, columns, [self.label(column) for column in self.roleless])
 
-        columns = {role: titles(column) for role, column in self.columns.items()}
-        return TableUse(self.sheet.title, columns, [self.label(column) for column in self.roleless])
+    @property
+    def name(self) -> str:
+        """Of the sheets that it was made of."""
+        origins = self.rows[0].origins if self.rows else ()
+        return " and ".join(dict.fromkeys(o.sheet.title for o in origins)) or self.sheet.title
 
     def describe(self, always: bool = True) -> None:
         """Say which column is what; unless `always`, only where that is not plain to see."""
@@ -163,7 +173,7 @@ class Table:
         taken = [role if role in plain else f"{role} = {self.title(role)}" for role in own]
         unused = [quoted(self.label(c)) for c in self.others]
         if always or unused or len(plain) < len(taken):
-            where = f"Columns of {self.sheet.title}" if self.sheet.title else "Columns"
+            where = f"Columns of {self.name}" if self.name else "Columns"
             rest = f"; not used: {', '.join(unused)}." if unused else "."
             note(f"{where}: {', '.join(taken)}{rest}")
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
-from jsppm.model.words import counted
 from jsppm.reading.tables.choices import for_table
 from jsppm.reading.tables.columns import Chosen
 from jsppm.reading.tables.grid import Row, Sheet, Verbatim, text_of
@@ -126,7 +125,7 @@ def joined(routings: Table, sheet: Sheet, columns: Chosen) -> tuple[Table, str]:
             warn(f"{sheet.title} lacks {names}, planned without what it would say of them.")
             rows += _alone(idle, mine, theirs)
         else:
-            note(f"No order asks for {counted(len(idle), 'part')} with a routing: {names}.")
+            note(f"Not ordered, and so not planned: {names}.")
     own, added = mine.roles(), theirs.roles(len(mine.columns))
     if not link.is_by_order:  # a catalogue's lot size or status is no order's
         own = {role: column for role, column in own.items() if role not in ("quantity", "status")}
