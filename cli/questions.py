@@ -6,7 +6,6 @@ from typing import Annotated, Any
 import msgspec
 import typer
 
-import cpsat_ref
 import jsppm
 from jsppm.cli import answers, terminal
 from jsppm.cli.delivery import deliver
@@ -130,7 +129,7 @@ def quote(
 
     def make() -> Plan:
         with at(plan_path), live_line() as progress:
-            asked: dict[str, Any] = options | {"progress": progress, "exact": cpsat_ref.solve}
+            asked: dict[str, Any] = options | {"progress": progress}
             return jsppm.quote(today.shop, old, jobs or (), now=time, **asked).plan
 
     def show(figures: Figures) -> None:

@@ -1,5 +1,6 @@
 """Ending some jobs as early as can be, at no other job's cost."""
 
+import time
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
@@ -27,18 +28,48 @@ def keeps(plan: Plan, limits: Mapping[str, Number]) -> bool:
     return all(end <= limits.get(job, end) for job, end in completions(plan.operations).items())
 
 
-def hastened(
-    shop: Shop, start: Plan, wanted: Collection[str], limits: Mapping[str, Number], **options: Any
-) -> Plan:
-    """The solver's try, with the limits as dear due dates. Whether it `keeps` them is open.
+def total(plan: Plan, jobs: Collection[str]) -> Number:
+    """The sum of their ends."""
+    return sum(end for job, end in completions(plan.operations).items() if job in jobs)
 
-    Only its activities mean anything for the shop itself.
+
+def hastened(
+    shop: Shop,
+    start: Plan,
+    wanted: Collection[str],
+    limits: Mapping[str, Number],
+    patience: float,
+    **options: Any,
+) -> Plan:
+    """The best try, which `keeps` the limits if any did. Only its activities count for the shop.
+
+    First the jobs are fitted in, for at most `patience` seconds. For what is then left of the
+    time limit, the solver goes on, with the limits as dear due dates.
     """
+    from jsppm.planning.insertion import inserted
+
+    began, parts = time.monotonic(), {*wanted}
+    for task in reversed(shop.tasks):  # parts that are new as well go in with their assembly
+        if task.job.name in parts:
+            parts.update(name for name in task.job.after if name not in limits)
+    fitted = inserted(shop, start, parts, limits, patience)
+    if limit := options.get("time_limit"):
+        options["time_limit"] = max(float(limit) / 4, float(limit) - (time.monotonic() - began))
     jobs = [
         replace(job, due=shop.now, weight=1)
         if job.name in wanted
         else replace(job, due=limits.get(job.name), weight=_DEAR)
         for job in shop.jobs
     ]
-    options |= {"setups": start.setups, "objective": "tardiness"}
-    return solve(replace(shop, jobs=jobs), keep=start, move_cost=_MOVE, **options)
+    options |= {"setups": start.setups, "objective": "tardiness", "move_cost": _MOVE}
+
+    def rank(plan: Plan) -> tuple[bool, Number]:
+        return not keeps(plan, limits), total(plan, wanted)
+
+    better = min(start, fitted, key=rank)
+    found = solve(replace(shop, jobs=jobs), keep=better, **options)
+    return min(
+        replace(better, method=found.method, seed=found.seed, seconds=found.seconds),
+        found,
+        key=rank,
+    )

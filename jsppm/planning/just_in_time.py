@@ -1,7 +1,7 @@
 """Beginning work as late as its due date allows, since an early order is stock and cash."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from jsppm.model.errors import InputError
@@ -29,20 +29,31 @@ def just_in_time(shop: Shop, plan: Plan, margin: Duration = 0) -> Plan:
 
 def put_off(shop: Shop, plan: Plan, margin: Number, fixed: Sequence[Activity] = ()) -> Plan:
     """`fixed` is work from before the shop's now, which still holds its crews."""
-    from jsppm.planning.placing import Placer, timed
+    from jsppm.planning.placing import timed
 
     course = Course(_due_earlier(shop, margin), plan)
-    placer, slots, scale = Placer(course), course.slots(), course.scale
+    targets = {name: slot.end for name, slot in course.last.items()}
+    for job in course.shop.jobs:
+        if job.due is not None and job.name in targets:
+            targets[job.name] = max(targets[job.name], course.scale.ticks(job.due))
+    late = retimed(shop, plan, *timed(course, latest_slots(course, targets, fixed).values()))
+    require_valid(shop, late)
+    return late
+
+
+def latest_slots(
+    course: Course, targets: Mapping[str, Ticks], fixed: Sequence[Activity] = ()
+) -> dict[int, Slot]:
+    """The course's `slots`, each as late as ends every job by its target, which it does now."""
+    from jsppm.planning.placing import Placer
+
+    placer, slots = Placer(course), course.slots()
     stay = {id(slot.activity) for slot in course.running}
     going_on = {(work.job, work.step) for work in fixed if isinstance(work, PlannedOperation)}
     booked = {id(course.steps[key].activity) for key in going_on & course.steps.keys()}
     for slot in (*(slots[key] for key in slots.keys() - booked), *map(course.slot, fixed)):
         placer.book(slot)
 
-    targets: dict[str, Ticks] = {name: slot.end for name, slot in course.last.items()}
-    for job in course.shop.jobs:
-        if job.due is not None and job.name in targets:
-            targets[job.name] = max(targets[job.name], scale.ticks(job.due))
     links = defaultdict(list)
     for link in course.links():
         links[link.before].append(link)
@@ -67,9 +78,7 @@ def put_off(shop: Shop, plan: Plan, margin: Number, fixed: Sequence[Activity] = 
             slots[key] = placer.latest(old, deadline(key))
             placer.book(slots[key])
             has_moved |= slots[key] != old
-    late = retimed(shop, plan, *timed(course, slots.values()))
-    require_valid(shop, late)
-    return late
+    return slots
 
 
 def _due_earlier(shop: Shop, margin: Number) -> Shop:

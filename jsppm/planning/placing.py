@@ -65,8 +65,11 @@ class Placer:
     def book(self, slot: Slot, members: int = 1) -> None:
         """Hold the crews for an activity; with -1, release them."""
         for kind, start, end in slot.phases():
-            if start < end and (roster := self._roster(slot, kind)):
-                roster.add(math.floor(start), math.ceil(end), members)
+            self.hold(slot.activity.machine, kind, start, end, members)
+
+    def hold(self, machine: str, kind: Kind, start: Ticks, end: Ticks, members: int = 1) -> None:
+        if start < end and (roster := self._roster(machine, kind)):
+            roster.add(math.floor(start), math.ceil(end), members)
 
     def forget(self) -> None:
         """All crews are free again."""
@@ -74,21 +77,39 @@ class Placer:
 
     def earliest(self, slot: Slot, free: Ticks, ready: Ticks, running: bool = False) -> Slot:
         """The activity from `free` on, with its processing from `ready` on."""
-        where, lengths = (self._windows, self._machines[slot.activity.machine]), self._lengths(slot)
+        name, lengths, now = slot.activity.machine, self._lengths(slot), self._now
+        if isinstance(slot.activity, PlannedOperation):
+            setup, run = lengths.get("setup", 0), lengths["run"]
+            *_, times = self.attempts(name, setup, run, int(free), int(ready), running)
+            return Slot(*times, slot.activity)
         while True:
-            since, arrival = int(free) - self._now, int(ready) - self._now
-            if isinstance(slot.activity, Service):
-                start, end = _fit_service(*where, since, lengths["service"])
-                times = start, start, start, end
+            found = _fit_service(
+                self._windows, self._machines[name], int(free) - now, lengths["service"]
+            )
+            start, end = (time + now for time in found)
+            if (until := self._busy_until(name, "service", start, end)) is None:
+                return Slot(start, start, start, end, slot.activity)
+            free = until
+
+    def attempts(
+        self, machine: str, setup: int, length: int, free: int, ready: int, running: bool = False
+    ) -> Iterator[tuple[int, int, int, int]]:
+        """An operation's times as in a `Slot`, later and later until its crews are free for it."""
+        where, work, now = (
+            (self._windows, self._machines[machine]),
+            _Work(length, running),
+            self._now,
+        )
+        while True:
+            found = _fit_operation(*where, free - now, ready - now, setup, work)
+            begin, set_up, start, end = (time + now for time in found)
+            yield begin, set_up, start, end
+            if (until := self._busy_until(machine, "setup", begin, set_up)) is not None:
+                free = until
+            elif (until := self._busy_until(machine, "run", start, end)) is not None:
+                ready = until
             else:
-                work = _Work(lengths["run"], running)
-                times = _fit_operation(*where, since, arrival, lengths.get("setup", 0), work)
-            begin, set_up, start, end = (time + self._now for time in times)
-            placed = Slot(begin, set_up, start, end, slot.activity)
-            if (clash := next(self._clashes(placed), None)) is None:
-                return placed
-            kind, until = clash
-            free, ready = (free, until) if kind == "run" else (until, ready)
+                return
 
     def latest(self, slot: Slot, deadline: Ticks) -> Slot:
         """An activity that is not booked, put off as far as it ends by then and passes no other."""
@@ -97,7 +118,7 @@ class Placer:
         while True:
             times, limit = list[int](), int(deadline)
             for kind, start, _ in reversed(slot.phases()):
-                roster = self._roster(slot, kind) if lengths[kind] else None
+                roster = self._roster(name, kind) if lengths[kind] else None
                 if full := roster and roster.first_full(int(start), limit):
                     limit = full[0]
                 times[:0] = self._latest(name, kind, int(start), limit, lengths[kind])
@@ -121,16 +142,14 @@ class Placer:
         )
         return start + now, end + now
 
-    def _roster(self, slot: Slot, kind: Kind) -> _Roster | None:
-        crew = self._course.machines[slot.activity.machine].crew_for(kind)
+    def _roster(self, machine: str, kind: Kind) -> _Roster | None:
+        crew = self._course.machines[machine].crew_for(kind)
         return None if crew is None else self._rosters[crew]
 
-    def _clashes(self, slot: Slot) -> Iterator[tuple[Kind, int]]:
-        for kind, start, end in slot.phases():
-            if (roster := self._roster(slot, kind)) and (
-                full := roster.first_full(int(start), int(end))
-            ):
-                yield kind, full[1]
+    def _busy_until(self, machine: str, kind: Kind, start: int, end: int) -> int | None:
+        roster = self._roster(machine, kind)
+        full = roster.first_full(start, end) if roster else None
+        return None if full is None else full[1]
 
     def _lengths(self, slot: Slot) -> dict[Kind, int]:
         machine, watch = self._course.machines[slot.activity.machine], self._course.watch

@@ -1,5 +1,6 @@
 """When could we deliver this?"""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,13 +8,15 @@ from typing import Any
 from jsppm.model.errors import InputError, listed, note, suggest, warn
 from jsppm.model.matching import moved_operations
 from jsppm.model.plan import Interrupted, Plan, completions, retimed
+from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import Moment, moment
-from jsppm.planning.hastening import hastened, keeps, limits_of
+from jsppm.planning.hastening import hastened, keeps, limits_of, total
 from jsppm.planning.sequel import Sequel
 
 SECONDS = 0.8  # of solving, unless told otherwise: a customer is waiting
+_PATIENCE = 20.0  # seconds for fitting jobs in, which a very large plan may need
 
 
 @dataclass(frozen=True)
@@ -58,18 +61,18 @@ def quote(
         )
         limits |= {job: ends[job] for job in later}
 
-    def total(whole: Plan) -> Number:
-        return sum(end for job, end in completions(whole.operations).items() if job in wanted)
-
     def better(found: Plan) -> Plan:
         kind = replace(last, method=found.method, seed=found.seed, seconds=found.seconds)
         whole = sequel.joined(retimed(rest, kind, found.operations, found.maintenance))
-        return whole if keeps(whole, limits) and total(whole) <= total(best) else best
+        return (
+            whole if keeps(whole, limits) and total(whole, wanted) <= total(best, wanted) else best
+        )
 
-    if options.get("time_limit") is None and options.get("iterations") is None:
-        options["time_limit"] = SECONDS
+    patience = Settings(time_limit=options.get("time_limit")).time_limit or math.inf
+    if patience == math.inf and options.get("iterations") is None:
+        options["time_limit"], patience = SECONDS, _PATIENCE
     try:
-        best = better(hastened(rest, last, wanted, limits, **options))
+        best = better(hastened(rest, last, wanted, limits, float(patience), **options))
     except Interrupted as stop:
         raise Interrupted(better(stop.plan)) from None
     ends = completions(best.operations)

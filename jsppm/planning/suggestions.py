@@ -1,5 +1,6 @@
 """What would help most. Each idea is tried by solving, against a solve that changes nothing."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -68,6 +69,8 @@ def _trials(
     if options.get("time_limit") is not None or options.get("iterations") is None:
         options["time_limit"] = float(options.get("time_limit") or SECONDS) / len(ideas)
 
+    patience = options.get("time_limit") or math.inf
+
     def measure(whole: Plan) -> Number:
         if job:
             return completions(whole.operations)[job]
@@ -82,7 +85,7 @@ def _trials(
         elif idea.kind == "priority":
             trial = _first(idea.shop, start, job, options)
         else:
-            trial = hastened(idea.shop, start, [job], others, **options)
+            trial = hastened(idea.shop, start, [job], others, patience, **options)
         operations = [*sequel.past.operations, *trial.operations]
         whole = assemble(shop, operations, [], method="", setups=plan.setups, objective="makespan")
         is_fair = job is None or idea.kind == "priority" or keeps(whole, others)

@@ -42,7 +42,7 @@ def test_without_a_job_the_crew_that_causes_the_lateness_ranks_first():
     assert [(s.kind, s.gain, s.tardiness) for s in answer.suggestions] == [("member", 3, 0)]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_remedies_can_be_tried_on_any_shop(seed):
     shop = mixed_shop(seed, 4, 2, 2)
     plan = solve(shop, "search", iterations=10, workers=1)

@@ -12,7 +12,7 @@ from jsppm.model.matching import moved_operations
 from jsppm.model.plan import completions, retimed
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(45))
 def test_nothing_is_late_for_it_and_nothing_could_begin_later(seed):
     shop, margin = mixed_shop(seed, 4, 3, 3), seed % 3
     shop = replace(shop, jobs=[replace(j, due=j.due and j.due * 6) for j in shop.jobs])

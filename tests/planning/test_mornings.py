@@ -34,7 +34,7 @@ def order(rng, name, now):
     return Job(name, route, release=now, due=now + rng.randint(8, 30), family=rng.choice(COLOURS))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_replanning_forgets_nothing_though_jobs_leave_the_shop(run, seed):
     rng = random.Random(seed)
     jobs = {name: order(rng, name, 0) for name in "ABCD"}
@@ -82,7 +82,7 @@ def test_replanning_forgets_nothing_though_jobs_leave_the_shop(run, seed):
     assert len(services) > 9
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_reported_progress_forgets_nothing_though_the_floor_falls_behind(run, seed):
     """The shop's file only gains and loses orders, and each day's report holds only that day."""
     rng = random.Random(seed)

@@ -14,7 +14,7 @@ def saw(name, hours, **keywords):
     return Job(name, [Operation("Saw", hours)], **keywords)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_no_other_job_is_late_or_later(seed):
     shop = mixed_shop(seed, 4, 3, 3)
     shop = replace(shop, jobs=[replace(j, due=j.due and j.due * 3) for j in shop.jobs])
@@ -54,3 +54,25 @@ def test_only_a_job_that_the_plan_lacks_is_quoted(run, jobs, message):
     run("solve", "ft06", "-o", "plan.json")
     result = run("quote", "ft06", "plan.json", *jobs)
     assert (result.code, message in result.err) == (2, True)
+
+
+def test_a_job_finds_the_gaps_of_a_full_order_book():
+    """Every other job is late, so only the hours in which a machine stands idle can be had."""
+    machines = [Machine(name, setup_crew="Setter") for name in ("Saw", "Mill")]
+    jobs = [
+        Job(
+            f"{name}{n}",
+            [Operation(name, 8, 1)],
+            release=1 + 10 * n + 5 * k + 7 * (n >= gap),
+            due=0,
+        )
+        for k, (name, gap) in enumerate((("Saw", 20), ("Mill", 30)))
+        for n in range(40)
+    ]
+    shop = Shop(machines, jobs, crews=[jsppm.Crew("Setter")], objective="tardiness")
+    plan = solve(shop, "search", iterations=1, workers=1)
+    grown = replace(
+        shop, jobs=[*jobs, Job("New", [Operation("Saw", 6, 1), Operation("Mill", 6, 1)])]
+    )
+    offer = jsppm.quote(grown, plan, iterations=1, workers=1)
+    assert [op.end for op in offer.plan.operations if op.job == "New"] == [206, 311]

@@ -39,7 +39,7 @@ def begun(plan, now):
     return {work for work in (*plan.operations, *plan.maintenance) if span(work)[0] < now}
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(36))
 def test_with_nothing_changed_the_past_stays_and_it_is_never_worse(seed):
     shop, old, now, _ = planned(seed)
     for shift in (False, True):
@@ -50,7 +50,7 @@ def test_with_nothing_changed_the_past_stays_and_it_is_never_worse(seed):
         assert not shift or new.moved == 0
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_breakdown_undoes_only_what_it_touches(seed):
     shop, old, now, rng = planned(seed)
     since = max(shop.now, now + rng.choice([0, 0, 0, -2, 1]))

@@ -1,0 +1,200 @@
+"""Fitting jobs into a plan, step by step, at the earliest places that keep all others' limits.
+
+The search is poor at this: nearly every move that it draws breaks some limit.
+"""
+
+import time
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice, pairwise, takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from jsppm.model.machine import Kind
+from jsppm.model.plan import Plan
+from jsppm.model.settings import Settings
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
+from jsppm.planning.course import Course
+from jsppm.planning.just_in_time import latest_slots
+from jsppm.planning.placing import Placer
+from jsppm.solving.arrays import NEVER, Records, Solution, processing_order
+from jsppm.solving.ordering import by_time
+from jsppm.solving.schedule.board import new_board
+from jsppm.solving.schedule.layout import load
+from jsppm.solving.translation import Translation
+
+_MOST_TRIALS = 24  # places that are timed in full, for one operation
+
+
+class _Place(NamedTuple):
+    """For an operation, with the times that it would have if nothing else were in its way."""
+
+    end: int
+    setup_start: int
+    start: int
+    option: int
+    turn: int  # on its machine
+    takes_service: bool  # the one before the operation that it displaces
+
+
+class _Layout(NamedTuple):
+    solution: Solution
+    times: Records  # by operation, from now
+
+
+def inserted(
+    shop: Shop, plan: Plan, wanted: Collection[str], limits: Mapping[str, Number], seconds: float
+) -> Plan:
+    """The plan with these jobs taken out and put back. What `seconds` do not reach goes last."""
+    return _Insertion(shop, plan, wanted, limits).run(time.monotonic() + seconds)
+
+
+class _Insertion:
+    def __init__(
+        self, shop: Shop, plan: Plan, wanted: Collection[str], limits: Mapping[str, Number]
+    ) -> None:
+        self._shop, self._translation = shop, Translation(shop, Settings(setups=plan.setups))
+        self._problem = problem = self._translation.problem
+        self._board, tasks, ticks = new_board(problem), shop.tasks, shop.resolution.ticks
+        self._pending = self._loose(wanted)
+        loose = {(tasks[op].job.name, tasks[op].step) for op in np.flatnonzero(self._pending)}
+        others = tuple(op for op in plan.operations if (op.job, op.step) not in loose)
+        self._layout = self._timed(self._translation.solution(replace(plan, operations=others)))
+
+        free = {name for name, _ in loose}
+        bound = {job: ticks(limit) for job, limit in limits.items() if job not in free}
+        names = [tasks[op].job.name for op in problem.jobs.first.tolist()]
+        allowed = np.array([bound.get(name, NEVER) - problem.now for name in names])
+        self._limits = np.maximum(allowed, self._ends(self._layout))
+
+        # No operation that keeps its job's limit can begin later than this, whatever comes first.
+        course = Course(shop, self._translation.plan(self._layout.solution))
+        far = 2 * max([*bound.values(), *(slot.end for slot in course.last.values())])
+        targets = {job: max(bound.get(job, far), slot.end) for job, slot in course.last.items()}
+        late = latest_slots(course, targets)
+        slots = [late[id(course.steps[task.job.name, task.step].activity)] for task in tasks]
+        self._latest, self._placer = [slot.setup_start for slot in slots], Placer(course)
+
+    def _loose(self, wanted: Collection[str]) -> np.ndarray:
+        """The operations of these jobs and of their assemblies, unless a queue waits for them."""
+        problem, tasks = self._problem, self._shop.tasks
+        loose = np.array([task.job.name in wanted for task in tasks])
+        for op, task in enumerate(tasks):
+            loose[op] |= any(loose[before] for before in task.after)
+        loose[problem.options.op[problem.prefix]] = False
+        return loose
+
+    def run(self, deadline: float) -> Plan:
+        for op in np.flatnonzero(self._pending).tolist():
+            if time.monotonic() > deadline:
+                break
+            self._insert(op)
+        return self._translation.plan(self._layout.solution)
+
+    def _insert(self, op: int) -> None:
+        lines, best = self._lines(), self._layout
+        self._book_crews()
+        for place in islice(sorted(set(self._places(op, lines))), _MOST_TRIALS):
+            if place.end - self._problem.now >= best.times.end[op]:
+                break
+            for trial in self._trials(op, place, lines):
+                is_better = trial.times.end[op] < best.times.end[op]
+                if is_better and (self._ends(trial) <= self._limits).all():
+                    best = trial
+                    break
+        self._layout, self._pending[op] = best, False
+
+    def _lines(self) -> list[list[int]]:
+        """By machine, the operations that have their place."""
+        solution, lines = self._layout.solution, [list[int]() for _ in self._shop.machines]
+        order = processing_order(solution.order)
+        order = order[~self._pending[order]]
+        machines = self._problem.options.machine[solution.option[order]]
+        for op, machine in zip(order.tolist(), machines.tolist(), strict=True):
+            lines[machine].append(op)
+        return lines
+
+    def _book_crews(self) -> None:
+        self._placer.forget()
+        if self._shop.crews:
+            placed, now = ~self._pending, self._problem.now
+            times = self._layout.times[placed]
+            machines = self._problem.options.machine[self._layout.solution.option[placed]].tolist()
+            stages: dict[Kind, tuple[Records, Records]] = {
+                "service": (
+                    np.where(times.unused > 0, times.service_start, times.free),
+                    times.free,
+                ),
+                "setup": (times.setup_start, times.setup_end),
+                "run": (times.start, times.end),
+            }
+            for kind, (starts, ends) in stages.items():
+                for machine, start, end in zip(
+                    machines, starts.tolist(), ends.tolist(), strict=True
+                ):
+                    self._placer.hold(
+                        self._shop.machines[machine].name, kind, start + now, end + now
+                    )
+
+    def _places(self, op: int, lines: list[list[int]]) -> Iterator[_Place]:
+        """Each gap that can be widened enough, taking the crews at once or when they are free."""
+        problem, shop, now = self._problem, self._shop, self._problem.now
+        step, task, times = problem.steps[op], shop.tasks[op], self._layout.times
+        ends, queued = (times.end + now).tolist(), problem.steps.queued
+        handovers = (ends[before] + int(problem.steps.wait[before]) for before in task.after)
+        ready = max([now + int(step.release), *handovers])
+        for option in range(step.first_option, step.end_option):
+            choice = problem.options[option]
+            machine, line = shop.machines[choice.machine], lines[choice.machine]
+            processing = int(choice.processing)
+            for turn, (before, after) in enumerate(pairwise([None, *line, None])):
+                room = NEVER if after is None else self._latest[after]
+                if room < ready + processing or (after is not None and queued[after]):
+                    continue
+                family = machine.family if before is None else _family(shop, before)
+                change = machine.changeover(family, _family(shop, op))
+                setup = int(choice.setup) + shop.resolution.ticks(change)
+                frees = {False: now if before is None else ends[before]}
+                if after is not None and times.unused[after] > 0:
+                    frees[True] = now + int(times.free[after])
+                for takes_service, free in frees.items():
+                    free = max(free, ready if problem.attached else ready - setup)
+                    attempts = self._placer.attempts(machine.name, setup, processing, free, ready)
+                    fitting = [*takewhile(lambda at, room=room: at[-1] <= room, attempts)]  # type: ignore[misc]
+                    for begin, _, start, end in fitting[:1] + fitting[-1:]:
+                        yield _Place(end, begin, start, option, turn, takes_service)
+
+    def _trials(self, op: int, place: _Place, lines: list[list[int]]) -> Iterator[_Layout]:
+        """With the machine's later services where they are, and then only where they are forced."""
+        problem, (solution, times) = self._problem, self._layout
+        machine, option = int(problem.options.machine[place.option]), solution.option.copy()
+        option[op], line = place.option, lines[machine]
+        later, service = line[place.turn :], times.unused > 0
+        service[self._pending] = False
+        starts = np.where(service, times.service_start, times.setup_start)
+        keys = np.stack([starts, times.setup_start, times.start], axis=1).astype(float)
+        keys[self._pending] = np.inf
+        keys[op] = np.array([place.setup_start, place.setup_start, place.start]) - problem.now
+        if place.takes_service:
+            service[op], service[later[0]], keys[op, 0] = True, False, keys[later[0], 0]
+        orders = [*lines[:machine], [*line[: place.turn], op, *later], *lines[machine + 1 :]]
+        behind = {after: before for order in orders for before, after in pairwise(order)}
+        placed = by_time(problem, keys, option, service, behind)
+        yield self._timed(placed)
+        if service[later].any():
+            forced = service.copy()
+            forced[later] = False
+            yield self._timed(placed._replace(service=forced))
+
+    def _timed(self, solution: Solution) -> _Layout:
+        load(self._problem, self._board, solution)
+        return _Layout(solution, self._board.times[: self._problem.none].copy())
+
+    def _ends(self, layout: _Layout) -> np.ndarray:
+        return np.maximum.reduceat(layout.times.end, self._problem.jobs.first.astype(np.intp))
+
+
+def _family(shop: Shop, op: int) -> str | None:
+    return shop.tasks[op].job.family_of(shop.tasks[op].operation)
