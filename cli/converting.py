@@ -16,7 +16,7 @@ from jsppm.model.extend import Wear
 from jsppm.model.extend import extend as with_wear
 from jsppm.model.shop import Shop
 from jsppm.reading.plan_json import PlanFile
-from jsppm.reading.shop_json import ShopFile
+from jsppm.reading.shop_entries import ShopFile
 from jsppm.writing.documents import schema_of
 from jsppm.writing.save import SHOP_FORMS, save_shop
 

@@ -109,7 +109,7 @@ def as_filed(source: Source, choices: Choices) -> Draft:
     if (flags := choices.policy(Timeline.of(draft.shop))).given:
         names = _machines_meant(flags, draft.shop, layers)
         layers.append(dict.fromkeys(names, ("the flags", flags)))
-    draft = replace(draft, shop=with_policies(draft.shop, *layers))
+    draft = replace(draft, shop=with_policies(draft.shop, _without_lone_costs(layers), *layers[1:]))
     if draft.formula and logging.getLogger("jsppm").isEnabledFor(logging.INFO):
         _say_how(draft)
     return draft
@@ -180,6 +180,16 @@ def warn_of_unmetered(before: Shop, after: Shop, metered: set[str]) -> None:
             f"Work was done on {listed(stale)}, but the time since the last service is still that "
             "of the shop's file. Add a row for each, with the column 'Hours since service'."
         )
+
+
+def _without_lone_costs(layers: list[Layer]) -> Layer:
+    """The shop's own layer. A cost without any other maintenance is not that of a service."""
+    own, amended = layers[0], {name for layer in layers[1:] for name in layer}
+    if {key for _, policy in own.values() for key in policy.given} != {"cost"}:
+        return own
+    if own.keys() - amended:
+        note("The machines' cost is not used, as they have no services.")
+    return {name: entry for name, entry in own.items() if name in amended}
 
 
 def _machines_meant(flags: Policy, shop: Shop, layers: list[Layer]) -> list[str]:

@@ -1,159 +1,35 @@
-"""The shop file, `jsppm-shop/1`."""
+"""A shop from its JSON file."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from msgspec import Meta, field, structs
+from msgspec import structs
 
-from jsppm.model.calendar import Calendar, Counting, Shift, Unit
+from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.errors import InputError, at
 from jsppm.model.given import Given
 from jsppm.model.job import Job, Operation, Option
 from jsppm.model.limits import MAX_OPERATIONS, MAX_OPTIONS
 from jsppm.model.machine import Changeover, Crew, Machine, Running
 from jsppm.model.maintenance import Level, Maintenance, Repair
-from jsppm.model.shop import Objective, Shop
+from jsppm.model.shop import Shop
 from jsppm.reading import dates
 from jsppm.reading.dates import DateOrder
-from jsppm.reading.documents import Exact, Strict, parse
+from jsppm.reading.documents import parse
+from jsppm.reading.shop_entries import (
+    FORMAT,
+    CrewEntry,
+    JobEntry,
+    MachineEntry,
+    MaintenanceEntry,
+    OperationEntry,
+    ShiftEntry,
+    ShopFile,
+)
 from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
-
-FORMAT: Literal["jsppm-shop/1"] = "jsppm-shop/1"
-
-
-def _of_types(text: str, *types: str) -> Meta:
-    return Meta(extra_json_schema={"type": [*types]}, description=text)
-
-
-Duration = Annotated[Any, _of_types("A number, or such as 90min.", "number", "string", "null")]
-TimeOrDate = Annotated[Any, _of_types("A duration or a local date.", "number", "string", "null")]
-Done = Annotated[Any, _of_types("True, or when it ended.", "boolean", "number", "string", "null")]
-
-
-class ShiftEntry(Strict, kw_only=True):
-    days: list[str] = []
-    dates: list[str] = []
-    start: str = field(name="from")
-    end: str = field(name="to")
-
-
-class CalendarEntry(Strict):
-    start: str
-    unit: Unit = "hours"
-    time: Counting | None = None
-    shifts: list[ShiftEntry] = []
-    holidays: list[str] = []
-
-
-class RepairEntry(Strict):
-    duration: Duration = 0
-    cost: Exact = 0
-
-
-class LevelEntry(Strict, kw_only=True):
-    name: str | None = None
-    every: int
-    duration: Duration
-    cost: Exact = 0
-
-
-class MaintenanceEntry(Strict):
-    duration: Duration
-    interval: Duration = None
-    mtbf: Duration = None
-    shape: Exact | None = None
-    scale: Duration = None
-    threshold: Exact | None = None
-    cost: Exact = 0
-    age: Duration = 0
-    repair: RepairEntry | None = None
-    crew: str | None = None
-    count: int = 0
-    levels: list[LevelEntry] = []
-    serviced_at: Duration = None
-
-
-class ChangeoverEntry(Strict):
-    before: str | None = field(name="from")
-    after: str = field(name="to")
-    time: Duration
-
-
-class QueuedEntry(Strict):
-    job: str
-    step: int
-
-
-class RunningEntry(QueuedEntry):
-    left: Duration
-
-
-class CrewEntry(Strict):
-    name: str
-    size: int = 1
-    breaks: list[tuple[TimeOrDate, TimeOrDate]] = []
-    shifts: list[ShiftEntry] = []
-    holidays: list[str] = []
-
-
-class MachineEntry(Strict):
-    name: str
-    maintenance: MaintenanceEntry | None = None
-    changeovers: list[ChangeoverEntry] = []
-    downtime: list[tuple[TimeOrDate, TimeOrDate]] = []
-    breaks: list[tuple[TimeOrDate, TimeOrDate]] = []
-    shifts: list[ShiftEntry] = []
-    holidays: list[str] = []
-    unattended: bool = False
-    setup_crew: str | None = None
-    run_crew: str | None = None
-    family: str | None = None
-    running: RunningEntry | None = None
-    queue: list[QueuedEntry] = []
-
-
-class OptionEntry(Strict):
-    machine: str
-    processing: Duration
-    setup: Duration = 0
-
-
-class OperationEntry(Strict):
-    name: str | None = None
-    machine: str | None = None
-    setup: Duration = 0
-    processing: Duration = None
-    options: list[OptionEntry] = []
-    wait: Duration = 0
-    family: str | None = None
-    after: list[int] | None = None
-    done: Done = False
-
-
-class JobEntry(Strict, kw_only=True):
-    name: str
-    release: TimeOrDate = 0
-    due: TimeOrDate = None
-    weight: Exact = 1
-    family: str | None = None
-    after: list[str] = []
-    info: dict[str, Annotated[Any, _of_types("Shown in the reports.", "string", "number")]] = {}
-    operations: list[OperationEntry]
-
-
-class ShopFile(Strict, kw_only=True):
-    format: Literal["jsppm-shop/1"]
-    name: str | None = None
-    objective: Objective | None = None
-    unit: Literal["hours", "minutes", "seconds", "days"] | None = None
-    calendar: CalendarEntry | None = None
-    now: TimeOrDate = 0
-    crews: list[CrewEntry] = []
-    machines: list[MachineEntry]
-    jobs: list[JobEntry]
 
 
 def parse_shop(text: str, name: str, reading: Reading) -> Shop:

@@ -9,9 +9,10 @@ from decimal import Decimal
 from jsppm.model.calendar import SECONDS
 from jsppm.model.given import When
 from jsppm.model.ticks import Number, Recurring, in_full
+from jsppm.reading.tables.finding import TOTAL
 from jsppm.reading.tables.grid import VERBATIM, clean, verbatim
 from jsppm.reading.tables.names import folded
-from jsppm.reading.tables.table import BLANKS, TOTAL
+from jsppm.reading.tables.table import BLANKS
 from jsppm.reading.tables.values import looks_like_a_date
 from jsppm.reading.tables.vocabulary import key_of, words
 from jsppm.reading.times import Timeline

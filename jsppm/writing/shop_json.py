@@ -12,7 +12,7 @@ from jsppm.model.maintenance import Maintenance
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, in_full
 from jsppm.reading import dates
-from jsppm.reading.shop_json import (
+from jsppm.reading.shop_entries import (
     FORMAT,
     CalendarEntry,
     ChangeoverEntry,

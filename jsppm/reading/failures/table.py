@@ -13,10 +13,11 @@ from jsppm.model.partial_maintenance import EVERY_MACHINE
 from jsppm.reading import dates
 from jsppm.reading.failures.columns import ROLES, SERIAL, Column, assign, columns_of, header_of
 from jsppm.reading.failures.words import Event, answer_in, event_in, legend_in
+from jsppm.reading.tables.finding import find_table
 from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Role, split_header
 from jsppm.reading.tables.names import Names
-from jsppm.reading.tables.table import Table, find_table
+from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values, is_blank
 from jsppm.reading.times import LENGTHS
 from jsppm.reading.user_hints import Reading

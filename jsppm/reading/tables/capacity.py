@@ -70,6 +70,12 @@ def expanded(
     )
 
 
+def efficiency_term(rows: Mapping[str, MachineRow]) -> str:
+    """For the formula of an operation's time."""
+    is_scaled = any(row.efficiency not in (None, 1) for row in rows.values())
+    return " ÷ the machine's efficiency" if is_scaled else ""
+
+
 def _copies(name: str, count: int, taken: set[str]) -> list[str]:
     """Lathe 1 and Lathe 2, or Lathe #1 and Lathe #2 where those would mislead or collide."""
     mark = "#" * name[-1].isdigit()

@@ -7,14 +7,14 @@ from jsppm.model.errors import InputError, listed, quoted, warn
 from jsppm.model.machine import Crew, Machine
 from jsppm.model.partial_maintenance import EVERY_MACHINE, Layer
 from jsppm.reading.draft import Draft
-from jsppm.reading.tables.capacity import expanded
+from jsppm.reading.tables.capacity import efficiency_term, expanded
 from jsppm.reading.tables.choices import for_table, set_aside
+from jsppm.reading.tables.finding import choose_sheet
 from jsppm.reading.tables.grid import Sheet
 from jsppm.reading.tables.headers import MACHINES, kind_of
 from jsppm.reading.tables.machines import MachineRow, read_machines
 from jsppm.reading.tables.names import Names
 from jsppm.reading.tables.side_tables import SideTables
-from jsppm.reading.tables.table import choose_sheet
 from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
@@ -43,14 +43,13 @@ def with_machines(
             if row.serviced_at is not None:
                 tables.times.given.serviced_at[copy] = row.serviced_at
     crews = with_crews(shop.crews, machines, layer, bool(shop.crews))
-    is_slowed = any(row.efficiency not in (None, 1) for row in rows.values())
     amended = replace(
         draft,
         shop=replace(shop, machines=machines, jobs=jobs, crews=crews, given=tables.times.given),
         policies={
             c: own for name, own in draft.policies.items() for c in centres.get(name, [name])
         },
-        formula=draft.formula and draft.formula + " ÷ the machine's efficiency" * is_slowed,
+        formula=draft.formula and draft.formula + efficiency_term(rows),
         tables=[*draft.tables, replace(tables.opened[0].use(), name=str(source))],
     )
     return amended, layer

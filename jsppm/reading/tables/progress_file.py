@@ -10,13 +10,14 @@ from jsppm.model.job import Job
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, exact, in_full
 from jsppm.reading.tables.choices import for_table, set_aside
+from jsppm.reading.tables.finding import peek
 from jsppm.reading.tables.grid import Row, Sheet, text_of
 from jsppm.reading.tables.headers import OPERATIONS, PROGRESS, heading_of, rank
 from jsppm.reading.tables.machines import meter_advice, wear_in
 from jsppm.reading.tables.names import Names, folded
 from jsppm.reading.tables.progress import ROLES, Progress, State, StateReader
 from jsppm.reading.tables.side_tables import SideTables
-from jsppm.reading.tables.table import BLANKS, Table, peek
+from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.unused import warn_of_unused
 from jsppm.reading.tables.values import Values
 from jsppm.reading.times import Timeline

@@ -1,6 +1,7 @@
 """The progress that a table of operations gives of itself."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from jsppm.model.errors import InputError, listed, note, quoted, warn
 from jsppm.model.fields import whole
@@ -39,7 +40,7 @@ def drop_cancelled(table: Table, reader: StateReader) -> None:
 
 
 def states_in(
-    table: Table, reader: StateReader, jobs: JobsReader, made: list[Job]
+    table: Table, reader: StateReader, jobs: JobsReader, made: Sequence[Job]
 ) -> dict[tuple[str, int], State]:
     """By job and step."""
     found, vague = dict[tuple[str, int], State](), []

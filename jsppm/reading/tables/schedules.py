@@ -13,12 +13,14 @@ from jsppm.model.machine import Changeover, Crew
 from jsppm.model.maintenance import Level
 from jsppm.reading import dates
 from jsppm.reading.tables.capacity import Centres
+from jsppm.reading.tables.choices import for_table
+from jsppm.reading.tables.finding import peek
 from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
 from jsppm.reading.tables.headers import TABLES
 from jsppm.reading.tables.names import Names
 from jsppm.reading.tables.side_tables import SideTables, name_in
-from jsppm.reading.tables.table import Table, has_table
-from jsppm.reading.tables.values import Values, is_dated
+from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.values import Values, is_clock, is_dated
 
 Owner = tuple[str, str]  # ("machine", name), ("crew", name) or SHOP
 SHOP = ("shop", "")
@@ -112,25 +114,32 @@ class Schedules:
     def made_crews(self) -> list[Crew]:
         return [Crew(name, size, **self.fields["crew", name]) for name, size in self.crews.items()]
 
-    def _has(self, kind: str) -> bool:
-        """A sheet that merely has such a name is no reason to refuse a workbook."""
-        is_certain = kind in ("changeovers", "downtime")
-        return kind in self.sheets and (
-            is_certain or has_table(self.sheets[kind], TABLES[kind], {}) or self._is_chosen(kind)
-        )
-
-    def _is_chosen(self, kind: str) -> bool:
-        return any(key.startswith(f"{kind}.") for key in self.tables.reading.columns)
+    def _misfit(self, kind: str) -> str | None:
+        """Why a sheet only has the name. That is no reason to refuse its workbook."""
+        sheet, roles = self.sheets[kind], TABLES[kind]
+        table = peek(sheet, roles, for_table(kind, sheet, roles, self.tables.reading.columns))
+        if table is None or kind in ("changeovers", "downtime"):
+            return None
+        if lacking := [
+            name for name, role in roles.items() if role.required and name not in table.columns
+        ]:
+            return f"it lacks the column {lacking[0]!r}"
+        if kind == "shifts" and not table.columns.keys() & {"days", "dates"}:
+            return "it lacks the column 'days'"
+        if kind == "breaks" and any(map(is_clock, table.cells(table.columns["from"]))):
+            return "its times have no dates. For a daily break, split the shift in two"
+        return None
 
     def _entries(self, kind: str) -> Iterator[_Entry]:
-        if self._has(kind):
-            table, values = self.tables.open(self.sheets[kind], kind)
-            table.describe(always=False)
-            yield from ((table, values, row) for row in table.rows)
-            table.problems.finish()
-        elif kind in self.sheets:
-            needed = ", ".join(name for name, role in TABLES[kind].items() if role.required)
-            warn(f"{self.sheets[kind].title} is not used, as it lacks one of the columns {needed}.")
+        if kind not in self.sheets:
+            return
+        if reason := self._misfit(kind):
+            warn(f"{self.sheets[kind].title} is not used, as {reason}.")
+            return
+        table, values = self.tables.open(self.sheets[kind], kind)
+        table.describe(always=False)
+        yield from ((table, values, row) for row in table.rows)
+        table.problems.finish()
 
 
 def _changeover(

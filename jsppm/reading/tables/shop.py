@@ -1,29 +1,28 @@
 """From the sheets of a file to a shop."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 
 from jsppm.model.calendar import Calendar
-from jsppm.model.errors import InputError, at, listed, note, quoted, suggest, warn
+from jsppm.model.errors import InputError, at, listed, quoted, suggest, warn
 from jsppm.model.fields import whole
 from jsppm.model.given import Given
+from jsppm.model.job import Job
 from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import Layer, Policy
 from jsppm.model.shop import Shop
 from jsppm.reading.draft import Draft
 from jsppm.reading.tables import progress_in_orders as progress
 from jsppm.reading.tables import settings
-from jsppm.reading.tables.capacity import Centres, expanded
+from jsppm.reading.tables.capacity import Centres, efficiency_term, expanded
 from jsppm.reading.tables.choices import require_known, set_aside
 from jsppm.reading.tables.grid import Sheet, Unreadable
 from jsppm.reading.tables.headers import (
-    MACHINES,
     OPERATIONS,
-    PROGRESS,
     headers_for,
     heading_of,
-    kind_of,
     rank,
 )
 from jsppm.reading.tables.jobs import JobsReader
@@ -36,8 +35,9 @@ from jsppm.reading.tables.names import MachineNames, Names
 from jsppm.reading.tables.options import OptionsReader
 from jsppm.reading.tables.progress import StateReader
 from jsppm.reading.tables.schedules import SHOP, Schedules
+from jsppm.reading.tables.sheet_kinds import side_sheets
 from jsppm.reading.tables.side_tables import SideTables
-from jsppm.reading.tables.table import Table, peek
+from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.unused import warn_of_unused
 from jsppm.reading.tables.values import Values
 from jsppm.reading.times import Timeline
@@ -51,115 +51,107 @@ def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
     require_known(reading.columns)
     sheets = [set_aside(sheet, reading.columns) for sheet in sheets]
     table, layout, spent = operations_in(sheets, reading.columns, reading.sheet)
-    others = _side_sheets(sheets, spent)
     if not table.rows:
         table.complain(table.header, None, "no rows follow the header. Add one per operation.")
         table.problems.finish()
-    own, about = (
-        settings.calendar_settings(others.get("calendar"), reading),
-        settings.shop_settings(others.get("shop")),
-    )
     _release_misfits(table)
-    measures = Measures(table)
-    unit = measures.plan_unit(
-        reading.unit or next(iter(own["unit"]), None), bool(own["start"] or reading.start)
-    )
-    tables = SideTables(reading, Timeline(None, Given(unit), reading.date_order))
-    cells = [cell for cell in table.cells(table.columns["machine"]) if isinstance(cell, str)]
-    rows = read_machines(others["machines"], tables, {*cells}) if "machines" in others else {}
-    schedules = Schedules(others, tables)
-    schedules.read_shop_hours()
-    calendar = _calendar(settings.calendar_of(own, reading, unit), schedules, rows, reading)
-    tables.times = times = replace(tables.times, calendar=calendar)
-
-    names = MachineNames(rows, cells, _heads_lists(table))
-    # A workbook that names its shop was written by a program, and has no slips to mend.
-    families = Names("family", is_exact=bool(about["name"]))
-    values = Values(table, _FIGURES, reading, times)
-    states, lengths = (
-        StateReader(table, values, times, is_strict=False),
-        Lengths(table, measures, values),
-    )
-    progress.drop_cancelled(table, states)
-    reader = JobsReader(
-        table, OptionsReader(table, names, values, lengths), families, times, values
-    )
-    table.describe()
-    warn_of_unused(table, OPERATIONS, reader.steps, {*cells})
-    jobs = reader.jobs()
-
-    declared, rows = {*rows}, _with_counts(rows, table, values, reader)
-    queues = progress.queues_in(table, values, reader)
-    machines = [
-        Machine(m, queue=queues.get(m, ()), **(rows[m].fields if m in rows else {}))
-        for m in names.names
-    ]
-    machines, widened, centres = expanded(machines, jobs, rows)
-    schedules.read_rest(
-        Names("machine", [*names.names, *(m.name for m in machines)]), centres, families.read
-    )
-    policies = _policies(rows, centres, schedules, times.given)
-    machines = [_scheduled(machine, schedules, families) for machine in machines]
-    with at(others["shop"].title if "shop" in others else "now"):
-        now = times.time(next(iter(about["now"]), 0), "now")
-    shop = Shop(
-        [replace(machine, queue=()) if machine.queue else machine for machine in machines],
-        widened,
-        name=next(iter(about["name"]), name),
-        calendar=calendar,
-        crews=with_crews(schedules.made_crews(), machines, policies, "crews" in others),
-        now=now,
-        objective=next(iter(about["objective"]), None),
-        given=times.given,
-    )
-    if found := progress.states_in(table, states, reader, jobs):
-        for state in found.values():
-            state.machines = [copy for m in state.machines for copy in centres.get(m, [m])]
-        shop = with_states(shop, found, infers_family=not about["name"])
-        shop = shop if about["now"] else as_of(shop, None, Timeline.of(shop))
-    if queues:
-        pairs = zip(shop.machines, machines, strict=True)
-        shop = replace(shop, machines=[replace(made, queue=own.queue) for made, own in pairs])
-    _warn_of_likely_typos(
-        {*names.names} - {*centres} - declared,
-        declared - shop.used_machines - {*centres},
-        bool(declared),
-    )
-    formula = lengths.formula() + " ÷ the machine's efficiency" * any(
-        row.efficiency not in (None, 1) for row in rows.values()
-    )
-    return Draft(
-        shop, layout, policies, centres, formula, [t.use() for t in (table, *tables.opened)]
-    )
+    builder = _Builder(table, side_sheets(sheets, spent, table), reading)
+    builder.read_setting()
+    builder.read_jobs()
+    builder.read_machines()
+    shop = builder.with_progress(builder.shop(name))
+    tables = [one.use() for one in (table, *builder.tables.opened)]
+    return Draft(shop, layout, builder.policies, builder.centres, builder.formula(), tables)
 
 
-def _side_sheets(sheets: list[Sheet], spent: list[Sheet]) -> dict[str, Sheet]:
-    """The other sheets that are known, by kind. A table of machines may have any name."""
-    others, unused = dict[str, Sheet](), []
-    for sheet in (sheet for sheet in sheets if sheet not in spent and sheet.rows):
-        if (kind := kind_of(sheet.name)) not in (None, "orders", *others):
-            others[kind or ""] = sheet
-        else:
-            unused.append(sheet)
-    for sheet in [*unused]:
-        steps, machines = peek(sheet, PROGRESS, {}), peek(sheet, MACHINES, {})
-        roles = {*steps.columns} if steps else set()
-        if "job" in roles and roles & {"status", "finished", "made", "left", "quantity"}:
-            warn(f"{sheet.title} is not used. If it says what has happened, pass it as --progress.")
-        elif machines and "job" not in roles and "machine" in machines.columns:
-            is_such = machines.columns.keys() & {"count", "efficiency", "interval", "mtbf"}
-            is_keyed = len(machines.cells(machines.columns["machine"])) == len(machines.rows)
-            if is_such and is_keyed and "machines" not in others and not sheet.hidden:
-                others["machines"] = unused.pop(unused.index(sheet))
-            elif is_such:
-                warn(
-                    f"{sheet.title} is not used. To read it, make it the only one called Machines."
-                )
-    if unused:
-        note(f"Not used: {listed([sheet.title + ' (hidden)' * sheet.hidden for sheet in unused])}.")
-    if hidden := [sheet.title for sheet in (*spent, *others.values()) if sheet.hidden]:
-        warn(f"Hidden, but read all the same: {listed(hidden)}.")
-    return others
+class _Builder:
+    """Each step needs what those before it have read."""
+
+    def __init__(self, table: Table, sheets: dict[str, Sheet], reading: Reading) -> None:
+        self._table, self._sheets, self._reading = table, sheets, reading
+        self._about = settings.shop_settings(sheets.get("shop"))
+        # A workbook that names its shop was written by a program, and has no slips to mend.
+        self._is_exact = bool(self._about["name"])
+        self._families = Names("family", is_exact=self._is_exact)
+        self._typed = [c for c in table.cells(table.columns["machine"]) if isinstance(c, str)]
+
+    def read_setting(self) -> None:
+        """The unit and the calendar, and the tables that have a say in them."""
+        reading, sheets = self._reading, self._sheets
+        own = settings.calendar_settings(sheets.get("calendar"), reading)
+        self._measures = Measures(self._table)
+        given = reading.unit or next(iter(own["unit"]), None)
+        unit = self._measures.plan_unit(given, has_calendar=bool(own["start"] or reading.start))
+        self.tables = tables = SideTables(reading, Timeline(None, Given(unit), reading.date_order))
+        sheet = sheets.get("machines")
+        self._rows = read_machines(sheet, tables, {*self._typed}) if sheet else {}
+        self._schedules = Schedules(sheets, tables)
+        self._schedules.read_shop_hours()
+        filed = settings.calendar_of(own, reading, unit)
+        tables.times = replace(
+            tables.times, calendar=_calendar(filed, self._schedules, self._rows, reading)
+        )
+
+    def read_jobs(self) -> None:
+        table, times = self._table, self.tables.times
+        self._names = MachineNames(self._rows, self._typed, _heads_lists(table))
+        self._values = values = Values(table, _FIGURES, self._reading, times)
+        self._states = StateReader(table, values, times, is_strict=False)
+        progress.drop_cancelled(table, self._states)
+        self._lengths = Lengths(table, self._measures, values)
+        options = OptionsReader(table, self._names, values, self._lengths)
+        self._reader = JobsReader(table, options, self._families, times, values)
+        table.describe()
+        warn_of_unused(table, OPERATIONS, self._reader.steps, {*self._typed})
+        self._jobs: Sequence[Job] = self._reader.jobs()
+
+    def read_machines(self) -> None:
+        names, schedules = self._names.names, self._schedules
+        rows = _with_counts(self._rows, self._table, self._values, self._reader)
+        machines = [Machine(name, **(rows[name].fields if name in rows else {})) for name in names]
+        machines, self._jobs, self.centres = expanded(machines, self._jobs, rows)
+        known = Names("machine", [*names, *(machine.name for machine in machines)])
+        schedules.read_rest(known, self.centres, self._families.read)
+        self.policies = _policies(rows, self.centres, schedules, self.tables.times.given)
+        self._machines = [_scheduled(machine, schedules, self._families) for machine in machines]
+
+    def shop(self, name: str) -> Shop:
+        about, times, crews = self._about, self.tables.times, self._schedules.made_crews()
+        with at(self._sheets["shop"].title) if about["now"] else nullcontext():
+            now = times.time(next(iter(about["now"]), 0), "now")
+        shop = Shop(
+            self._machines,
+            self._jobs,
+            name=next(iter(about["name"]), name),
+            calendar=times.calendar,
+            crews=with_crews(crews, self._machines, self.policies, "crews" in self._sheets),
+            now=now,
+            objective=next(iter(about["objective"]), None),
+            given=times.given,
+        )
+        if self._rows and (missing := sorted({*self._names.names} - {*self.centres, *self._rows})):
+            idle = sorted({*self._rows} - shop.used_machines - {*self.centres})
+            warn(
+                f"The sheet of machines lacks {listed([*map(quoted, missing)])}, so no services "
+                f"are planned there. {suggest(missing[0], idle) if idle else ''}".strip()
+            )
+        return shop
+
+    def with_progress(self, shop: Shop) -> Shop:
+        table, centres = self._table, self.centres
+        if states := progress.states_in(table, self._states, self._reader, shop.jobs):
+            for state in states.values():
+                state.machines = [copy for m in state.machines for copy in centres.get(m, [m])]
+            shop = with_states(shop, states, infers_family=not self._is_exact)
+            shop = shop if self._about["now"] else as_of(shop, None, Timeline.of(shop))
+        if queues := progress.queues_in(table, self._values, self._reader):
+            queues = {centres.get(name, [name])[0]: queue for name, queue in queues.items()}
+            machines = [replace(m, queue=queues.get(m.name, ())) for m in shop.machines]
+            shop = replace(shop, machines=machines)
+        return shop
+
+    def formula(self) -> str:
+        return self._lengths.formula() + efficiency_term(self._rows)
 
 
 def _release_misfits(table: Table) -> None:
@@ -238,12 +230,3 @@ def _scheduled(machine: Machine, schedules: Schedules, families: Names) -> Machi
     fields = schedules.fields["machine", machine.name]
     lists = {key: [*getattr(machine, key), *more] for key, more in fields.items()}
     return replace(machine, family=machine.family and families.add(machine.family), **lists)  # type: ignore[arg-type]
-
-
-def _warn_of_likely_typos(missing: set[str], idle: set[str], has_sheet: bool) -> None:
-    if has_sheet and missing:
-        names = sorted(missing)
-        warn(
-            f"The sheet of machines lacks {listed([*map(quoted, names)])}, so no services are "
-            f"planned there. {suggest(names[0], sorted(idle)) if idle else ''}".strip()
-        )

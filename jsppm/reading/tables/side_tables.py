@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from jsppm.model.errors import InputError
 from jsppm.reading.tables.choices import for_table
 from jsppm.reading.tables.columns import Roles
+from jsppm.reading.tables.finding import find_table
 from jsppm.reading.tables.grid import Row, Sheet, text_of
 from jsppm.reading.tables.headers import TABLES
-from jsppm.reading.tables.table import Table, find_table
+from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values
 from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading

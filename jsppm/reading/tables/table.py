@@ -1,31 +1,19 @@
 """A table in a sheet: its header, its rows of data, and where each cell came from."""
 
-import re
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TypeVar
 
-from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
-from jsppm.model.words import counted
+from jsppm.model.errors import InputError, note, quoted
 from jsppm.reading.draft import TableUse
-from jsppm.reading.tables.columns import Chosen, Roles, TooManyErrors, assign, flag
-from jsppm.reading.tables.columns import Problems as Problems
-from jsppm.reading.tables.columns import has_table as has_table
-from jsppm.reading.tables.columns import header_fit as header_fit
+from jsppm.reading.tables.columns import Chosen, Problems, TooManyErrors, flag
 from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, letters
-from jsppm.reading.tables.headers import heading_of, split_header
-from jsppm.reading.tables.vocabulary import key_of
 
 Value = TypeVar("Value")
 INFO = "info:"  # begins the header of a column that only passes through to the reports
 _SAMPLE = 10_000  # rows
 BLANKS = ("", "-", "–", "—")
-TOTAL = re.compile(
-    r"\b((sub|grand)?totals?|sum|summe|gesamt\w*|zwischensumme|ergebnis|somme|totaux|suma|"
-    r"totale|totali|totais|soma)\b|[合总小]计",
-    re.IGNORECASE,
-)
 
 
 @dataclass
@@ -176,141 +164,3 @@ class Table:
             where = f"Columns of {self.name}" if self.name else "Columns"
             rest = f"; not used: {', '.join(unused)}." if unused else "."
             note(f"{where}: {', '.join(taken)}{rest}")
-
-
-def find_table(
-    sheet: Sheet, roles: Roles, chosen: Chosen, prefix: str = "", machines: Container[str] = ()
-) -> Table:
-    """`machines` are known to be such, even if they are called Total."""
-    if not sheet.rows:
-        raise InputError(f"{sheet.place(1)}: there is no table. Check that the file was saved.")
-    for role in chosen:
-        if role not in roles:
-            raise InputError(f"--column: unknown role {quoted(role)}. {suggest(role, roles)}")
-    index = -header_fit(sheet, roles, chosen)[2]
-    header, body = sheet.rows[index], sheet.rows[index + 1 :]
-    columns = assign(sheet, index, roles, chosen, prefix)
-    table = Table(sheet, header, columns, {}, [], chosen=chosen, prefix=prefix)
-    required = [role for role in columns if roles[role].required]
-    below = body.pop(0) if body and _holds_units(table, body[0], required) else None
-    if index:
-        note(f"The table starts in {sheet.place(header.number)}; what is above it is not used.")
-    if below:
-        warn(f"Took {sheet.place(below.number)} for a row of units.")
-    _add_rows(table, body, required, machines)
-    table.header = _with_units(header, below)
-    table.units = {r: u for r, c in columns.items() if (u := split_header(table.label(c))[1])}
-    if hidden := [str(row.number) for row in table.rows if row.number in sheet.hidden_rows]:
-        warn(
-            f"{counted(len(hidden), 'hidden row')} of {sheet.title} ({listed(hidden)}) counted "
-            "like the others. Delete the rows that should not."
-        )
-    return table
-
-
-def peek(sheet: Sheet, roles: Roles, chosen: Chosen) -> Table | None:
-    """The table that a sheet may hold, with all rows below its header, and without a word."""
-    if not sheet.rows:
-        return None
-    index = -header_fit(sheet, roles, chosen)[2]
-    lenient = {name: replace(role, required=False, lenient=True) for name, role in roles.items()}
-    try:
-        columns = assign(sheet, index, lenient, chosen, "")
-    except InputError:
-        return None
-    table = Table(sheet, sheet.rows[index], columns, {}, sheet.rows[index + 1 :], chosen=chosen)
-    if table.rows and _holds_units(table, table.rows[0], ()):
-        table.header = _with_units(table.header, table.rows.pop(0))
-    return table
-
-
-def _holds_units(table: Table, row: Row, required: Sequence[str]) -> bool:
-    """Whether a row has no figures and no machine, but units."""
-    if any(not isinstance(cell, str) or re.search(r"(?<![/\d])\d", cell) for cell in row.cells):
-        return False
-    if key_of(str(table.cell(row, "machine"))) or key_of(str(table.cell(row, "crew"))):
-        return False
-    has_unit = any(heading_of(f"({cell})").measure.unit for cell in row.cells)
-    is_keyless = not key_of(str(table.cell(row, "job")))
-    if "machine" in required and (has_unit or _filled(row) > 1):
-        return True
-    return is_keyless and (has_unit or "job" in table.columns)
-
-
-def _with_units(header: Row, below: Row | None) -> Row:
-    """The header with the units that stand below it."""
-    cells = list(header.cells)
-    for column, title in enumerate(cells):
-        if below and heading_of(unit := f"({str(below.get(column)).strip('()[]')})").measure.unit:
-            cells[column] = f"{title} {unit}"
-    return Row(header.number, cells)
-
-
-def _add_rows(table: Table, body: list[Row], required: list[str], kept: Container[str]) -> None:
-    """Keep the rows of data. Totals, repeated headers and notes are passed over, and named."""
-    width = max(i for i, cell in enumerate(table.header.cells) if cell != "") + 1
-    titles, length = table.header.cells[:width], len(table.header.cells)
-    last = next((row.number for row in reversed(body) if _filled(row) > 1), 0)
-    for row in body:
-        first = row.cells[0] or next(cell for cell in row.cells if cell != "")
-        text = first if isinstance(first, str) else ""
-        is_lone = row.number > last and " " in text and (len(required) > 1 or "job" in required)
-        if row.cells[:width] == titles:
-            note(f"Skipped {table.sheet.place(row.number)}, which repeats the header.")
-        elif _is_total(table, row, text) and table.cell(row, "machine") not in kept:
-            warn(f"Skipped {table.sheet.place(row.number)} as a total.")
-        elif is_lone or (text.startswith("# ") and _filled(row) < max(2, len(required))):
-            warn(f"Skipped {table.sheet.place(row.number)} as a note: {quoted(first)}.")
-        elif table.sheet.separator and any(row.cells[length:]):
-            table.complain(
-                row,
-                None,
-                "more cells than the header has. Put quotes around a name or number that "
-                f"holds {table.sheet.separator!r}.",
-            )
-        else:
-            table.rows.append(row)
-
-
-def _filled(row: Row) -> int:
-    return len(row.cells) - row.cells.count("")
-
-
-def _is_total(table: Table, row: Row, first: str) -> bool:
-    """A row that says so and has no machine; a job may well be called Total."""
-    if (machine := table.cell(row, "machine")) != "":
-        is_bare = table.cell(row, "job") == "" and isinstance(machine, str)
-        return is_bare and bool(TOTAL.fullmatch(str(machine).rstrip(":")))
-    if "machine" in table.columns and "crew" not in table.columns:
-        return any(isinstance(cell, str) and TOTAL.search(cell) for cell in row.cells)
-    texts = (cell for cell in row.cells if isinstance(cell, str) and re.match(r"[^\W\d]", cell))
-    return bool(TOTAL.search(first)) and len([*texts]) == 1
-
-
-def choose_sheet(sheets: list[Sheet], roles: Roles, chosen: Chosen, name: str | None) -> Sheet:
-    """The sheet of that name, or the one with such a table; failing both, the nearest to it."""
-    if not sheets:
-        raise InputError("the workbook has no sheet of cells. Add one with the table.")
-    if name is not None and sheets[0].name is not None:
-        return sheet_named(sheets, name)
-    found = only_one([sheet for sheet in sheets if has_table(sheet, roles, chosen)])
-    return found or max(sheets, key=lambda sheet: header_fit(sheet, roles, chosen)[:2])
-
-
-def sheet_named(sheets: list[Sheet], name: str) -> Sheet:
-    names = {key: s for s in reversed(sheets) for key in (s.file, s.name) if key is not None}
-    if name not in names:
-        raise InputError(f"there is no sheet {quoted(name)}. {suggest(name, names)}")
-    return names[name]
-
-
-def only_one(sheets: list[Sheet]) -> Sheet | None:
-    """A hidden sheet counts only where none is to be seen."""
-    sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
-    if len(sheets) > 1:
-        flags = " or ".join(f'--sheet "{sheet.name}"' for sheet in sheets[:5])
-        raise InputError(
-            f"the sheets {listed([quoted(sheet.name) for sheet in sheets])} each hold such a "
-            f"table. Pass {flags}, as the one to read."
-        )
-    return next(iter(sheets), None)

@@ -5,7 +5,7 @@ import warnings
 import pytest
 from table_samples import advice, load, routes, save
 
-from jsppm import InputError, InputWarning
+from jsppm import InputError, InputWarning, Machine
 
 TIMES = {  # beside a quantity of 200: a header, its cell, and the hours
     "Total hours": (3, 3),
@@ -247,3 +247,23 @@ def test_links_that_lead_nowhere_are_named(tmp_path, cells, words):
 def test_a_due_date_at_midnight_means_that_day(tmp_path, due, hours):
     shop = load(tmp_path, f"job,machine,time,Need by | A,Saw,1,{due}", start="2027-01-04")
     assert float(shop.jobs[0].due) == hours
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "words"),
+    [
+        ("resources", "Name,Trade | Ann,Welder", "names no machine"),
+        ("shifts", "Shift,Start,End | Early,06:00,14:00", "lacks the column 'days'"),
+        ("breaks", "From,To | 12:00,12:30", "split the shift"),
+        ("log", "Job,Step,Status | A,1,done", "--progress"),
+    ],
+)
+def test_a_sheet_that_only_looks_familiar_is_named_and_left_alone(tmp_path, name, table, words):
+    with pytest.warns(InputWarning, match=f"{name}.csv is not used.*{words}"):
+        shop = load(tmp_path, {"jobs": "Job,Machine,Time | A,Saw,3", name: table})
+    assert (shop.machines, len(shop.tasks)) == ((Machine("Saw"),), 1)
+
+
+def test_a_work_centres_cost_alone_is_no_maintenance(tmp_path):
+    shop = load(tmp_path, {"jobs": "Job,Machine,Time | A,Saw,3", "postes": "Poste,Coût | Saw,45"})
+    assert shop.machines == (Machine("Saw"),)

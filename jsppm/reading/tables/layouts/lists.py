@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from jsppm.model.errors import InputError, quoted
 from jsppm.reading.tables.choices import known_to
-from jsppm.reading.tables.columns import Chosen, is_numbered
+from jsppm.reading.tables.columns import Chosen, has_table, is_numbered
+from jsppm.reading.tables.finding import find_table, peek
 from jsppm.reading.tables.grid import Cell, Row, Sheet, numeral
 from jsppm.reading.tables.headers import OPERATIONS, headers_for, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
-from jsppm.reading.tables.table import Table, find_table, has_table, peek
+from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import is_dated, is_duration
 from jsppm.reading.tables.vocabulary import words, words_of
 

@@ -1,9 +1,10 @@
 """The layout of textbooks: one sheet of machines and one of times, with a row to a job."""
 
 from jsppm.model.errors import InputError
+from jsppm.reading.tables.columns import Problems
 from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, text_of
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, spellings, words_of
-from jsppm.reading.tables.table import Problems, Table
+from jsppm.reading.tables.table import Table
 
 _ROLES = ("job", "machine", "processing")
 

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
 from jsppm.reading.tables.choices import for_table
 from jsppm.reading.tables.columns import Chosen
+from jsppm.reading.tables.finding import find_table, only_one, peek
 from jsppm.reading.tables.grid import Row, Sheet, Verbatim, text_of
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, kind_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
 from jsppm.reading.tables.names import folded, rows_by_job
-from jsppm.reading.tables.table import Table, find_table, only_one, peek
+from jsppm.reading.tables.table import Table
 
 _ROLES = "job quantity part family release due weight after_job after parent status made remaining"
 _ORDERS = {role: OPERATIONS[role] for role in _ROLES.split()}
@@ -47,7 +48,7 @@ def orders_for(routings: Table, sheets: list[Sheet], columns: Chosen, named: boo
                     f"{sheet.title} has quantities of these parts, but is not used. "
                     f'If they are the orders, pass --sheet "{sheet.name}".'
                 )
-        elif link and len(orders.cells(link.order)) == len(orders.rows):
+        elif link and len(orders.cells(link.order)) == len(orders.rows) and not _has_steps(orders):
             found.append(sheet)
         elif not _has_order_numbers(routings) and (is_named or _is_order_book(orders)):
             raise InputError(
@@ -56,6 +57,12 @@ def orders_for(routings: Table, sheets: list[Sheet], columns: Chosen, named: boo
                 "Name the parts alike in both."
             )
     return only_one([sheet for sheet in found if kind_of(sheet.name) == "orders"] or found)
+
+
+def _has_steps(table: Table) -> bool:
+    """Then it speaks of operations, and not of whole orders."""
+    ranks = (rank(heading_of(table.label(column)), OPERATIONS["step"]) for column in table.others)
+    return any(surety is not None for surety in ranks)
 
 
 def _is_order_book(orders: Table) -> bool:

@@ -6,18 +6,12 @@ from typing import NamedTuple
 
 from jsppm.model.errors import InputError
 from jsppm.reading.tables.choices import for_operations, known_to
-from jsppm.reading.tables.columns import Chosen
+from jsppm.reading.tables.columns import Chosen, has_table, header_fit
+from jsppm.reading.tables.finding import find_table, only_one, sheet_named
 from jsppm.reading.tables.grid import Sheet
 from jsppm.reading.tables.headers import OPERATIONS, kind_of
 from jsppm.reading.tables.layouts import lists, matrices, orders, wide
-from jsppm.reading.tables.table import (
-    Table,
-    find_table,
-    has_table,
-    header_fit,
-    only_one,
-    sheet_named,
-)
+from jsppm.reading.tables.table import Table
 
 
 class Layout(NamedTuple):

@@ -13,10 +13,11 @@ from jsppm.reading.tables.columns import (
     is_figure,
     is_numbered,
 )
+from jsppm.reading.tables.finding import find_table, peek
 from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, numeral
 from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
-from jsppm.reading.tables.table import BLANKS, INFO, Table, find_table, peek
+from jsppm.reading.tables.table import BLANKS, INFO, Table
 from jsppm.reading.tables.values import is_duration
 from jsppm.reading.tables.vocabulary import key_of, words, words_of
 

@@ -1,0 +1,67 @@
+"""Which of a file's other sheets hold what."""
+
+import re
+
+from jsppm.model.errors import listed, note, warn
+from jsppm.reading.tables.finding import peek
+from jsppm.reading.tables.grid import Sheet
+from jsppm.reading.tables.headers import (
+    MACHINES,
+    PROGRESS,
+    kind_of,
+)
+from jsppm.reading.tables.names import folded
+from jsppm.reading.tables.progress import ROLES
+from jsppm.reading.tables.table import Table
+
+
+def side_sheets(sheets: list[Sheet], spent: list[Sheet], operations: Table) -> dict[str, Sheet]:
+    """The sheets that are known, by kind. A table of machines may have any name."""
+    others, unused = dict[str, Sheet](), []
+    for sheet in (sheet for sheet in sheets if sheet not in spent and sheet.rows):
+        kind = kind_of(sheet.name)
+        if kind == "machines" and not _names_a_machine(sheet, operations):
+            warn(f"{sheet.title} is not used, as it names no machine of the operations.")
+        elif kind is None or kind in ("orders", *others):
+            unused.append(sheet)
+        else:
+            others[kind] = sheet
+    for sheet in [*unused]:
+        steps = peek(sheet, PROGRESS, {})
+        if steps and "job" in steps.columns:
+            if steps.columns.keys() & {*ROLES}:
+                warn(f"{sheet.title} is not used. If it says what is done, pass it as --progress.")
+            elif "quantity" in steps.columns and kind_of(sheet.name) == "orders":
+                warn(f"{sheet.title} is not used: its rows do not match the jobs one to one.")
+        elif _holds_machines(sheet) and _names_a_machine(sheet, operations):
+            if "machines" in others or sheet.hidden:
+                warn(
+                    f"{sheet.title} is not used. To read it, make it the only one called Machines."
+                )
+            else:
+                others["machines"] = unused.pop(unused.index(sheet))
+    if unused:
+        note(f"Not used: {listed([sheet.title + ' (hidden)' * sheet.hidden for sheet in unused])}.")
+    if hidden := [sheet.title for sheet in (*spent, *others.values()) if sheet.hidden]:
+        warn(f"Hidden, but read all the same: {listed(hidden)}.")
+    return others
+
+
+def _holds_machines(sheet: Sheet) -> bool:
+    table = peek(sheet, MACHINES, {})
+    if table is None or not table.columns.keys() & {"count", "efficiency", "interval", "mtbf"}:
+        return False
+    return len(table.cells(table.columns.get("machine"))) == len(table.rows)
+
+
+def _names_a_machine(sheet: Sheet, operations: Table) -> bool:
+    """An empty table does no harm. Resources could as well be people."""
+    texts = [folded(str(cell)) for cell in operations.cells(operations.columns["machine"])]
+    used = {
+        part.strip(" '\"[]{}")
+        for text in texts
+        for mark in ("$", "[;,|、]", " ")
+        for part in re.split(mark, text)
+    }
+    cells = (folded(str(cell)) for row in sheet.rows for cell in row.cells if cell != "")
+    return not sheet.rows[1:] or not {*used, *texts}.isdisjoint(cells)
