@@ -17,16 +17,6 @@ from jsppm.model.plan_dates import misdated
 from jsppm.model.shop import Shop
 from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
 from jsppm.model.ticks import Number, Recurring, Scale, tidy
-from jsppm.model.wear import needless_services
-
-__all__ = [
-    "check",
-    "check_but_for_services",
-    "is_related",
-    "needless_services",
-    "require_related",
-    "wear_of",
-]
 
 _Planned = dict[tuple[str, int], PlannedOperation]
 _Arrival = tuple[Ticks, str]  # and its cause
@@ -64,11 +54,6 @@ def require_related(shop: Shop, plan: Plan) -> None:
             f"the plan for {plan.shop!r} is not of this shop, {shop.name!r}: their jobs or routes "
             "differ. Give a plan that was made for it."
         )
-
-
-def wear_of(operation: PlannedOperation, merged: bool) -> Number:
-    """Right only where nothing pauses; `wear.uses` is right everywhere."""
-    return operation.end - (operation.setup_start if merged else operation.start)
 
 
 def _faults(shop: Shop, plan: Plan) -> Iterator[str]:
