@@ -74,6 +74,10 @@ def heading_of(text: str) -> Heading:
     measure, spent = _measure(_tokens(text))
     own = [word for word in _tokens(_REMARK.sub(" ", text)) if word not in spent]
     plain = [word for word in own if word not in words("qualifiers")]
+    if plain[1:] and plain[0] == "second":  # as in second machine
+        return Heading(name, "", Measure(unit))
+    if measure.basis == "total":
+        plain = [word for word in plain if word not in words("orders") | words("batches") | {"for"}]
     rest = [word for word in plain if word not in UNIT_OF]
     core, first = _joined(rest or plain), next((w for w in plain if w in UNIT_OF), "")
     unit = measure.unit or unit or (UNIT_OF[first] if len(first) > 1 else None)

@@ -13,7 +13,7 @@ from jsppm.reading.tables.grid import Cell, Numeral, Row, text_of
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, rank
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values
-from jsppm.reading.tables.vocabulary import key_of, words
+from jsppm.reading.tables.vocabulary import key_of, words, words_of
 
 _MARKS = words("parallel") | words("alternative") | words("serial") | words("yes") | words("no")
 
@@ -75,7 +75,8 @@ class StepsReader:
                         f"Pass {table.flag('step')} to take the rows as they stand."
                     )
                 return
-            if not is_sorted and len({min(own) for own in numbers}) == 1 < len(jobs):
+            is_signed = words("step", "signs") & {*words_of(title)}  # which has a warning already
+            if not (is_sorted or is_signed) and len({min(own) for own in numbers}) == 1 < len(jobs):
                 warn(
                     f"The rows are taken as they stand. If {quoted(title)} gives the order of the "
                     f"steps, pass {table.flag('step', title)}."

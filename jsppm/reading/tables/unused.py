@@ -1,9 +1,10 @@
 """Warnings of columns that are not used, but look as if they would change the plan."""
 
+import re
 from collections.abc import Collection
 
 from jsppm.model.errors import quoted, warn
-from jsppm.reading.tables.columns import Roles
+from jsppm.reading.tables.columns import Roles, is_figure
 from jsppm.reading.tables.grid import Cell
 from jsppm.reading.tables.headers import OPERATIONS, Heading, heading_of, rank
 from jsppm.reading.tables.table import Table
@@ -26,6 +27,7 @@ _MEANS = {
     "batch": "is the pieces made at one go, and the time is for one go",
     "unit": "is the unit of the times",
     "quantity": "is the order's quantity",
+    "step": "gives the order of the steps",
     "weight": "is higher for more urgent orders",
     "setup": "is the setup",
     "wait": "must pass after the step",
@@ -39,7 +41,7 @@ _MEANS = {
     "run_crew": "names the crew that runs it",
     "shifts": "gives hours such as mon-fri 06:00-14:00",
 }
-_FIGURES = {"made", "remaining", "efficiency", "count", "rate", "per", "batch", "quantity"}
+_FIGURES = {"made", "remaining", "efficiency", "count", "rate", "per", "batch", "quantity", "step"}
 _TIMES = {"setup", "wait"}
 
 
@@ -47,11 +49,14 @@ def warn_of_unused(
     table: Table, roles: Roles, jobs: Collection[str] = (), machines: Collection[str] = ()
 ) -> None:
     possible = {*roles, *(("rate", "total") if "processing" in roles else ())}
+    possible -= {"step"} & table.columns.keys()
     for column in table.others:
         title, cells = table.label(column), table.cells(column)[:200]
         if not cells or words("money", "headers") & {*words_of(title)}:
             continue
         found = _by_header(title, cells, roles) or _by_cells(cells, jobs, machines)
+        if "interval" in roles and not possible & {*found}:
+            found = _of_machines(title, cells)
         is_refused = any(table.chosen.get(role) == "" for role in found)
         if not is_refused and (offered := [role for role in found if role in possible]):
             ways = "; ".join(f"if it {_MEANS[r]}, pass {table.flag(r, title)}" for r in offered)
@@ -101,10 +106,20 @@ def _by_cells(cells: list[Cell], jobs: Collection[str], machines: Collection[str
     states = [meanings("statuses").get(key) for key in keys]
     if all(states) or {"done", "running", "cancelled"} & {*states}:
         return ["status"] * ({*states} != {"open"})
-    if "parallel" in keys:
+    if {"parallel", "p", "par"} & {*keys} and {*keys} <= words("parallel") | words(
+        "alternative"
+    ) | words("serial"):
         return ["parallel"]
     if all(map(is_duration, cells)):
         return ["efficiency"] * all(text.endswith("%") for text in texts)
     if all(part.strip() in jobs for text in texts for part in text.replace(",", ";").split(";")):
         return ["after", "parent"]
     return ["alternative"] * all(text in machines for text in texts)
+
+
+def _of_machines(title: str, cells: list[Cell]) -> list[str]:
+    """Among machines, few figures are not about how many there are, or how fast."""
+    if not all(map(is_figure, cells)) or words("other_numbers", "headers") & {*words_of(title)}:
+        return []
+    is_small = all(re.fullmatch("[1-9][0-9]?", str(cell)) for cell in cells) and "%" not in title
+    return ["count"] if is_small else ["efficiency"]

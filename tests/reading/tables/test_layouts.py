@@ -20,6 +20,9 @@ WIDE = {
     "stages over a row of units": "Job,Saw,Mill | ,h,min | A,2,180 | B,,240",
     "pairs": "Job,Machine 1,Time 1,Machine 2,Time 2 | A,Saw,2,Mill,3 | B,Mill,4,,",
     "pairs without numbers": "Auftrag;Maschine;Zeit;Maschine;Zeit | A;Saw;2;Mill;3 | B;Mill;4;;",
+    "pairs in words": "Job,First machine,First time,Second machine,Second time"
+    " | A,Saw,2,Mill,3 | B,Mill,4,,",
+    "pairs A and B": "Job,Machine A,Time A (h),Machine B,Time B (h) | A,Saw,2,Mill,3 | B,Mill,4,,",
     "pairs of letters": "Job,M1,M2,T1,T2 | A,Saw,Mill,2,3 | B,Mill,,4,",
     "pairs backwards": "Op2 Hours,Op2 Resource,Op1 Hours,Op1 Resource,WO"
     " | 3,Mill,2,Saw,A | ,,4,Mill,B",
@@ -58,6 +61,11 @@ def test_stages_have_setups_and_the_job_its_due_date(tmp_path):
     text = "Job,Due,Saw setup (min),Saw (min),Mill (min) | A,2027-01-05,5,20,30"
     shop = load(tmp_path, text, start="2027-01-05")
     assert (routes(shop), shop.jobs[0].due) == ("A: Saw 5+20, Mill 30", 24 * 60)
+
+
+def test_stages_may_be_lines_with_letters(tmp_path):
+    text = "Job,Line A (h),Line B (h),Lead time (h) | X,1,2,40"
+    assert routes(load(tmp_path, text)) == "X: Line A 1, Line B 2"
 
 
 def test_a_decimal_comma_beside_alternatives_is_one_time(tmp_path):
@@ -144,6 +152,12 @@ PARTS = "Part,Machine,Cycle time | Pin,Saw,2 | Nut,Mill,1"
 def test_each_line_of_an_order_is_a_job(tmp_path):
     shop = load(tmp_path, {"orders": "Order,Part,Qty | 7,Pin,1 | 7,Nut,2 | ,Nut,3", "r": PARTS})
     assert routes(shop) == "7 Pin: Saw 2; 7 Nut: Mill 2; 7 Nut (2): Mill 3"
+
+
+@pytest.mark.parametrize("role", ["job", "part"])
+def test_a_catalogue_stays_one_when_its_key_is_chosen(tmp_path, role):
+    tables = {"a": "Order,Drawing,Qty | 7,Nut,4", "r": PARTS.replace("Part", "Drawing")}
+    assert routes(load(tmp_path, tables, columns={role: "Drawing"})) == "7: Mill 4"
 
 
 def test_orders_need_no_numbers(tmp_path):

@@ -12,6 +12,7 @@ TIMES = {  # beside a quantity of 200: a header, its cell, and the hours
     "Gesamtzeit (min)": (90, 1.5),
     "Tempo totale [ore]": (3, 3),
     "Run time per order (h)": (3, 3),
+    "Time for whole order (h)": (3, 3),
     "Hours per lot": (3, 3),
     "Run time (min/pc)": (3, 10),
     "Minutes each": (3, 10),
@@ -134,6 +135,8 @@ def test_what_cannot_be_known_is_refused(tmp_path, text, words):
         ("Move time", "2", "wait"),
         ("Teardown (min)", "20", "setup"),
         ("Customer wish", "2027-01-05", "due"),
+        ("Rank", "7", "step"),
+        ("Mode", "P", "parallel"),
         ("Priority", "2", "weight"),
     ],
 )
@@ -267,3 +270,14 @@ def test_a_sheet_that_only_looks_familiar_is_named_and_left_alone(tmp_path, name
 def test_a_work_centres_cost_alone_is_no_maintenance(tmp_path):
     shop = load(tmp_path, {"jobs": "Job,Machine,Time | A,Saw,3", "postes": "Poste,Coût | Saw,45"})
     assert shop.machines == (Machine("Saw"),)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "role"), [("Spindles", 2, "count"), ("Pace %", 50, "efficiency")]
+)
+def test_an_unknown_figure_of_a_machine_is_named_with_its_flag(tmp_path, header, cell, role):
+    tables = {"jobs": "Job,Machine,Time | A,Saw,3", "machines": f"Machine,{header} | Saw,{cell}"}
+    with pytest.warns(InputWarning) as found:
+        load(tmp_path, tables)
+    assert (choice := advice(found[0].message)[0]) == {f"machines.{role}": header}
+    assert routes(load(tmp_path, tables, columns=choice)) != "A: Saw 3"

@@ -102,7 +102,9 @@ def _entries(table: Table, row: Row, roles: list[str], is_paired: bool) -> list[
         machines, times[0] = (
             [*part] for part in zip(*_pairs(str(cell)) or [("", "")], strict=True)
         )
-    elif (count := max(map(len, times))) == 1 and not _ARROW.search(str(cell)):
+    elif (count := max(map(len, times))) == 1 and not (
+        _ARROW.search(str(cell)) or str(cell).startswith("(")
+    ):
         return [[cell, *(own[0] for own in times)]]
     else:
         machines = [*_parts(str(cell), count)]

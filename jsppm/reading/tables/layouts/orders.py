@@ -31,7 +31,7 @@ def orders_for(routings: Table, sheets: list[Sheet], columns: Chosen, named: boo
     """The one sheet with orders for these routings. `named` says that the user chose it."""
     found = []
     for sheet in sheets:
-        orders = peek(sheet, _ORDERS, for_table("orders", sheet, _ORDERS, columns))
+        orders = peek(sheet, _ORDERS, _chosen(sheet, routings, columns))
         is_named = named or kind_of(sheet.name) == "orders"
         if orders is None or (kind_of(sheet.name) and not is_named):
             continue
@@ -41,7 +41,12 @@ def orders_for(routings: Table, sheets: list[Sheet], columns: Chosen, named: boo
             )
         link = _link(routings, orders)
         if link and not link.is_by_order:
-            if is_named or _has_order_numbers(orders) or "due" in orders.columns:
+            if (
+                is_named
+                or _has_order_numbers(orders)
+                or "due" in orders.columns
+                or "job" in orders.chosen
+            ):
                 found.append(sheet)
             elif "quantity" in orders.columns:
                 warn(
@@ -59,6 +64,16 @@ def orders_for(routings: Table, sheets: list[Sheet], columns: Chosen, named: boo
     return only_one([sheet for sheet in found if kind_of(sheet.name) == "orders"] or found)
 
 
+def _chosen(sheet: Sheet, routings: Table, columns: Chosen) -> Chosen:
+    """What was chosen as the routings' job is a part, where the orders have numbers besides."""
+    chosen = for_table("orders", sheet, _ORDERS, columns)
+    if "orders.job" not in columns and chosen.get("job") == routings.chosen.get("job", ""):
+        own = peek(sheet, _ORDERS, {})
+        if own and _has_order_numbers(own) and own.label(own.columns["job"]) != chosen["job"]:
+            chosen["part"] = chosen.pop("job")
+    return chosen
+
+
 def _has_steps(table: Table) -> bool:
     """Then it speaks of operations, and not of whole orders."""
     ranks = (rank(heading_of(table.label(column)), OPERATIONS["step"]) for column in table.others)
@@ -70,38 +85,34 @@ def _is_order_book(orders: Table) -> bool:
 
 
 def _has_order_numbers(table: Table) -> bool:
+    """Whether its jobs are surely orders, and not parts."""
     if "job" not in table.columns:
         return False
-    surety = rank(heading_of(table.label(table.columns["job"])), OPERATIONS["job"])
-    return surety in (0, 1, 2) or (surety is None and "catalogue" not in table.chosen)
+    return rank(heading_of(table.label(table.columns["job"])), OPERATIONS["job"]) in (0, 1, 2)
 
 
 def _link(routings: Table, orders: Table) -> _Link | None:
-    is_by_order = _has_order_numbers(routings)
-    keys = [
-        routings.columns[r] for r in ("job", "part")[: 2 - is_by_order] if r in routings.columns
-    ]
-    candidates = [orders.columns[role] for role in ("job", "part") if role in orders.columns]
+    """The columns that share the most names."""
+    is_sure, job = _has_order_numbers(routings), orders.columns.get("job")
+    roles = ("job",) if is_sure else ("job", "part")
+    named = [orders.columns[role] for role in ("job", "part") if role in orders.columns]
+    others = [] if is_sure and job is not None else orders.others
     links = []
-    for key in keys:
+    for key in (routings.columns[role] for role in roles if role in routings.columns):
         known = {folded(str(cell)) for cell in routings.cells(key)}
-        for column in candidates + orders.others:
-            matches = sum(folded(str(cell)) in known for cell in orders.cells(column))
-            is_plain = column in candidates or matches * 2 > len(orders.cells(column))
-            is_job = column == orders.columns.get("job") and _has_order_numbers(orders)
-            if matches and is_plain and (column in candidates or not is_by_order):
-                links.append(
-                    _Link(matches, is_by_order and (is_job or column in candidates), key, column)
-                )
-            elif matches and is_plain and "job" not in orders.columns:
-                links.append(_Link(matches, True, key, column))
+        for column in named + others:
+            cells = orders.cells(column)
+            matches = sum(folded(str(cell)) in known for cell in cells)
+            if matches and (column in named or matches * 2 > len(cells)):
+                is_by_order = job in (column, None) and (is_sure or _has_order_numbers(orders))
+                links.append(_Link(matches, is_by_order, key, column))
     return max(links, key=lambda link: link.matches, default=None)
 
 
 def joined(routings: Table, sheet: Sheet, columns: Chosen) -> tuple[Table, str]:
     """A row for each operation of each order, and the name of the layout."""
     roles = _ORDERS | {"job": replace(_ORDERS["job"], required=False)}
-    orders = find_table(sheet, roles, for_table("orders", sheet, roles, columns), "orders")
+    orders = find_table(sheet, roles, _chosen(sheet, routings, columns), "orders")
     if (link := _link(routings, orders)) is None:
         raise InputError(f"{orders.place(orders.header)}: no order follows the header. Add one.")
     if "job" not in orders.columns:

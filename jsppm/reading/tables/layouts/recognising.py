@@ -83,7 +83,6 @@ def _choices(sheet: Sheet, sheets: list[Sheet], columns: Chosen) -> Chosen:
     jobs = {"job": replace(OPERATIONS["job"], hints="", guesses="")}
     if chosen.get("part") and "job" not in chosen and not has_table(sheet, jobs, {}):
         chosen["job"] = chosen.pop("part")
-        chosen["catalogue"] = chosen["job"]
     return chosen
 
 

@@ -19,7 +19,7 @@ from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
 from jsppm.reading.tables.table import BLANKS, INFO, Table
 from jsppm.reading.tables.values import is_duration
-from jsppm.reading.tables.vocabulary import key_of, words, words_of
+from jsppm.reading.tables.vocabulary import entry, key_of, words, words_of
 
 _OF_A_STAGE = ("machine", "setup", "processing", "wait")
 _LETTERS = {"m": "machine", "s": "setup", "t": "processing", "p": "processing"}
@@ -78,7 +78,10 @@ def _pairs(header: Row) -> list[Stage]:
 
 def _numbered(title: str) -> tuple[int | None, bool, str]:
     """The number in a header, whether it speaks of an alternative, and the header without both."""
-    title = re.sub(r"(?<=[^\W\d_])(?=\d)|(?<=\d)(?=[^\W\d_])|_", " ", title[:200])
+    title = re.sub(r"(?<=\w )[A-F](?= ?[(\[]|$)", lambda m: str(ord(m[0]) - 64), title[:200])
+    for place, ordinal in enumerate(entry("words", "ordinals").split(", "), 1):
+        title = re.sub(rf"(?i)^{ordinal} ", f"{place} ", title)
+    title = re.sub(r"(?<=[^\W\d_])(?=\d)|(?<=\d)(?=[^\W\d_])|_", " ", title)
     found = [n for n in re.finditer(r"\d+", title, re.ASCII) if n[0] not in ("100", "1000")]
     number = int(found[0][0]) if found else None
     stem = title[: found[0].start()] + title[found[0].end() :] if found else title
@@ -148,8 +151,9 @@ def _holds_times(table: Table, column: int) -> bool:
 
 
 def _is_a_stage(title: str) -> bool:
-    others = words("other_numbers", "headers") | words("money", "headers")
     heading, own = heading_of(title), {*words_of(_machine(title))}
+    others = words("other_times", "headers") | words("money", "headers")
+    others |= frozenset() if heading.measure.unit else words("other_numbers", "headers")
     is_other = bool(own & others) or ("(" in title and heading.measure.unit is None)
     is_sum = heading.core == "totaltime" or not own - words("totals")
     is_plain = heading.name in ("setup", "rustzeit") or rank(heading, OPERATIONS["wait"]) == 0
