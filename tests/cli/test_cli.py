@@ -46,7 +46,7 @@ def test_help_imports_no_heavy_library():
     [
         (["solve", "ft6"], "Did you mean 'ft06'"),
         (["solve", "nothing.json"], "nothing.json: there is no such file"),
-        (["solve", "."], "cannot be read"),
+        (["solve", "."], "the folder holds no table"),
         (["solve", "ft06", "--mtbf", 9, "--threshold", 1, "--service-time", 1], "between 0 and 1"),
         (["solve", "ft06", "--interval", 9], "--service-time"),
         (["solve", "ft06", "--interval", -9, "--service-time", 1], "cannot be negative"),
