@@ -98,12 +98,17 @@ class Column:
         return says(self.name, *topics)
 
     @property
+    def may_be_a_number_of(self) -> bool:
+        """Over 1 and 0, `No failures` may say that there were none, or how many there were."""
+        return self.kind == "number" and self.says("negation") and self.says("count")
+
+    @property
     def marks_survivors(self) -> bool:
         """Whether the header makes a yes mean that nothing failed."""
         if self.says("unplanned") or "uncensored" in self.name.casefold():
             return False
-        if self.says("negation") and not self.says("count"):
-            return self.says("failure")
+        if self.says("negation"):
+            return self.says("failure") and self.is_yes_or_no and not self.may_be_a_number_of
         return self.says("censored") or (self.is_yes_or_no and self.says("planned"))
 
 
@@ -182,7 +187,7 @@ def _chosen(columns: Sequence[Column], role: str, title: str) -> Column:
         raise InputError(f"no column {quoted(title)}. {suggest(title, (c.title for c in columns))}")
     column = found[0]
     if column.is_yes_or_no and not legend_in(column.title):
-        says_failed = column.says("failure") and not column.marks_survivors
+        says_failed = column.says("failure") and not column.says("negation")
         right = "censored" if column.marks_survivors else "failed" if says_failed else role
         if {role, right} == {"failed", "censored"}:
             raise InputError(
@@ -238,7 +243,7 @@ def _role_of_marks(column: Column) -> tuple[str, int] | None:
     if column.kind == "text" and not column.is_yes_or_no:
         return _role_of_words(column)
     if column.is_yes_or_no and column.says("failure", "unplanned"):
-        return "failed", 0
+        return None if column.may_be_a_number_of else ("failed", 0)
     if column.says("one_is_failure") and 0 < len(column.texts) <= 2:
         return "failed", 1
     is_a_number_for_each = len(column.texts) > 2 and not column.repeats
@@ -275,6 +280,8 @@ def _role_of_figures(column: Column, is_dated: bool) -> tuple[str, int] | None:
         return "meter", 0
     if column.says("downtime"):
         return ("downtime", 0) if is_dated else None
+    if column.may_be_a_number_of and column.is_yes_or_no:
+        return None
     if column.says("count") and not column.says("running_hours", "duration"):
         return None if column.says("numbering") and column.is_an_id else ("count", 0)
     if column.says("machine") and not column.says(*LENGTHS):

@@ -84,7 +84,8 @@ class _Layout:
         if not (censored and (failed := self.roles.get("failed"))):
             return
         if failed.kind == censored.kind == "number" and failed.says("failure"):
-            self._drop("count" if not (failed.is_yes_or_no and censored.is_yes_or_no) else "")
+            if not (failed.is_yes_or_no and censored.is_yes_or_no):
+                self._drop("count")  # it can only be their sum
         else:
             by_failed = "failed" in self.chosen or (failed.is_yes_or_no and failed.says("failure"))
             self._drop("censored" if by_failed and "censored" not in self.chosen else "failed")
@@ -175,9 +176,9 @@ class _Layout:
                 "hours=HEADER for lives, meter=HEADER for an hour meter, or date=HEADER."
             )
         if "meter" in self.roles:
-            self._drop(
-                "end", "end_time", "downtime", "since" if since and since.kind == "date" else ""
-            )
+            self._drop("end", "end_time", "downtime")
+            if since and since.kind == "date":
+                self._drop("since")
         self._drop("unit")
         if "since" in self.roles:
             self._drop("end", "end_time", "downtime")
@@ -251,7 +252,7 @@ class _Layout:
             return
         if self.roles.keys() & {"hours", "since"} or event_in(timed.name) == "service":
             raise _doubt(f"{question} Add 'failed' with 1 or 0.", every)
-        if not any(column.says("failure") for column in self.columns):
+        if not any(column.says("failure", "downtime") for column in self.columns):
             warn("Every row is taken for a failure. If some are services, add a column 'event'.")
 
 

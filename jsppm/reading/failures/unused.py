@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from jsppm.model.errors import listed, quoted, warn
 from jsppm.reading.failures.columns import Column, flag, guess
 from jsppm.reading.failures.table import Roles
+from jsppm.reading.failures.words import says
 
 
 def warn_of_unused(
@@ -17,6 +18,8 @@ def warn_of_unused(
         if role == "count" and not roles.keys() & {"hours", "since"}:
             warn(f"{title} is not used: each row is taken for one event.")
         elif not role and column.kind == "text" and column.says("mark") and column.repeats:
+            if all(says(text, "progress") for text in column.texts):
+                continue
             warn(
                 f"{title} is not used, since its words are not known "
                 f"({listed([*map(quoted, column.texts)], 3)}). "

@@ -61,6 +61,8 @@ def answer_in(text: str) -> bool | None:
 
 def event_in(text: str) -> Event | None:
     topic = next((topic for topic in _EVENTS if says(text, topic)), None)
+    if topic == "failure" and says(text, "no_failure"):
+        return "service" if says(text, "service") else "running"
     if topic not in (None, "unplanned") and says(text, "negation"):
         return "running" if topic == "failure" else None
     return _EVENTS.get(topic or "")

@@ -81,6 +81,10 @@ def lives_marked(failure, other):
         ("Machine|Hours|Suspended", "", "x"),
         ("Machine|Hours|Not failed", "FALSE", "TRUE"),
         ("Machine|Hours|Uncensored", 1, 0),
+        ("Machine|Hours|Failed yes/no", "yes", "no"),
+        ("Machine|Hours|Censored yes/no", "no", "yes"),
+        ("Machine|Hours|Event", "Breakdown, no power", "Service, no fault found"),
+        ("设备|小时|有无故障", 1, 0),
         ("Machine|Hours|is_censored", "failed", "censored"),
         ("Machine|Hours|Status (0 = failed, 1 = running)", 0, 1),
         ("Machine|Hours|Censored (0=censored)", 1, 0),
@@ -228,6 +232,11 @@ def test_a_number_for_each_row_or_specimen_is_no_count_and_no_machine(load):
         assert load("Number|Unit|hours|failed", rows) == {"*": [(h, True) for h in (4, 5, 7, 9)]}
 
 
+def test_failures_that_are_numbered(load):
+    rows = [(1, 100), (2, 450), (3, 700)]
+    assert load("Failure no|Meter at failure", rows) == {"*": [(250, True), (350, True)]}
+
+
 def test_a_workbook_with_a_title_and_real_dates(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "log.xlsx") as book:
         book.add_worksheet("About").write(0, 0, "Kept by the fitters")
@@ -260,6 +269,7 @@ def mtbfs(lives):
     ("header", "rows", "meaning", "lives"),
     [
         ("Machine|Hours|Z", lives_marked(0, 1), "it is a run without one", LIVES),
+        ("Machine|Hours|No failure", lives_marked(0, 1), "it is a run without one", LIVES),
         ("Machine|Hours|Z", lives_marked(1, 0), "a yes or 1 under 'Z' is a failure", LIVES),
         (
             "Machine|Operating hours|Event",
