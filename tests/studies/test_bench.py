@@ -159,7 +159,7 @@ def test_killed_workers_lose_no_run_and_the_wait_is_told(cluster, tmp_path):
     assert len(results.read_text().splitlines()) == 8
 
 
-def test_solve_keeps_the_best_of_its_seeds_and_their_warnings(cluster, run):
+def test_a_cluster_gives_the_best_seed_its_warnings_and_a_kept_plan(cluster, run):
     words = "solve", "ta21", "--iterations", 2000, "--workers", 1, "--json"
     alone = [run(*words, "--seed", seed).json["makespan"] for seed in (0, 1)]
     assert run(*words, "--cluster", cluster[0]).json["makespan"] == min(alone)
@@ -176,3 +176,8 @@ def test_solve_keeps_the_best_of_its_seeds_and_their_warnings(cluster, run):
     )
     for command in ("solve", "bench"):
         assert run(command, *words).err.count("longer than the service interval") == 1
+    jsppm.save_shop(replace(mixed_shop(3), objective="late-jobs"), "shop.json")
+    run("solve", "shop.json", "--method", "paper", "--iterations", 1, "-o", "old.json")
+    words = "solve", "shop.json", "--keep", "old.json", "--move-cost", 999, "--iterations", 20
+    kept = run(*words, "--cluster", cluster[0], "--json").json
+    assert (kept["objective"], kept["moved"]) == ("late-jobs", 0)
