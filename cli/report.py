@@ -7,7 +7,7 @@ from itertools import groupby
 
 from jsppm.cli import terminal
 from jsppm.cli.gantt import draw_gantt
-from jsppm.model.plan import Plan, Service, span
+from jsppm.model.plan import Service, span
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
 from jsppm.model.words import counted
@@ -119,10 +119,6 @@ def _show_services(figures: Figures) -> None:
     if rows:
         terminal.table(("Next services", "Level", "Start", "Takes", "Meter"), rows, names=2)
         _show_rest(len(figures.next_services) - len(rows), "later service")
-
-
-def show_changes(figures: Figures, old: Plan, now: Number) -> None:
-    _show_changes(Figures(figures.shop, figures.plan, old))
 
 
 def _show_changes(figures: Figures) -> None:

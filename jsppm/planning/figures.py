@@ -1,6 +1,5 @@
 """What a planner wants to know of a plan, worked out once for every kind of report."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -17,12 +16,11 @@ from jsppm.model.ticks import Number
 from jsppm.model.wear import Use, uses
 from jsppm.planning.causes import Cause, Causes
 from jsppm.planning.changes import Changes, changes
+from jsppm.planning.periods import Periods, periods
 from jsppm.planning.routes import Routes
 from jsppm.planning.workload import Load, Spell, Stage, Workload, spells, stages, working_hours
 
-_MOST_WEEKS = 106  # past this a period is several weeks
 _MOST_AHEAD = 6  # jobs named of a queue
-_PERIODS = 8  # at most, of a shop without a calendar
 
 
 @dataclass(frozen=True)
@@ -41,10 +39,6 @@ class MachineFigures:
     @property
     def name(self) -> str:
         return self.machine.name
-
-    @property
-    def stretches(self) -> list[tuple[Activity, Number, Number]]:
-        return [(use.activity, use.age_before, use.age_after) for use in self.uses]
 
     @property
     def highest_risk(self) -> float | None:
@@ -201,29 +195,11 @@ class Figures:
         return changes(self.shop, self.earlier, self.plan) if self.earlier else None
 
     @cached_property
-    def periods(self) -> list[tuple[Number | date, Number]]:
-        """The name and start of each week from now on; without a calendar, of round periods."""
-        if (calendar := self.shop.calendar) is None:
-            length = _round_up(math.ceil((self.end - self.now) / _PERIODS))
-            starts = range(int(self.now // length * length), math.ceil(self.end), length)
-            return [(start, max(start, self.now)) for start in starts] or [(self.now, self.now)]
-        first = calendar.moment(self.now).date()
-        monday = first - timedelta(first.weekday())
-        last = calendar.moment(self.end, closing=True) - timedelta(seconds=1)
-        weeks = max(0, (last.date() - monday).days) // 7 + 1
-        days = (monday + timedelta(weeks=n) for n in range(0, weeks, -(-weeks // _MOST_WEEKS)))
-        return [(day, max(self.now, calendar.working_time(_midnight(day)))) for day in days]
+    def periods(self) -> Periods:
+        return periods(self.shop.calendar, self.now, self.end)
 
     def by_period(self, workload: Workload) -> list[Load]:
-        return workload.by_period(self._edges)
-
-    @cached_property
-    def _edges(self) -> list[Ticks]:
-        """The last week counts whole: one busy morning does not make it a full one."""
-        (last, _), end = self.periods[-1], self.end
-        if (calendar := self.shop.calendar) and isinstance(last, date):
-            end = max(end, calendar.working_time(_midnight(last + timedelta(weeks=1))))
-        return [self.ticks(edge) for edge in (*(start for _, start in self.periods), end)]
+        return workload.by_period([*map(self.ticks, self.periods.edges)])
 
     def at(self, time: Number, *, closing: bool = False) -> Number | datetime:
         """A time as a planner reads it: a date, if the shop has a calendar."""
@@ -299,20 +275,10 @@ class Figures:
 
 def deadline(due: date) -> datetime:
     """The last moment that is on time."""
-    return due if isinstance(due, datetime) else _midnight(due + timedelta(1))
+    return due if isinstance(due, datetime) else datetime.combine(due + timedelta(1), time(0))
 
 
 def shown(time: Number | date) -> str:
     if isinstance(time, date):
         return f"{time:%a %Y-%m-%d %H:%M}" if isinstance(time, datetime) else f"{time:%a %Y-%m-%d}"
     return str(time)
-
-
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time(0))
-
-
-def _round_up(length: int) -> int:
-    """To 1, 2 or 5 times a power of ten."""
-    power = 10 ** (len(str(length)) - 1)
-    return next(step * power for step in (1, 2, 5, 10) if step * power >= length)

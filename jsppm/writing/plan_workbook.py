@@ -195,7 +195,7 @@ def _load(figures: Figures) -> Page:
 def _periods(figures: Figures) -> Page:
     names = [
         f"Week of {name}" if isinstance(name, date) else f"From {name}"
-        for name, _ in figures.periods
+        for name in figures.periods.names
     ]
     rows: list[list[Value]] = [
         [one.name, kind, *map(_share, (one.load, *figures.by_period(one.workload)))]

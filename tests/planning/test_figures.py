@@ -45,7 +45,7 @@ def test_downtime_is_not_available_time():
 
 
 def test_weeks_begin_on_monday_and_the_last_counts_whole():
-    assert WEEK.periods == [(date(2027, 3, 1), 2), (date(2027, 3, 8), 162)]
+    assert WEEK.periods == ([date(2027, 3, 1), date(2027, 3, 8)], [2, 162, 330])
     assert WEEK.by_period(WEEK.machines[0].workload) == [(8, 6 + 32 - 4), (5, 40)]
 
 

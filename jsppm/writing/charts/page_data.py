@@ -41,7 +41,7 @@ def page_data(figures: Figures) -> dict[str, Any]:
         "mainDetails": wording.MAIN_DETAILS,
         "periods": [
             f"Week of {name.day} {name:%b}" if isinstance(name, date) else f"From {name}"
-            for name, _ in figures.periods
+            for name in figures.periods.names
         ],
         "orders": [
             _order(figures, clock, order)
