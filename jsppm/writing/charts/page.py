@@ -12,7 +12,7 @@ from jsppm.writing import wording
 from jsppm.writing.charts.page_data import page_data
 from jsppm.writing.wording import brief, percent
 
-_SCRIPTS = "plan_data.js", "plan_rows.js", "plan_paint.js", "plan_chart.js", "plan_tables.js"
+_SCRIPTS = [f"plan_{part}.js" for part in "data rows paint axis chart tables main".split()]
 
 
 def plan_page(figures: Figures) -> bytes:

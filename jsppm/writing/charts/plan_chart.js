@@ -1,15 +1,43 @@
 // The chart on screen, worked by pointer or keyboard, and its copy on paper.
 
 const WHOLE = [0, 1.01 * placeOf(data.last) || 1];
-const ROWS_WITHOUT_SCROLLING = 36, SPARE_LABELS = 150, MOST_PRINTED = 1000, PAPER = { width: 810, height: 570 };
-const frame = byId("rows"), details = byId("details");
-const chart = { view: VIEWS[0], low: 0, high: 1, picked: new Set(), lit: new Set(), cursor: null, cursorRow: 0, labelled: null, waiting: false };
+const ROWS_WITHOUT_SCROLLING = 36,
+  SPARE_LABELS = 150,
+  MOST_PRINTED = 1000,
+  PAPER = { width: 810, height: 570 };
+const frame = byId("rows"),
+  details = byId("details");
+const chart = {
+  view: VIEWS[0],
+  low: 0,
+  high: 1,
+  picked: new Set(),
+  lit: new Set(),
+  cursor: null,
+  cursorRow: 0,
+  labelled: null,
+  waiting: false,
+};
 
 const labelWidth = () => byId("labels").offsetWidth;
 
 function sceneOf(firstRow, count, width, [low, high] = [chart.low, chart.high]) {
-  const allRows = chart.view.rows(), { picked, lit, cursor } = chart, rows = allRows.slice(firstRow, firstRow + count);
-  return { allRows, rows, firstRow, width, low, high, picked, lit, cursor, height: chart.view.height, critical: byId("critical").checked };
+  const allRows = chart.view.rows(),
+    { picked, lit, cursor } = chart,
+    rows = allRows.slice(firstRow, firstRow + count);
+  return {
+    allRows,
+    rows,
+    firstRow,
+    width,
+    low,
+    high,
+    picked,
+    lit,
+    cursor,
+    height: chart.view.height,
+    critical: byId("critical").checked,
+  };
 }
 
 function rangeText([low, high] = [chart.low, chart.high]) {
@@ -19,8 +47,13 @@ function rangeText([low, high] = [chart.low, chart.high]) {
 }
 
 function draw() {
-  const { height } = chart.view, first = Math.floor(frame.scrollTop / height);
-  const scene = sceneOf(first, Math.ceil(frame.clientHeight / height) + 1, Math.max(50, frame.clientWidth - labelWidth()));
+  const { height } = chart.view,
+    first = Math.floor(frame.scrollTop / height);
+  const scene = sceneOf(
+    first,
+    Math.ceil(frame.clientHeight / height) + 1,
+    Math.max(50, frame.clientWidth - labelWidth()),
+  );
   byId("bars").style.top = `${first * height}px`;
   paintRows(brush(byId("bars"), scene.width, scene.rows.length * height), scene);
   paintAxis(brush(byId("axis"), scene.width, AXIS_HEIGHT), scene);
@@ -30,7 +63,10 @@ function draw() {
     chart.labelled = first;
   }
   byId("range").value = rangeText();
-  byId("pan").style.setProperty("--shown", `${Math.max(24, (0.9 * scene.width * (chart.high - chart.low)) / WHOLE[1])}px`);
+  byId("pan").style.setProperty(
+    "--shown",
+    `${Math.max(24, (0.9 * scene.width * (chart.high - chart.low)) / WHOLE[1])}px`,
+  );
   chart.waiting = false;
 }
 
@@ -70,13 +106,16 @@ function showView(view) {
 }
 
 function revealRow(index) {
-  const { height } = chart.view, top = index * height;
+  const { height } = chart.view,
+    top = index * height;
   frame.scrollTop = Math.max(top + height - frame.clientHeight, Math.min(frame.scrollTop, top));
 }
 
 function revealPicked() {
   const [order] = chart.picked;
-  const index = order ? chart.view.rows().findIndex((row) => row.order === order || row.machine === order.bars[0].machine) : -1;
+  const index = order
+    ? chart.view.rows().findIndex((row) => row.order === order || row.machine === order.bars[0].machine)
+    : -1;
   if (index >= 0) revealRow(index);
   redraw();
 }
@@ -84,9 +123,14 @@ function revealPicked() {
 // The route of an assembly begins with its parts.
 function lightUp(picked, { fit }) {
   Object.assign(chart, { picked: new Set(picked), lit: new Set(picked) });
-  for (const order of chart.lit) for (const bar of order.bars) for (const before of bar.after) chart.lit.add(before.order);
+  for (const order of chart.lit)
+    for (const bar of order.bars) for (const before of bar.after) chart.lit.add(before.order);
   if (fit && picked.length) {
-    const times = [...chart.lit].flatMap((order) => [Math.min(order.due ?? order.end, data.last), order.end, ...order.bars.map((bar) => bar.setupStart)]);
+    const times = [...chart.lit].flatMap((order) => [
+      Math.min(order.due ?? order.end, data.last),
+      order.end,
+      ...order.bars.map((bar) => bar.setupStart),
+    ]);
     const [low, high] = [Math.min, Math.max].map((pick) => placeOf(times.reduce((a, b) => pick(a, b))));
     const margin = 0.06 * (high - Math.max(0, low)) || 0.02 * WHOLE[1];
     showRange(Math.max(0, low) - margin, high + margin);
@@ -105,15 +149,18 @@ function tell(lines, x, y) {
 }
 
 function pointedAt(event) {
-  const { left, width } = byId("bars").getBoundingClientRect(), pixel = (chart.high - chart.low) / width;
+  const { left, width } = byId("bars").getBoundingClientRect(),
+    pixel = (chart.high - chart.low) / width;
   const place = chart.low + (event.clientX - left) * pixel;
-  const row = chart.view.rows()[Math.floor((event.clientY - byId("labels").getBoundingClientRect().top) / chart.view.height)];
+  const row =
+    chart.view.rows()[Math.floor((event.clientY - byId("labels").getBoundingClientRect().top) / chart.view.height)];
   const item = row && nearest(row, place);
   return { place, pixel, row, item: item && distance(item, place) <= 5 * pixel ? item : null };
 }
 
 const distance = (item, place) => Math.max(0, item.from - place, place - item.to);
-const nearest = (row, place) => row.items().reduce((a, b) => (!a || distance(b, place) < distance(a, place) ? b : a), null);
+const nearest = (row, place) =>
+  row.items().reduce((a, b) => (!a || distance(b, place) < distance(a, place) ? b : a), null);
 
 function watchPointer(choose) {
   const canvas = byId("bars");
@@ -130,7 +177,12 @@ function watchPointer(choose) {
       return tell(null);
     }
     const closed = row?.closed.find(([from, to]) => from <= place && place < to);
-    const ground = row?.linesAt?.(timeAt(place)) ?? (closed && [`${row.name}: closed`, spanText(...closed.map(timeAt).map((time) => (dated ? Math.round(time) : time)))]);
+    const ground =
+      row?.linesAt?.(timeAt(place)) ??
+      (closed && [
+        `${row.name}: closed`,
+        spanText(...closed.map(timeAt).map((time) => (dated ? Math.round(time) : time))),
+      ]);
     canvas.style.cursor = item?.orders.length ? "pointer" : "";
     tell(item ? item.lines() : ground, event.clientX, event.clientY);
   };
@@ -140,23 +192,30 @@ function watchPointer(choose) {
   };
   canvas.onpointercancel = () => (grip = null);
   canvas.onpointerleave = frame.onblur = () => tell(null);
-  canvas.addEventListener("wheel", (event) => {
-    const { place, pixel } = pointedAt(event);
-    if (event.ctrlKey || event.metaKey) zoomBy(Math.exp(Math.max(-0.4, Math.min(0.4, event.deltaY / 200))), place);
-    else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) panBy(event.deltaX * pixel);
-    else return;
-    event.preventDefault();
-  }, { passive: false });
+  canvas.addEventListener(
+    "wheel",
+    (event) => {
+      const { place, pixel } = pointedAt(event);
+      if (event.ctrlKey || event.metaKey) zoomBy(Math.exp(Math.max(-0.4, Math.min(0.4, event.deltaY / 200))), place);
+      else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) panBy(event.deltaX * pixel);
+      else return;
+      event.preventDefault();
+    },
+    { passive: false },
+  );
 }
 
 // One step along the row, or to the nearest item of the next row that has any.
 function moveCursor(along, down) {
-  const rows = chart.view.rows(), { cursor } = chart;
-  let index = chart.cursorRow, item = null;
+  const rows = chart.view.rows(),
+    { cursor } = chart;
+  let index = chart.cursorRow,
+    item = null;
   if (cursor && along) item = rows[index].items()[rows[index].items().indexOf(cursor) + along];
   else {
-    const place = cursor ? (cursor.from + cursor.to) / 2 : chart.low, step = cursor ? down : 1;
-    for (index += cursor ? down : 0; rows[index] && !(item = nearest(rows[index], place)); ) index += step;
+    const place = cursor ? (cursor.from + cursor.to) / 2 : chart.low,
+      step = cursor ? down : 1;
+    for (index += cursor ? down : 0; rows[index] && !(item = nearest(rows[index], place));) index += step;
   }
   if (!item) return;
   Object.assign(chart, { cursor: item, cursorRow: index });
@@ -170,10 +229,15 @@ function moveCursor(along, down) {
 
 function watchKeys(choose) {
   const keys = {
-    ArrowLeft: () => moveCursor(-1, 0), ArrowRight: () => moveCursor(1, 0),
-    ArrowUp: () => moveCursor(0, -1), ArrowDown: () => moveCursor(0, 1),
+    ArrowLeft: () => moveCursor(-1, 0),
+    ArrowRight: () => moveCursor(1, 0),
+    ArrowUp: () => moveCursor(0, -1),
+    ArrowDown: () => moveCursor(0, 1),
     Enter: () => choose(chart.cursor?.orders ?? []),
-    "+": () => zoomBy(0.5), "=": () => zoomBy(0.5), "-": () => zoomBy(2), 0: () => showRange(...WHOLE),
+    "+": () => zoomBy(0.5),
+    "=": () => zoomBy(0.5),
+    "-": () => zoomBy(2),
+    0: () => showRange(...WHOLE),
   };
   frame.onkeydown = (event) => {
     if (!Object.hasOwn(keys, event.key) || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -184,7 +248,10 @@ function watchKeys(choose) {
 
 // Every row, in pieces that fit a page: the time on screen, and then the whole plan if that is more.
 function paperCharts() {
-  const { height } = chart.view, rows = chart.view.rows(), count = Math.floor(PAPER.height / height), figures = [];
+  const { height } = chart.view,
+    rows = chart.view.rows(),
+    count = Math.floor(PAPER.height / height),
+    figures = [];
   const ranges = chart.high - chart.low < WHOLE[1] ? [[chart.low, chart.high], WHOLE] : [WHOLE];
   for (const range of ranges) {
     for (let first = 0; first < Math.min(rows.length, MOST_PRINTED); first += count) {
@@ -194,25 +261,46 @@ function paperCharts() {
       paintAxis(axis, scene);
       paintRows(pen, scene);
       const caption = `${range === WHOLE ? "The whole plan: " : ""}${rangeText(range)}`;
-      figures.push(element("figure", {}, element("figcaption", { className: "hint" }, caption), axis.canvas,
-        element("div", { className: "labels" }, rowLabels(scene.rows, height)), pen.canvas,
-        element("ul", { className: "legend" }, legendKeys(chart.view))));
+      figures.push(
+        element(
+          "figure",
+          {},
+          element("figcaption", { className: "hint" }, caption),
+          axis.canvas,
+          element("div", { className: "labels" }, rowLabels(scene.rows, height)),
+          pen.canvas,
+          element("ul", { className: "legend" }, legendKeys(chart.view)),
+        ),
+      );
     }
   }
-  if (rows.length > MOST_PRINTED) figures.push(element("p", {}, `Only the first of ${counted(rows.length, "row")} are printed.`));
+  if (rows.length > MOST_PRINTED)
+    figures.push(element("p", {}, `Only the first of ${counted(rows.length, "row")} are printed.`));
   return figures;
 }
 
 function startChart(choose) {
-  const buttons = (id, actions) => byId(id).append(...actions.map(([text, onclick, ariaLabel = null]) =>
-    element("button", { onclick, ariaLabel }, text)));
-  buttons("views", VIEWS.map((view) => [view.name, () => showView(view)]));
+  const buttons = (id, actions) =>
+    byId(id).append(
+      ...actions.map(([text, onclick, ariaLabel = null]) => element("button", { onclick, ariaLabel }, text)),
+    );
+  buttons(
+    "views",
+    VIEWS.map((view) => [view.name, () => showView(view)]),
+  );
   buttons("spans", [
-    ["−", () => zoomBy(2), "Zoom out"], ["+", () => zoomBy(0.5), "Zoom in"],
-    ...(dated ? [["Day", () => showDays(1)], ["Week", () => showDays(7)]] : []),
+    ["−", () => zoomBy(2), "Zoom out"],
+    ["+", () => zoomBy(0.5), "Zoom in"],
+    ...(dated
+      ? [
+          ["Day", () => showDays(1)],
+          ["Week", () => showDays(7)],
+        ]
+      : []),
     ["Whole plan", () => showRange(...WHOLE)],
   ]);
-  const pan = byId("pan"), span = () => chart.high - chart.low;
+  const pan = byId("pan"),
+    span = () => chart.high - chart.low;
   pan.oninput = () => panBy(pan.value * (WHOLE[1] - span()) - chart.low);
   byId("critical").checked = !data.promised;
   byId("critical").onchange = () => (showLegend(), redraw());
@@ -221,7 +309,7 @@ function startChart(choose) {
   watchPointer(choose);
   watchKeys(choose);
   showView(VIEWS[0]);
-  if (dated && data.last - data.now > 21 * DAY) showDays(14, Math.max(data.start, data.now - DAY));
+  if (dated && data.last - data.now > 21 * DAY) showDays(14, Math.max(data.start, DAYS.floor(data.now - DAY)));
   else showRange(...WHOLE);
   draw();
 }

@@ -4,7 +4,8 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const { machines, crews, orders, colours, dated } = data;
-const HOUR = 3600, DAY = 24 * HOUR;
+const HOUR = 3600,
+  DAY = 24 * HOUR;
 const SQUEEZE = 0.2; // the width of an hour in which the whole shop is closed
 
 const byId = (id) => document.getElementById(id);
@@ -35,12 +36,13 @@ const timeText = (time) => (dated ? `${dayText(time)} ${clockText(time)}` : numb
 
 // The day is left out if it is that of the time before.
 const laterText = (time, before) =>
-  (dated && before !== null && dayText(time) === dayText(before) ? clockText(time) : timeText(time));
+  dated && before !== null && dayText(time) === dayText(before) ? clockText(time) : timeText(time);
 const spanText = (start, end) => `${timeText(start)} to ${laterText(end, start)}`;
 
 // The first index for which `reached` holds, in a list where it then holds for all that follow.
 function firstWhere(list, reached) {
-  let low = 0, high = list.length;
+  let low = 0,
+    high = list.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (reached(list[middle])) high = middle;
@@ -73,7 +75,11 @@ const pausesOf = data.hours.map((pauses) => joined([...pauses, ...data.shut]));
 // The axis runs through these points, and gives little room to the hours in which nobody works.
 const knots = [[data.start, 0]];
 const inUse = new Set([...machines, ...crews].map((owner) => owner.closed));
-const allClosed = between(joined([...inUse].flatMap((hours) => between(pausesOf[hours], data.start, data.last))), data.start, data.last);
+const allClosed = between(
+  joined([...inUse].flatMap((hours) => between(pausesOf[hours], data.start, data.last))),
+  data.start,
+  data.last,
+);
 for (const [start, end] of dated ? allClosed : []) {
   const place = knots.at(-1)[1] + start - knots.at(-1)[0];
   knots.push([start, place], [end, place + SQUEEZE * (end - start)]);
@@ -81,7 +87,8 @@ for (const [start, end] of dated ? allClosed : []) {
 
 function along(value, from, to) {
   const next = firstWhere(knots, (knot) => knot[from] > value);
-  const a = knots[Math.max(0, next - 1)], b = next ? knots[next] : null;
+  const a = knots[Math.max(0, next - 1)],
+    b = next ? knots[next] : null;
   return a[to] + (value - a[from]) * (b ? (b[to] - a[to]) / (b[from] - a[from]) : 1);
 }
 const placeOf = (time) => along(time, 0, 1);

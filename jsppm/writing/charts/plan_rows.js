@@ -2,7 +2,8 @@
 // axis, shapes to draw, and lines that describe it.
 
 const placed = (spans) => spans.map(([start, end]) => [placeOf(start), placeOf(end)]);
-const closedOf = pausesOf.map(placed), closedToAll = placed(allClosed);
+const closedOf = pausesOf.map(placed),
+  closedToAll = placed(allClosed);
 
 function once(make) {
   let made;
@@ -17,14 +18,21 @@ function runColour(bar, byMachine) {
 
 // A stage is drawn between its pauses, and a late order's work changes colour at its due date.
 function shapesOf(bar, kind, byMachine) {
-  const spells = spellsOf(bar, kind), due = bar.order?.late ? bar.order.due : Infinity;
+  const spells = spellsOf(bar, kind),
+    due = bar.order?.late ? bar.order.due : Infinity;
   const shapes = (spans, colour) => placed(spans).map(([from, to]) => ({ from, to, colour, kind }));
   if (kind === "setup") return shapes(spells, colours.setup);
   if (!spells.length) spells.push(bar.stages[kind]);
   if (kind === "service") return shapes(spells, bar.major ? colours.major : colours.service);
   return [
-    ...shapes(spells.filter(([a]) => a < due).map(([a, b]) => [a, Math.min(b, due)]), runColour(bar, byMachine)),
-    ...shapes(spells.filter(([a, b]) => b > due || a >= due).map(([a, b]) => [Math.max(a, due), b]), colours.past_due),
+    ...shapes(
+      spells.filter(([a]) => a < due).map(([a, b]) => [a, Math.min(b, due)]),
+      runColour(bar, byMachine),
+    ),
+    ...shapes(
+      spells.filter(([a, b]) => b > due || a >= due).map(([a, b]) => [Math.max(a, due), b]),
+      colours.past_due,
+    ),
   ];
 }
 
@@ -32,11 +40,17 @@ const detailsOf = (order) => data.details.map((heading, i) => order.info[i] && `
 const dueLine = (order) => order.dueText && `Due ${order.dueText}: ${order.standing}`;
 
 function describeBar(bar) {
-  const { order, machine } = bar, critical = bar.critical && "On the critical path";
+  const { order, machine } = bar,
+    critical = bar.critical && "On the critical path";
   if (!order) {
     const crew = machine.crews.service;
-    return [`${bar.name} of ${machine.name}`, spanText(bar.start, bar.end),
-      `Meter ${numberText(bar.ageBefore)} of ${machine.interval}`, crew && `By ${crew}`, critical];
+    return [
+      `${bar.name} of ${machine.name}`,
+      spanText(bar.start, bar.end),
+      `Meter ${numberText(bar.ageBefore)} of ${machine.interval}`,
+      crew && `By ${crew}`,
+      critical,
+    ];
   }
   const by = (kind) => (machine.crews[kind] ? `, by ${machine.crews[kind]}` : "");
   return [
@@ -53,8 +67,12 @@ function describeBar(bar) {
 
 function barItem(bar, { kinds = Object.keys(bar.stages), label = bar.order?.short, byMachine = true } = {}) {
   return {
-    bar, orders: bar.order ? [bar.order] : [], label: label ?? bar.level, lines: () => describeBar(bar),
-    from: placeOf(bar.stages[kinds[0]][0]), to: placeOf(bar.stages[kinds.at(-1)][1]),
+    bar,
+    orders: bar.order ? [bar.order] : [],
+    label: label ?? bar.level,
+    lines: () => describeBar(bar),
+    from: placeOf(bar.stages[kinds[0]][0]),
+    to: placeOf(bar.stages[kinds.at(-1)][1]),
     shapes: kinds.flatMap((kind) => shapesOf(bar, kind, byMachine)),
   };
 }
@@ -67,7 +85,8 @@ function downItem(machine, [start, end, isBreakdown]) {
 
 // Due dates that lie before the chart are marked at its edge.
 function dueItem(group) {
-  const place = placeOf(Math.max(data.start, group[0].due)), shown = group.slice(0, 8);
+  const place = placeOf(Math.max(data.start, group[0].due)),
+    shown = group.slice(0, 8);
   const lines = () => [
     `${counted(group.length, "order")} due`,
     ...shown.map((order) => `${order.name}, ${order.dueText}: ${order.standing}`),
@@ -92,7 +111,8 @@ function row(properties, items) {
 
 function machineRow(machine) {
   return row({ name: machine.name, note: percent(machine.load), closed: closedOf[machine.closed], machine }, () => [
-    ...machine.down.map((window) => downItem(machine, window)), ...machine.bars.map((bar) => barItem(bar)),
+    ...machine.down.map((window) => downItem(machine, window)),
+    ...machine.bars.map((bar) => barItem(bar)),
   ]);
 }
 
@@ -100,10 +120,17 @@ function machineRow(machine) {
 function crewRows(crew) {
   const members = [[]];
   for (const duty of crew.duties) (members[duty.member] ??= []).push(duty);
-  return members.map((duties, member) => row({
-    name: crew.size > 1 ? `${crew.name} · ${member + 1}` : crew.name, style: "aside",
-    note: member ? "" : percent(crew.load), closed: closedOf[crew.closed],
-  }, () => duties.map(({ bar, kind }) => barItem(bar, { kinds: [kind], label: bar.machine.name }))));
+  return members.map((duties, member) =>
+    row(
+      {
+        name: crew.size > 1 ? `${crew.name} · ${member + 1}` : crew.name,
+        style: "aside",
+        note: member ? "" : percent(crew.load),
+        closed: closedOf[crew.closed],
+      },
+      () => duties.map(({ bar, kind }) => barItem(bar, { kinds: [kind], label: bar.machine.name })),
+    ),
+  );
 }
 
 function orderRow(order) {
@@ -138,29 +165,44 @@ function wearPoints(machine) {
 }
 
 function wearRow(machine) {
-  const limit = riskAt(machine, machine.interval), points = once(() => wearPoints(machine));
+  const limit = riskAt(machine, machine.interval),
+    points = once(() => wearPoints(machine));
   const top = once(() => points().reduce((most, [, age]) => Math.max(most, riskAt(machine, age)), limit) || 1);
   function linesAt(time) {
     const next = firstWhere(points(), (point) => point[0] > time);
     if (next === 0 || next === points().length) return null;
-    const [a, b] = points().slice(next - 1, next + 1), age = a[1] + ((b[1] - a[1]) * (time - a[0])) / (b[0] - a[0]);
-    return [machine.name, `Meter ${age.toFixed(1)} of ${machine.interval}`,
-      machine.law && `Chance of a failure since the last service: ${(100 * riskAt(machine, age)).toFixed(1)}%`];
+    const [a, b] = points().slice(next - 1, next + 1),
+      age = a[1] + ((b[1] - a[1]) * (time - a[0])) / (b[0] - a[0]);
+    return [
+      machine.name,
+      `Meter ${age.toFixed(1)} of ${machine.interval}`,
+      machine.law && `Chance of a failure since the last service: ${(100 * riskAt(machine, age)).toFixed(1)}%`,
+    ];
   }
-  return row({
-    name: machine.name, note: machine.law ? `limit ${Number((100 * limit).toPrecision(2))}%` : `every ${machine.interval}`,
-    closed: closedOf[machine.closed], linesAt, limit: () => limit / top(),
-    curve: once(() => points().map(([time, age]) => [placeOf(time), riskAt(machine, age) / top()])),
-  }, () => machine.bars.filter((bar) => !bar.order).map((bar) => barItem(bar)));
+  return row(
+    {
+      name: machine.name,
+      note: machine.law ? `limit ${Number((100 * limit).toPrecision(2))}%` : `every ${machine.interval}`,
+      closed: closedOf[machine.closed],
+      linesAt,
+      limit: () => limit / top(),
+      curve: once(() => points().map(([time, age]) => [placeOf(time), riskAt(machine, age) / top()])),
+    },
+    () => machine.bars.filter((bar) => !bar.order).map((bar) => barItem(bar)),
+  );
 }
 
 const serviced = machines.filter((machine) => machine.interval !== null);
 const VIEWS = [
-  { name: "By machine", height: 26, rows: once(() => {
-    const rows = machines.map(machineRow);
-    rows.at(-1).rule = crews.length > 0;
-    return [...(data.promised ? [dueRow()] : []), ...rows, ...crews.flatMap(crewRows)];
-  }) },
+  {
+    name: "By machine",
+    height: 26,
+    rows: once(() => {
+      const rows = machines.map(machineRow);
+      rows.at(-1).rule = crews.length > 0;
+      return [...(data.promised ? [dueRow()] : []), ...rows, ...crews.flatMap(crewRows)];
+    }),
+  },
   { name: `By ${data.noun}`, height: 22, rows: once(() => orders.map(orderRow)) },
   ...(serviced.length ? [{ name: "Wear", height: 44, rows: once(() => serviced.map(wearRow)) }] : []),
 ];

@@ -1,9 +1,19 @@
-// The tables, the panel of the order that is followed, and printing.
+// The tables: orders, services, load, moves and dispatch lists.
 
-const PAGE_OF_ROWS = 500, MOST_SUGGESTED = 3000, AT_A_GLANCE = 5;
+const PAGE_OF_ROWS = 500,
+  MOST_SUGGESTED = 3000,
+  AT_A_GLANCE = 5;
 const CAUSE_COLOURS = {
-  work: colours.risk, setup: colours.setup, wait: colours.on_time[1], part: colours.moved, queue: colours.past_due,
-  service: colours.service, crew: "#e08a00", downtime: colours.downtime, closed: "#c9d0d8", idle: "#d9d2b0",
+  work: colours.risk,
+  setup: colours.setup,
+  wait: colours.on_time[1],
+  part: colours.moved,
+  queue: colours.past_due,
+  service: colours.service,
+  crew: "#e08a00",
+  downtime: colours.downtime,
+  closed: "#c9d0d8",
+  idle: "#d9d2b0",
 };
 const beforePrinting = [];
 
@@ -11,7 +21,8 @@ const beforePrinting = [];
 // Columns that are empty in every row are left out.
 function table(columns, rows, { first = Infinity, rowClass = () => "" } = {}) {
   columns = columns.filter(([, value]) => rows.some((row) => value(row) || value(row) === 0));
-  const body = element("tbody"), more = element("button", { className: "link more" });
+  const body = element("tbody"),
+    more = element("button", { className: "link more" });
   const cell = (row, [, value, style = ""]) => {
     const properties = typeof style === "string" ? { className: style } : style(row);
     return element("td", properties, value(row));
@@ -19,25 +30,44 @@ function table(columns, rows, { first = Infinity, rowClass = () => "" } = {}) {
   function show(count) {
     while (body.rows.length > count) body.lastChild.remove();
     for (const row of rows.slice(body.rows.length, count)) {
-      body.append(element("tr", { className: rowClass(row) }, columns.map((column) => cell(row, column))));
+      body.append(
+        element(
+          "tr",
+          { className: rowClass(row) },
+          columns.map((column) => cell(row, column)),
+        ),
+      );
     }
     const left = rows.length - body.rows.length;
     more.hidden = !left;
-    more.textContent = left > PAGE_OF_ROWS ? `Show ${PAGE_OF_ROWS} more of ${left.toLocaleString("en")}` : `Show all ${rows.length}`;
+    more.textContent =
+      left > PAGE_OF_ROWS ? `Show ${PAGE_OF_ROWS} more of ${left.toLocaleString("en")}` : `Show all ${rows.length}`;
   }
   more.onclick = () => show(body.rows.length + PAGE_OF_ROWS);
   show(first);
   const head = columns.map(([title, , style, headStyle = style]) =>
-    element("th", { scope: "col", className: typeof headStyle === "string" ? headStyle : "" }, title));
-  const made = element("div", { className: "table" }, element("table", {}, element("thead", {}, element("tr", {}, head)), body), more);
+    element("th", { scope: "col", className: typeof headStyle === "string" ? headStyle : "" }, title),
+  );
+  const made = element(
+    "div",
+    { className: "table" },
+    element("table", {}, element("thead", {}, element("tr", {}, head)), body),
+    more,
+  );
   return Object.assign(made, { show, shown: () => body.rows.length });
 }
 
 const unbroken = (text) => text && element("span", { className: text.length <= 20 ? "tight" : "" }, text);
-const orderLink = (order) => order &&
-  element("button", { className: "link", onclick: () => follow([order], { fit: true, jump: true }) }, unbroken(order.name));
+const orderLink = (order) =>
+  order &&
+  element(
+    "button",
+    { className: "link", onclick: () => follow([order], { fit: true, jump: true }) },
+    unbroken(order.name),
+  );
 const lateStyle = (order) => ({ className: order?.late ? "late tight" : "tight" });
-const detailColumns = (orderOf, count) => data.details.slice(0, count).map((title, i) => [title, (row) => unbroken(orderOf(row)?.info[i])]);
+const detailColumns = (orderOf, count) =>
+  data.details.slice(0, count).map((title, i) => [title, (row) => unbroken(orderOf(row)?.info[i])]);
 const ORDER = data.noun === "order" ? "Order" : "Job";
 
 const orderColumns = (details) => [
@@ -63,14 +93,20 @@ const SERVICE_COLUMNS = [
 function heatColumn(title, shareOf) {
   const style = (owner) => {
     const share = shareOf(owner) ?? 0;
-    return { className: "heat", style: `background:rgba(31,95,168,${share > 0.85 ? 1 : 0.6 * share});color:${share > 0.85 ? "#fff" : "inherit"}` };
+    return {
+      className: "heat",
+      style: `background:rgba(31,95,168,${share > 0.85 ? 1 : 0.6 * share});color:${share > 0.85 ? "#fff" : "inherit"}`,
+    };
   };
   return [title, (owner) => (shareOf(owner) === null ? "–" : percent(shareOf(owner))), style, "heat"];
 }
 
 function loadTable() {
   const columns = [
-    [crews.length ? "Machine or crew" : "Machine", (owner) => (owner.duties ? `${owner.name} (crew of ${owner.size})` : owner.name)],
+    [
+      crews.length ? "Machine or crew" : "Machine",
+      (owner) => (owner.duties ? `${owner.name} (crew of ${owner.size})` : owner.name),
+    ],
     heatColumn("Whole plan", (owner) => owner.load),
     ...data.periods.map((title, i) => heatColumn(title, (owner) => owner.periods[i])),
   ];
@@ -78,134 +114,64 @@ function loadTable() {
 }
 
 function movesTable(moved) {
-  return table([
-    ["Machine", (bar) => bar.machine.name], [ORDER, (bar) => orderLink(bar.order)], ["Operation", stepText],
-    ["Was on", (bar) => (bar.was[0] === bar.machine.name ? "the same" : bar.was[0])],
-    ["Old start", (bar) => timeText(bar.was[1]), "tight"], ["New start", (bar) => timeText(bar.start), "tight"],
-  ], moved, { first: 15 });
+  return table(
+    [
+      ["Machine", (bar) => bar.machine.name],
+      [ORDER, (bar) => orderLink(bar.order)],
+      ["Operation", stepText],
+      ["Was on", (bar) => (bar.was[0] === bar.machine.name ? "the same" : bar.was[0])],
+      ["Old start", (bar) => timeText(bar.was[1]), "tight"],
+      ["New start", (bar) => timeText(bar.start), "tight"],
+    ],
+    moved,
+    { first: 15 },
+  );
 }
 
 function dispatchList(owner, first) {
   const all = owner.duties ?? owner.bars.map((bar) => ({ bar, kind: bar.order ? "run" : "service" }));
   const lines = all.filter(({ bar, kind }) => (owner.duties ? bar.stages[kind][1] > data.now : !isOver(bar)));
   if (!lines.length) return element("p", {}, "Nothing is planned.");
-  const of = (show) => ({ bar }) => show(bar);
+  const of =
+    (show) =>
+    ({ bar }) =>
+      show(bar);
   const hasSetup = (bar) => !owner.duties && bar.setupStart < bar.setupEnd;
   const times = [
     ["Start", ({ bar, kind }) => laterText(bar.stages[kind][0], hasSetup(bar) ? bar.setupStart : null), "number"],
     ["End", ({ bar, kind }) => laterText(bar.stages[kind][1], bar.stages[kind][0]), "number"],
   ];
-  const work = [[ORDER, of((bar) => orderLink(bar.order))], ...detailColumns(({ bar }) => bar.order, data.mainDetails), ["Operation", of((bar) => unbroken(bar.order ? stepText(bar) : `${bar.level} service`))]];
-  const due = [["Due", of((bar) => bar.order?.dueText), "tight"],
-    ["Late", of((bar) => bar.order?.dueText && (bar.order.late ? bar.order.standing : "on time")), ({ bar }) => lateStyle(bar.order)]];
+  const work = [
+    [ORDER, of((bar) => orderLink(bar.order))],
+    ...detailColumns(({ bar }) => bar.order, data.mainDetails),
+    ["Operation", of((bar) => unbroken(bar.order ? stepText(bar) : `${bar.level} service`))],
+  ];
+  const due = [
+    ["Due", of((bar) => bar.order?.dueText), "tight"],
+    [
+      "Late",
+      of((bar) => bar.order?.dueText && (bar.order.late ? bar.order.standing : "on time")),
+      ({ bar }) => lateStyle(bar.order),
+    ],
+  ];
   const columns = owner.duties
-    ? [["Person", (duty) => owner.size > 1 && duty.member + 1], ...times, ["Machine", of((bar) => bar.machine.name)],
-      ["Work", ({ kind }) => ({ setup: "Set up", run: "Run", service: "Service" })[kind]], ...work, ...due,
-      ["Meter", of((bar) => !bar.order && numberText(bar.ageBefore))]]
-    : [["Setup", of((bar) => hasSetup(bar) && timeText(bar.setupStart)), "number"], ...times, ...work, ...due,
-      ["Comes from", of((bar) => bar.comesFrom)], ["Goes to", of((bar) => bar.goesTo)], ["Note", of((bar) => bar.note), "tight"]];
+    ? [
+        ["Person", (duty) => owner.size > 1 && duty.member + 1],
+        ...times,
+        ["Machine", of((bar) => bar.machine.name)],
+        ["Work", ({ kind }) => ({ setup: "Set up", run: "Run", service: "Service" })[kind]],
+        ...work,
+        ...due,
+        ["Meter", of((bar) => !bar.order && numberText(bar.ageBefore))],
+      ]
+    : [
+        ["Setup", of((bar) => hasSetup(bar) && timeText(bar.setupStart)), "number"],
+        ...times,
+        ...work,
+        ...due,
+        ["Comes from", of((bar) => bar.comesFrom)],
+        ["Goes to", of((bar) => bar.goesTo)],
+        ["Note", of((bar) => bar.note), "tight"],
+      ];
   return table(columns, lines, { first, rowClass: ({ bar }) => (bar.order || owner.duties ? "" : "service") });
 }
-
-function explanation(order) {
-  const swatch = (cause) => element("i", { className: "swatch", style: `background:${CAUSE_COLOURS[cause.kind]}` });
-  return [
-    element("h2", {}, order.name),
-    element("p", { className: "hint" }, detailsOf(order).filter(Boolean).join(" · ")),
-    element("p", {}, `Ends ${timeText(order.end)}`),
-    order.dueText && element("p", { className: order.late ? "late" : "" }, dueLine(order)),
-    order.cause && element("p", {}, `Main cause: ${order.cause}`),
-    element("h3", {}, "Where its time goes"),
-    element("div", { className: "shares" }, order.causes.map((cause) =>
-      element("i", { style: `flex:${Math.max(0, cause.share) * 100};background:${CAUSE_COLOURS[cause.kind]}` }))),
-    table([["Cause", (cause) => [swatch(cause), cause.text]], ["Time", (cause) => cause.time, "number"]], order.causes, { first: 7 }),
-    element("h3", {}, `Route${order.done ? `, after ${counted(order.done, "finished step")}` : ""}`),
-    table([["Operation", stepText], ["Machine", (bar) => bar.machine.name], ["Start", (bar) => timeText(bar.start), "number"]], order.bars, { first: 30 }),
-  ];
-}
-
-function follow(found, { fit = false, jump = false, sought = "" } = {}) {
-  const panel = byId("order"), close = element("button", { ariaLabel: "Close", onclick: () => (follow([]), frame.focus()) }, "×");
-  const several = () => [element("h2", {}, found.length ? counted(found.length, data.noun) : `Nothing matches “${sought}”`),
-    table([[ORDER, orderLink], ["Late or early", (order) => order.dueText && order.standing, lateStyle]], found, { first: 20 })];
-  panel.hidden = !found.length && !sought;
-  panel.replaceChildren(close, ...(found.length === 1 ? explanation(found[0]) : several()).filter(Boolean));
-  if (!sought) byId("search").value = found.length === 1 ? found[0].name : "";
-  tell(null);
-  lightUp(found, { fit });
-  if (jump) {
-    byId("schedule").scrollIntoView({ block: "nearest" });
-    frame.focus({ preventScroll: true });
-  }
-}
-
-function search(text) {
-  const sought = text.trim(), folded = sought.toLowerCase(), holds = (value) => value?.toLowerCase().includes(folded);
-  const tests = [(order) => order.name === text, (order) => order.name.toLowerCase() === folded, (order) => holds(order.name) || order.info.some(holds)];
-  const found = sought ? tests.map((test) => orders.filter(test)).find((some) => some.length) ?? [] : [];
-  follow(found, { fit: found.length === 1, sought });
-}
-
-function fill(id, rows, make) {
-  if (!rows.length) return [byId(id), document.querySelector(`nav [href="#${id}"]`)].forEach((part) => part?.remove());
-  beforePrinting.push(byId(id).appendChild(make(rows)));
-}
-
-function glance(id, rows, columns, target) {
-  const rest = rows.length > AT_A_GLANCE && element("a", { href: target, className: "hint" }, `and ${(rows.length - AT_A_GLANCE).toLocaleString("en")} more`);
-  fill(id, rows, () => element("div", {}, table(columns, rows.slice(0, AT_A_GLANCE)), rest));
-}
-
-function printLists(owners) {
-  const sheet = (owner) => element("section", {}, element("h2", {}, owner.name),
-    element("p", { className: "hint" }, `${document.title}, planned from ${timeText(data.now)}`), dispatchList(owner));
-  byId("sheets").replaceChildren(...owners.map(sheet));
-  document.body.classList.add("only-lists");
-  print();
-}
-
-function watchPrinting() {
-  const tables = beforePrinting.filter((part) => part.show);
-  let counts = null;
-  addEventListener("beforeprint", () => {
-    if (document.body.classList.contains("only-lists")) return;
-    counts ??= tables.map((part) => part.shown());
-    tables.forEach((part) => part.show(Infinity));
-    byId("paper").replaceChildren(...paperCharts());
-  });
-  addEventListener("afterprint", () => {
-    counts?.forEach((count, i) => tables[i].show(count));
-    counts = null;
-    document.body.classList.remove("only-lists");
-    for (const id of ["paper", "sheets"]) byId(id).replaceChildren();
-  });
-  byId("print").onclick = () => print();
-}
-
-function startLists() {
-  const owners = [...machines, ...crews], whose = byId("whose");
-  const options = (label, group) => group.length > 0 && element("optgroup", { label }, group.map((owner) => element("option", {}, owner.name)));
-  whose.append(...[options("Machines", machines), options("Crews", crews)].filter(Boolean));
-  whose.onchange = () => byId("list").replaceChildren(dispatchList(owners[whose.selectedIndex], 20));
-  whose.onchange();
-  byId("print-list").onclick = () => printLists([owners[whose.selectedIndex]]);
-  byId("print-lists").onclick = () => printLists(owners.filter((owner) => (owner.duties ?? owner.bars).length));
-}
-
-glance("late", lateOrders, [...orderColumns(1).slice(0, -1), ["Main cause", (order) => order.briefCause]], "#orders");
-glance("soon", services, SERVICE_COLUMNS.slice(0, 4), "#services");
-fill("orders", orders, (rows) => table(orderColumns(data.mainDetails), rows, { first: 20 }));
-fill("load", machines, loadTable);
-fill("services", services, (rows) => table(SERVICE_COLUMNS, rows, { first: 12 }));
-fill("changes", data.changed ? bars : [], (rows) => movesTable(rows.filter((bar) => bar.was)));
-startLists();
-startChart(follow);
-watchPrinting();
-byId("names").append(...orders.slice(0, MOST_SUGGESTED).map((order) => element("option", { value: order.name })));
-byId("search").oninput = (event) => search(event.target.value);
-addEventListener("keydown", (event) => {
-  if (event.key === "Escape") follow([]);
-  if (event.key !== "/" || event.target.matches("input[type=search], select")) return;
-  event.preventDefault();
-  byId("search").focus();
-});
