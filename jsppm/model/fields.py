@@ -31,7 +31,7 @@ def whole(value: object, what: str, least: int) -> int:
 
 
 def several(values: object, what: str) -> tuple[object, ...]:
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    if isinstance(values, str) or not isinstance(values, (list, tuple, Iterable)):
         raise InputError(f"{what} is {quoted(values)}, but must be a list.")
     return tuple(values)
 

@@ -54,11 +54,11 @@ class Operation:
         choices = all_of(Option, options, "options")
         if choices and (machine is not None or processing is not None or setup):
             raise InputError("give either machine, processing and setup, or options, not both.")
-        if choices:
+        if len(choices) > 1:
             require_unique((option.machine for option in choices), "options are on machine")
-        elif machine is None or processing is None:
-            raise InputError("an operation needs a machine and a processing time, or options.")
-        else:
+        elif not choices:
+            if machine is None or processing is None:
+                raise InputError("an operation needs a machine and a processing time, or options.")
             choices = (Option(machine, processing, setup),)
         put(self, "options", choices)
         put(self, "wait", exact(wait, "wait"))

@@ -52,17 +52,15 @@ def workload(shop: Shop) -> Workload:
             options = (running and running.get((job.name, step))) or operation.options
             shortest = min(options, key=_length) if options[1:] else options[0]
             jobs.add(job.name)
-            count, setup, total = (
-                count + 1,
-                setup + in_full(shortest.setup),
-                total + _length(shortest),
-            )
+            count += 1
+            setup += in_full(shortest.setup)
+            total += (length := _length(shortest))
             for option in options:
                 able[option.machine] += 1
                 if options[1:]:
                     shared[option.machine] += Decimal(_length(option)) / len(options)
                 else:
-                    own[option.machine] += _length(option)
+                    own[option.machine] += length
     load = [Load(n, able[n], *map(_shown, (own[n], shared[n], own[n] + shared[n]))) for n in able]
     times = _shown(setup), _shown(total - setup), _shown(total)
     return Workload(len(jobs), count, len(able), *times, shop.size - count, len(running), load)

@@ -1,7 +1,7 @@
 """The rows of one step as the machines that can do it, each with its times."""
 
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 from jsppm.model.job import Option
 from jsppm.model.ticks import Number
@@ -20,6 +20,7 @@ class OptionsReader:
     ) -> None:
         self._table, self._machines, self._lengths = table, machines, lengths
         self._count = cache(values.count)
+        self._option = lru_cache(2**16, typed=True)(Option)  # 0:10 equals 0.1667, but is not it
         self.merged = 0
 
     def wait(self, rows: list[Row]) -> Number:
@@ -84,7 +85,7 @@ class OptionsReader:
                 return []
         processing = self._lengths.of(row, "processing", quantity)
         setup = self._lengths.of(row, "setup", quantity)
-        return [Option(name, processing, setup) for name in self.machines_in(row)]
+        return [self._option(name, processing, setup) for name in self.machines_in(row)]
 
     def machines_in(self, row: Row) -> list[str]:
         names = self._table.read(row, "machine", self._machines.listed_in) or []
