@@ -10,7 +10,7 @@ import jsppm
 RULES = {"wear", "downtime", "breaks", "shifts", "crews", "assemblies", "levels", "state"}
 
 
-@pytest.mark.parametrize(("seed", "objective"), enumerate(OBJECTIVES))
+@pytest.mark.parametrize(("seed", "objective"), [*enumerate(OBJECTIVES)])
 def test_compare_and_verify_follow_the_shops_own_objective(run, seed, objective):
     jsppm.save_shop(shop := replace(mixed_shop(seed, rules=RULES), objective=objective), "s.json")
     optimum, key = solve(shop, "exact").value, objective.replace("-", "_")
