@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
+from jsppm.model.hours import Hours
 from jsppm.model.job import Job
 from jsppm.model.machine import Crew, Machine
 from jsppm.model.plan import Activity, Plan, Service, completions, span
@@ -235,7 +236,11 @@ class Figures:
         return self.number(max(0, self.ticks(end) - self.ticks(job.due)))
 
     def _machine(self, machine: Machine, used: list[Use]) -> MachineFigures:
-        hours = working_hours(self.shop, machine)
+        own = self.shop.hours_of(machine)
+        # Only the machine's own hours are counted, so work need be cut only at a crew's pauses.
+        hours = {
+            k: Hours() if h == own else h for k, h in working_hours(self.shop, machine).items()
+        }
         work: list[Spell] = [
             spell
             for use in used
@@ -243,7 +248,7 @@ class Figures:
             for spell in spells(self.shop, hours[stage.kind], stage)
         ]
         down = [(self.ticks(start), self.ticks(end)) for start, end in machine.stops]
-        workload = Workload(self.shop.hours_of(machine), work, down)
+        workload = Workload(own, work, down)
         load, ahead = self._load(workload), [u for u in used if not self.is_over(u.activity)]
         age = machine.maintenance.age if machine.maintenance else 0
         return MachineFigures(

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
@@ -214,9 +213,9 @@ def main_cause(figures: Figures, order: JobFigures, *, briefly: bool = False) ->
 
 def cause_text(cause: Cause) -> str:
     """Only some of the orders ahead in a long queue are known, so they are not counted."""
-    return (
-        replace(cause, jobs=cause.jobs[:3]).text + " and others" if cause.jobs[3:] else cause.text
-    )
+    if len(cause.jobs) <= 3:
+        return cause.text
+    return Cause(cause.cause, 0, cause.machine, cause.crew, cause.jobs[:3]).text + " and others"
 
 
 def short_names(figures: Figures) -> dict[str, str]:

@@ -20,6 +20,7 @@ _FIELDS = (
     "machine order step name setupStart setupEnd start end after critical ageBefore ageAfter "
     "comesFrom goesTo note was level major cost"
 ).split()
+_AT_A_GLANCE = 5  # rows of the tables that the page opens on
 _Span = tuple[float, float]
 
 
@@ -33,6 +34,7 @@ def page_data(figures: Figures) -> dict[str, Any]:
         "start": clock.start,
         "now": clock.at(figures.now),
         "last": clock.last,
+        "unit": figures.shop.unit,
         "noun": wording.noun(figures),
         "promised": figures.promised,
         "changed": figures.changes is not None,
@@ -49,6 +51,10 @@ def page_data(figures: Figures) -> dict[str, Any]:
             | {"number": numbers[order.job.name], "info": [*map(order.job.info.get, details)]}
             for order in figures.orders
         ],
+        "briefCauses": [
+            wording.main_cause(figures, o, briefly=True) for o in figures.orders[:_AT_A_GLANCE]
+        ],
+        "atAGlance": _AT_A_GLANCE,
         "machines": [_machine(figures, clock, machine) for machine in figures.machines],
         "crews": [
             _owner(figures, clock, crew)
@@ -147,7 +153,6 @@ def _machine(figures: Figures, clock: _Clock, figure: MachineFigures) -> dict[st
 
 def _order(figures: Figures, clock: _Clock, order: JobFigures) -> dict[str, Any]:
     due, causes = figures.due(order.job), figures.causes(order.job)
-    total = float(sum(cause.time for cause in causes)) or 1
     return {
         "name": order.job.name,
         "due": None if due is None else clock.of(due),
@@ -156,14 +161,8 @@ def _order(figures: Figures, clock: _Clock, order: JobFigures) -> dict[str, Any]
         "late": bool(order.lateness),
         "standing": wording.standing(figures, order),
         "cause": wording.main_cause(figures, order),
-        "briefCause": wording.main_cause(figures, order, briefly=True),
         "done": sum(operation.is_done for operation in order.job.operations),
-        "causes": [
-            {"kind": cause.cause, "text": wording.cause_text(cause)}
-            | {"time": wording.length(figures, cause.time)}
-            | {"share": round(float(cause.time) / total, 3)}
-            for cause in causes
-        ],
+        "causes": [(cause.cause, wording.cause_text(cause), float(cause.time)) for cause in causes],
     }
 
 

@@ -24,6 +24,7 @@ const timeOf = (milliseconds) => milliseconds / 1000 - data.origin;
 const clockText = (time) => dateOf(time).toISOString().slice(11, 16);
 const numberText = (value) => String(Number(value.toFixed(4)));
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const lengthText = (time) => (data.unit ? counted(time, data.unit.replace(/s$/, "")) : numberText(time));
 const percent = (share) => `${Math.min(share < 1 ? 99 : 100, Math.max(share > 0 ? 1 : 0, Math.round(100 * share)))}%`;
 
 function dayText(time) {
@@ -107,7 +108,10 @@ for (const bar of bars) {
     ? { setup: [bar.setupStart, bar.setupEnd], run: [bar.start, bar.end] }
     : { service: [bar.start, bar.end] };
 }
-for (const order of orders) order.bars.sort((a, b) => a.step - b.step);
+for (const order of orders) {
+  order.bars.sort((a, b) => a.step - b.step);
+  order.causes = order.causes.map(([kind, text, time]) => ({ kind, text, time }));
+}
 for (const crew of crews) {
   crew.duties = crew.duties.map(([member, kind, index]) => ({ member, kind, bar: bars[index] }));
 }

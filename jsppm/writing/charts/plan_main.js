@@ -1,6 +1,7 @@
 // The panel of the order that is followed, the search, printing, and the start of it all.
 
 function explanation(order) {
+  const longest = order.causes[0]?.time || 1;
   const swatch = (cause) => element("i", { className: "swatch", style: `background:${CAUSE_COLOURS[cause.kind]}` });
   return [
     element("h2", {}, order.name),
@@ -13,13 +14,13 @@ function explanation(order) {
       "div",
       { className: "shares" },
       order.causes.map((cause) =>
-        element("i", { style: `flex:${Math.max(0, cause.share) * 100};background:${CAUSE_COLOURS[cause.kind]}` }),
+        element("i", { style: `flex:${(100 * Math.max(0, cause.time)) / longest};background:${CAUSE_COLOURS[cause.kind]}` }),
       ),
     ),
     table(
       [
         ["Cause", (cause) => [swatch(cause), cause.text]],
-        ["Time", (cause) => cause.time, "number"],
+        ["Time", (cause) => lengthText(cause.time), "number"],
       ],
       order.causes,
       { first: 7 },
@@ -141,7 +142,7 @@ const watched = orders.slice(0, Math.max(lateOrders.length, Math.min(AT_A_GLANCE
 if (watched.length > lateOrders.length) {
   byId("late").firstChild.textContent = lateOrders.length ? "Late orders, and the closest calls" : "The closest calls";
 }
-glance("late", watched, [...orderColumns(1).slice(0, -1), ["Main cause", (order) => order.briefCause]], "#orders");
+glance("late", watched, [...orderColumns(1).slice(0, -1), ["Main cause", (order) => data.briefCauses[orders.indexOf(order)]]], "#orders");
 glance("soon", services, SERVICE_COLUMNS.slice(0, 4), "#services");
 fill("orders", orders, (rows) => table(orderColumns(data.mainDetails), rows, { first: 20 }));
 fill("load", machines, loadTable);

@@ -2,7 +2,7 @@
 
 const PAGE_OF_ROWS = 500,
   MOST_SUGGESTED = 3000,
-  AT_A_GLANCE = 5;
+  AT_A_GLANCE = data.atAGlance;
 const CAUSE_COLOURS = {
   work: colours.risk,
   setup: colours.setup,

@@ -83,8 +83,9 @@ def test_it_opens_on_what_matters(page, tmp_path):
     show(page, tmp_path, *worked_week(objective="makespan"))
     assert page.locator(".tile strong").all_text_contents() == ["50%", "1", "Fitters", "Mill"]
     assert "--objective tardiness" in page.inner_text("[role=note]")
-    assert page.locator("#late td").all_text_contents()[:4] == [
-        *("Kit", "Fri 5 Mar", "Mon 8 Mar 11:00", "2.5 days late")
+    assert page.locator("#late td").all_text_contents() == [
+        *("Kit", "", "Fri 5 Mar", "Mon 8 Mar 11:00", "2.5 days late", "waiting for its part Frame"),
+        *("Frame", "F-220", "Tue 2 Mar", "Tue 2 Mar 18:00", "6 hours early", "its own work"),
     ]
     assert page.locator("#soon td").all_text_contents() == [
         *("Sat 6 Mar 06:00", "Mill", "Major", "8 of 10")
