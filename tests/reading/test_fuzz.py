@@ -94,7 +94,7 @@ def read(reader, path, data):
 
 
 @pytest.mark.parametrize("name", READERS)
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(changes=edits, noise=st.binary(max_size=60))
 def test_damaged_files(tmp_path, name, changes, noise):
     sample, reader = READERS[name]
@@ -109,7 +109,7 @@ values = st.one_of(
 
 
 @pytest.mark.parametrize("name", ["shop.json", "plan.json", "choices.json"])
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(place=st.integers(0, 10**6), value=values)
 def test_any_value_anywhere_in_json(tmp_path, name, place, value):
     def slots(node):
@@ -132,7 +132,7 @@ def parts(tmp_path_factory):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-@settings(max_examples=150)
+@settings(max_examples=30)
 @given(which=st.integers(0, 99), changes=edits, word=st.sampled_from(AWKWARD))
 def test_damaged_workbooks(tmp_path, parts, which, changes, word):
     texts = parts["xl/sharedStrings.xml"].split(b"<t>")

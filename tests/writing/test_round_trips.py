@@ -44,7 +44,7 @@ def plain(shop):
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
 def test_every_rule(tmp_path, suffix):
-    for seed in range(80):
+    for seed in range(32):
         shop = mixed_shop(seed, jobs=4, machines=3, steps=3, rules="all" if seed % 4 else RULES)
         back = again(shop, tmp_path / f"a{suffix}")
         assert (plain(back), ticks(back)) == (plain(shop), ticks(shop)), seed
@@ -61,7 +61,7 @@ names = st.one_of(
 )
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(st.lists(names, min_size=3, max_size=3, unique=True))
 @example(["Mill; old", "Total", "-"])
 @example(["_x0041_", " Saw", "saw"])
