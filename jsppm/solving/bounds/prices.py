@@ -17,7 +17,7 @@ from jsppm.solving.bounds.routes import Floats, Routes, Trees
 _PERIODS = 26  # with a price of their own, up to the horizon
 _PARTS = 16  # of a period, to which times are rounded while the prices are sought
 _CELLS, _FINER = 40, 5  # for starts while they are sought; and so many times more to value them
-_FIRST_STEP, _LAST_STEP, _MOMENTUM, _BLUR = 0.35, 0.02, 0.8, 1.5  # the blur is in periods
+_FIRST_STEP, _LAST_STEP, _MOMENTUM, _BLUR = 0.35, 0.01, 0.8, 2.0  # the blur is in periods
 _AVERAGED = 0.3  # the last rounds, whose mean prices are taken
 
 # The effort is planned, not timed, so that the bound does not depend on the machine.
