@@ -23,7 +23,7 @@ _AVERAGED = 0.3  # the last rounds, whose mean prices are taken
 # The effort is planned, not timed, so that the bound does not depend on the machine.
 _ROUNDS = 25, 200
 _SHARES = 0.02, 0.08  # of the time limit: as a rule, and for the fewest rounds
-_SECONDS_PER_CLAIM, _SECONDS_PER_LAYER = 0.9e-6, 50e-6  # in one round
+_SECONDS = 0.9e-6, 6e-6, 50e-6  # of one round: for each claim, resource and layer
 _OVERHEAD = 30  # rounds' worth of preparing and valuing
 _MOST_CLAIMS = 30_000  # each takes some 15 kB
 
@@ -78,8 +78,11 @@ def priced_bound(relaxed: Relaxation, makespan: int, seconds: float) -> int:
     fine = -(-width // _FINER)
     market = _Market(relaxed, trees, horizon, fine)
     claims = sum(len(claims.rows) for claims in market.claims)
-    affordable = seconds / (claims * _SECONDS_PER_CLAIM + trees.depth * _SECONDS_PER_LAYER)
-    if claims > _MOST_CLAIMS or _SHARES[1] * affordable < _ROUNDS[0] + _OVERHEAD:
+    affordable = seconds / np.dot(_SECONDS, (claims, len(market.sizes), trees.depth))
+    if (
+        claims + len(market.sizes) > _MOST_CLAIMS
+        or _SHARES[1] * affordable < _ROUNDS[0] + _OVERHEAD
+    ):
         return 0
     rounds = np.clip(min(_SHARES[0] * affordable - _OVERHEAD, 3 * problem.none), *_ROUNDS)
     demand = _Demand(market, Routes(relaxed, trees, _CELLS + 2, width))
