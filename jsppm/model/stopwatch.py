@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
 
 from jsppm.model.activity import PlannedOperation
@@ -31,7 +32,13 @@ def measured(value: Number, scale: Scale) -> Ticks:
 
 def shown(ticks: Ticks, scale: Scale) -> Number:
     """The number that `measured` would count as these ticks."""
-    return Scale(scale.parts * ticks.denominator).number(ticks.numerator)
+    return _number(ticks.numerator, scale.parts * ticks.denominator)
+
+
+@lru_cache(maxsize=2**16)
+def _number(ticks: int, parts: int) -> Number:
+    """Large plans repeat the same few lengths and ages."""
+    return Scale(parts).number(ticks)
 
 
 class OpenTime:
