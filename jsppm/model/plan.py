@@ -1,10 +1,10 @@
 """What comes out: a time and a machine for every operation and service."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import InitVar, dataclass, replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeVar
 
 from jsppm.model.activity import Activity as Activity
 from jsppm.model.activity import PlannedOperation as PlannedOperation
@@ -12,7 +12,7 @@ from jsppm.model.activity import Service as Service
 from jsppm.model.calendar import Calendar
 from jsppm.model.memory import Memory
 from jsppm.model.shop import Objective, Shop
-from jsppm.model.ticks import Number, in_full, tidy
+from jsppm.model.ticks import Number, Recurring, Scale, in_full, tidy
 
 Method = Literal["hybrid", "search", "exact", "paper"]
 Setups = Literal["separable", "attached", "merged"]
@@ -20,6 +20,7 @@ Status = Literal["optimal", "feasible"]
 Phase = Literal["compiling", "searching", "proving", "proven"]
 TIMES = ("setup_start", "setup_end", "start", "end")  # the fields of an activity that are times
 _NO_MEMORY = Memory()
+Work = TypeVar("Work", PlannedOperation, Service)
 
 
 class Dating(Protocol):
@@ -246,6 +247,41 @@ def retimed(
     return with_bound(
         replace(new, moved=plan.moved, memory=memory), min(plan.lower_bound, new.value)
     )
+
+
+def with_times(plan: Plan, change: Callable[[Number, bool], Number]) -> Plan:
+    """The plan with each time of its activities changed. `change` is told which are ends."""
+
+    def changed(work: Work) -> Work:
+        times: dict[str, Any] = {k: change(t, k.endswith("end")) for k, t in times_of(work).items()}
+        return replace(work, **times)
+
+    return remembering(
+        replace(
+            plan,
+            operations=tuple(map(changed, plan.operations)),
+            maintenance=tuple(map(changed, plan.maintenance)),
+        ),
+        families={changed(op): family for op, family in plan.memory.families.items()},
+        withdrawn=tuple(map(changed, plan.memory.withdrawn)),
+    )
+
+
+def in_ticks(plan: Plan, scale: Scale) -> Plan:
+    """With the times that print as ticks of this scale exactly those ticks: 0.1667 is 0:10."""
+
+    def exactly(time: Number, _: bool) -> Number:
+        if type(time) is int:
+            return time
+        tick = scale.number(scale.ticks(time))
+        return (
+            tick
+            if tick == time
+            or (isinstance(time, Recurring) and time.fraction * scale.parts % 1 == 0)
+            else time
+        )
+
+    return with_times(plan, exactly) if scale.parts % 3 == 0 else plan
 
 
 def score(plan: Plan) -> tuple[Number, ...]:

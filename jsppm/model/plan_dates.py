@@ -3,14 +3,20 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import TypeVar
 
 from jsppm.model.calendar import Calendar
 from jsppm.model.memory import Breakdown, Stamp
-from jsppm.model.plan import Plan, PlannedOperation, Service, dating, times_of
+from jsppm.model.plan import (
+    Plan,
+    PlannedOperation,
+    Service,
+    dating,
+    remembering,
+    times_of,
+    with_times,
+)
 from jsppm.model.ticks import Number
 
-Work = TypeVar("Work", PlannedOperation, Service)
 _SLACK = timedelta(minutes=1)  # other programs may write no seconds
 
 
@@ -49,10 +55,6 @@ def on_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
         except KeyError:  # a time that was written without its date
             return time
 
-    def moved(work: Work) -> Work:
-        times = {key: counted(time, key.endswith("end")) for key, time in times_of(work).items()}
-        return replace(work, **times | {"end": max(times["start"], times["end"])})  # type: ignore[arg-type]
-
     breakdowns = (
         Breakdown(m, max(0, counted(a)), counted(b, True)) for m, a, b in memory.breakdowns
     )
@@ -64,20 +66,13 @@ def on_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
             for step in memory.outset.done
         ],
     )
-    return replace(
-        plan,
-        operations=tuple(map(moved, plan.operations)),
-        maintenance=tuple(map(moved, plan.maintenance)),
-        memory=replace(
-            memory,
-            families={moved(op): family for op, family in memory.families.items()},
-            withdrawn=tuple(map(moved, memory.withdrawn)),
-            breakdowns=[down for down in breakdowns if down.start < down.end],
-            replanned_at=None if memory.replanned_at is None else counted(memory.replanned_at),
-            outset=outset,
-            calendar=calendar,
-            stamps=frozenset(),
-        ),
+    return remembering(
+        with_times(plan, counted),
+        breakdowns=[down for down in breakdowns if down.start < down.end],
+        replanned_at=None if memory.replanned_at is None else counted(memory.replanned_at),
+        outset=outset,
+        calendar=calendar,
+        stamps=frozenset(),
     )
 
 

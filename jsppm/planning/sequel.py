@@ -4,21 +4,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from jsppm.model.check import check, require_related
+from jsppm.model.check import _as_printed, check, require_related
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.memory import Breakdown, Memory, known_breakdowns, with_breakdowns
 from jsppm.model.plan import (
     Plan,
     assemble,
     completions,
+    in_ticks,
     remembering,
     span,
+    times_of,
     with_bound,
 )
 from jsppm.model.plan_dates import misdated, on_calendar, stamps_of
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Objective, Shop
-from jsppm.model.ticks import Number
+from jsppm.model.ticks import Number, Recurring
 from jsppm.planning.just_in_time import put_off
 from jsppm.planning.past import Past, renumbered
 from jsppm.planning.today import shop_after
@@ -52,6 +54,7 @@ class Sequel:
             raise InputError(
                 f"now is {now}, but the shop is known as of {shop.now}. Give that or a later time."
             )
+        shop, plan = _counted_alike(shop, plan)
         self._breakdowns, dated = all_breakdowns(shop, plan, down), on_calendar(plan, shop.calendar)
         self.shop, self._old = with_breakdowns(shop, self._breakdowns), dated
         self._outset = dated.memory.outset
@@ -189,6 +192,17 @@ def warn_of_missing_progress(shop: Shop, plan: Plan) -> None:
             "shop has none of them done, so they are planned again. Say what is done with "
             "--progress. If the plan was followed, use replan with --now alone."
         )
+
+
+def _counted_alike(shop: Shop, plan: Plan) -> tuple[Shop, Plan]:
+    """Release 1.0.0 counted 0:10 as the 0.1667 that it prints as. Its plans go on in that way."""
+    scale = shop.resolution
+    times = [time for work in plan.activities() for time in times_of(work).values()]
+    if scale.parts % 3 or any(isinstance(time, Recurring) for time in times):
+        return shop, plan
+    if scale.holding(times) == scale:
+        return shop, in_ticks(plan, scale)
+    return _as_printed(shop), plan
 
 
 def _is_overtaken(shop: Shop, plan: Plan) -> bool:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Literal
 
-from msgspec import UNSET, UnsetType
+from msgspec import UNSET, Meta, UnsetType
 
 from jsppm.model.errors import InputError, quoted
 from jsppm.model.job import Option
@@ -20,9 +20,9 @@ from jsppm.model.memory import (
     Stamp,
     Totals,
 )
-from jsppm.model.plan import Plan, PlannedOperation, Service, Setups, Status
+from jsppm.model.plan import Plan, PlannedOperation, Service, Setups, Status, in_ticks
 from jsppm.model.shop import Objective
-from jsppm.model.ticks import Number, as_decimal, exact, tidy
+from jsppm.model.ticks import Number, Scale, as_decimal, exact, tidy
 from jsppm.reading.documents import Exact, Strict, parse
 
 FORMAT: Literal["jsppm-plan/1"] = "jsppm-plan/1"
@@ -136,6 +136,7 @@ class PlanFile(Strict, kw_only=True, omit_defaults=False):
     seconds: Exact = 0
     operations: list[PlannedEntry]
     maintenance: list[ServiceEntry]
+    ticks_per_unit: Annotated[int, Meta(ge=1, le=10**9)] | UnsetType = UNSET
     replanned: Exact | UnsetType = UNSET
     breakdowns: list[BreakdownEntry] | UnsetType = UNSET
     withdrawn: list[PlannedEntry] | UnsetType = UNSET
@@ -148,7 +149,7 @@ TOTALS = ("makespan", "tardiness", "lower_bound", "maintenance_cost")
 def parse_plan(text: str) -> Plan:
     file = parse(text, PlanFile, FORMAT)
     operations = tuple(map(_operation, file.operations))
-    return Plan(
+    plan = Plan(
         shop=file.shop,
         method=file.method,
         setups=file.setups,
@@ -166,6 +167,7 @@ def parse_plan(text: str) -> Plan:
         ),
         memory=_memory(file, operations),
     )
+    return in_ticks(plan, Scale(file.ticks_per_unit or 1))
 
 
 def _operation(entry: PlannedEntry) -> PlannedOperation:
@@ -187,7 +189,7 @@ def _memory(file: PlanFile, operations: tuple[PlannedOperation, ...]) -> Memory:
         families={op: entry.family for op, entry in entries if entry.family is not UNSET},
         withdrawn=withdrawn,
         breakdowns=[Breakdown(b.machine, _time(b.start), _time(b.end)) for b in breakdowns],
-        replanned_at=_optional(file.replanned),
+        replanned_at=None if file.replanned is UNSET else _time(file.replanned),
         outset=outset and _outset(outset),
         unmoved=totals
         and Totals(

@@ -6,8 +6,8 @@ from msgspec import UNSET
 
 from jsppm.model.calendar import Calendar
 from jsppm.model.memory import Condition, Outset
-from jsppm.model.plan import Activity, Plan, PlannedOperation, dates_of
-from jsppm.model.ticks import Number, as_decimal, in_full, tidy
+from jsppm.model.plan import Activity, Plan, PlannedOperation, dates_of, in_ticks, times_of
+from jsppm.model.ticks import Number, Scale, as_decimal, in_full, tidy
 from jsppm.reading.dates import stamp
 from jsppm.reading.plan_json import (
     FORMAT,
@@ -29,6 +29,9 @@ from jsppm.writing.documents import dump
 
 
 def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
+    # Whole minutes print rounded, and today's shop may no longer tell how to count them back.
+    scale = Scale.fitting(t for a in plan.activities(withdrawn=True) for t in times_of(a).values())
+    plan = in_ticks(plan, scale)
     memory = plan.memory
 
     def keys(activity: Activity) -> dict[str, Any]:
@@ -60,7 +63,8 @@ def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
             unmoved=TotalsEntry(*memory.unmoved) if memory.unmoved else UNSET,
             operations=[*map(entry, plan.operations)],
             maintenance=[ServiceEntry(**keys(service)) for service in plan.maintenance],
-            replanned=UNSET if memory.replanned_at is None else memory.replanned_at,
+            ticks_per_unit=UNSET if scale.parts % 3 else scale.parts,
+            replanned=UNSET if memory.replanned_at is None else in_full(memory.replanned_at),
             breakdowns=breakdowns or UNSET,
             withdrawn=[*map(entry, memory.withdrawn)] or UNSET,
             outset=_outset(memory.outset, calendar) if memory.outset else UNSET,

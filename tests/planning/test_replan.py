@@ -197,6 +197,25 @@ def test_finished_work_keeps_its_dates_or_the_calendar_is_named(run):
     assert new.json["makespan_at"] > old["makespan_at"]
 
 
+@pytest.mark.parametrize("minutes", ["0:10", "0.25"])
+def test_whole_minutes_stay_exact_from_one_file_to_the_next(run, minutes):
+    rows = "".join(f"J{n},M,{minutes},0\n" for n in range(12))
+    Path("shop.csv").write_text("job,machine,processing,due\n" + rows)
+    run("solve", "shop.csv", "--objective", "tardiness", "--iterations", 9, "-o", "0.json")
+    for day, (now, until) in enumerate([("0:20", "0:50"), ("1.01", "1.37"), ("1:40", "1:47")], 1):
+        words = f"{day - 1}.json", "--now", now, "--down", f"M={now}..{until}", "--iterations", 9
+        assert run("replan", "shop.csv", *words, "-o", f"{day}.json").code == 0
+        assert run("check", "shop.csv", f"{day}.json").code == 0
+
+
+def test_a_plan_that_counted_minutes_as_they_print_can_go_on():
+    def shop_of(time):
+        return Shop([Machine("M")], [Job(f"J{n}", [Operation("M", time)]) for n in range(9)])
+
+    new = again(shop_of(1 / 6), solve(shop_of(0.1667)), 1, down=[("M", 1, 2)])
+    assert (new.makespan, jsppm.check(shop_of(1 / 6), new)) == (Decimal("2.6668"), [])
+
+
 def test_dates_and_timedeltas_serve_as_times():
     shop = replace(jsppm.load_shop("ft06"), calendar=jsppm.Calendar("2027-01-04"))
     down = [("M1", datetime(2027, 1, 4, 9), date(2027, 1, 4))]
