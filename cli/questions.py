@@ -105,7 +105,7 @@ def quote(
     output: Outputs = None,
     as_json: AsJson = False,
     time_limit: Annotated[
-        float | None, flag("Solving", "Seconds of solving. Default: 0.8.", "S")
+        float | None, flag("Solving", "Seconds of solving. Default: 0.5.", "S")
     ] = None,
     iterations: Iterations = None,
     workers: Workers = None,

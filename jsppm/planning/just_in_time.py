@@ -69,13 +69,15 @@ def latest_slots(
         return min(limits, default=slots[key].end)
 
     # Each step leaves a valid plan. One that frees a crew can make room for another round.
-    has_moved = True
+    has_moved, tried = True, dict[int, Ticks]()
     while has_moved:
         has_moved = False
         for key in sorted((k for k in slots if k not in stay), key=lambda k: slots[k].end)[::-1]:
-            old: Slot = slots[key]
+            old, limit = slots[key], deadline(key)
+            if limit == tried.get(key) and not placer.needs_crew(old):
+                continue
             placer.book(old, -1)
-            slots[key] = placer.latest(old, deadline(key))
+            slots[key], tried[key] = placer.latest(old, limit), limit
             placer.book(slots[key])
             has_moved |= slots[key] != old
     return slots

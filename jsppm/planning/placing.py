@@ -71,6 +71,9 @@ class Placer:
         if start < end and (roster := self._roster(machine, kind)):
             roster.add(math.floor(start), math.ceil(end), members)
 
+    def needs_crew(self, slot: Slot) -> bool:
+        return any(self._roster(slot.activity.machine, kind) for kind, _, _ in slot.phases())
+
     def forget(self) -> None:
         """All crews are free again."""
         self._rosters = {crew.name: _Roster(crew.size) for crew in self._course.shop.crews}

@@ -15,7 +15,7 @@ from jsppm.planning.arguments import Moment, moment
 from jsppm.planning.hastening import hastened, keeps, limits_of, total
 from jsppm.planning.sequel import Sequel
 
-SECONDS = 0.8  # of solving, unless told otherwise: a customer is waiting
+SECONDS = 0.5  # of solving, unless told otherwise: a customer is waiting
 _PATIENCE = 20.0  # seconds for fitting jobs in, which a very large plan may need
 
 

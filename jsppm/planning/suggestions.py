@@ -1,16 +1,18 @@
 """What would help most. Each idea is tried by solving, against a solve that changes nothing."""
 
 import math
+import time
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from jsppm.model.errors import InputWarning
+from jsppm.model.errors import InputWarning, note
 from jsppm.model.plan import Plan, assemble, completions
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
+from jsppm.model.words import counted
 from jsppm.planning.causes import Cause
 from jsppm.planning.course import difference
 from jsppm.planning.hastening import hastened, keeps, limits_of
@@ -19,6 +21,7 @@ from jsppm.planning.sequel import Sequel
 from jsppm.solving.solve import solve
 
 SECONDS = 6.0  # for all trials together, unless told otherwise
+_LEAST_SECONDS = 0.05  # for one
 _MOST_REMEDIES = 6
 
 
@@ -52,6 +55,7 @@ def suggestions(
 def _trials(
     shop: Shop, plan: Plan, job: str | None, causes: Sequence[Cause], options: dict[str, Any]
 ) -> list[Suggestion]:
+    began = time.monotonic()
     sequel = Sequel(shop, plan, max(shop.now, plan.memory.replanned_at or 0))
     rest, start, limits = sequel.rest, sequel.shifted, limits_of(shop, plan)
     if rest is None or start is None or (job and job not in completions(start.operations)):
@@ -66,10 +70,8 @@ def _trials(
     ideas += islice(remedies(rest, causes, until), _MOST_REMEDIES)
     if job:
         ideas.append(Remedy("priority", "put it first, whatever that costs other jobs", rest))
-    if options.get("time_limit") is not None or options.get("iterations") is None:
-        options["time_limit"] = float(options.get("time_limit") or SECONDS) / len(ideas)
-
-    patience = options.get("time_limit") or math.inf
+    is_timed = options.get("time_limit") is not None or options.get("iterations") is None
+    deadline = began + float(options.get("time_limit") or SECONDS) if is_timed else math.inf
 
     def measure(whole: Plan) -> Number:
         if job:
@@ -78,7 +80,13 @@ def _trials(
 
     found, to_beat = [], measure(plan)
     others = {name: limit for name, limit in limits.items() if name != job}
-    for idea in ideas:
+    for number, idea in enumerate(ideas):
+        patience = (deadline - time.monotonic()) / (len(ideas) - number)
+        if patience <= 0 and number:
+            note(f"No time was left for {counted(len(ideas) - number, 'more idea')}.")
+            break
+        if is_timed:
+            options["time_limit"] = patience = max(patience, _LEAST_SECONDS)
         if job is None:
             aim: Any = "tardiness" if plan.tardiness else "makespan"
             trial = solve(idea.shop, start_from=start, setups=plan.setups, objective=aim, **options)
