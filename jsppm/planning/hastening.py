@@ -43,8 +43,8 @@ def hastened(
 ) -> Plan:
     """The best try, which `keeps` the limits if any did. Only its activities count for the shop.
 
-    First the jobs are fitted in, for at most `patience` seconds. For what is then left of the
-    time limit, the solver goes on, with the limits as dear due dates.
+    First the jobs are fitted in, for at most `patience` seconds. If half of the time limit
+    is then left, the solver goes on, with the limits as dear due dates.
     """
     from jsppm.planning.insertion import inserted
 
@@ -53,8 +53,15 @@ def hastened(
         if task.job.name in parts:
             parts.update(name for name in task.job.after if name not in limits)
     fitted = inserted(shop, start, parts, limits, patience)
+
+    def rank(plan: Plan) -> tuple[bool, Number]:
+        return not keeps(plan, limits), total(plan, wanted)
+
+    better, spent = min(start, fitted, key=rank), time.monotonic() - began
     if limit := options.get("time_limit"):
-        options["time_limit"] = max(float(limit) / 4, float(limit) - (time.monotonic() - began))
+        if spent > limit / 2:  # in a plan so large, the search would hardly have begun
+            return replace(better, method="insertion", seconds=round(spent, 3))
+        options["time_limit"] = float(limit) - spent
     jobs = [
         replace(job, due=shop.now, weight=1)
         if job.name in wanted
@@ -62,11 +69,6 @@ def hastened(
         for job in shop.jobs
     ]
     options |= {"setups": start.setups, "objective": "tardiness", "move_cost": _MOVE}
-
-    def rank(plan: Plan) -> tuple[bool, Number]:
-        return not keeps(plan, limits), total(plan, wanted)
-
-    better = min(start, fitted, key=rank)
     found = solve(replace(shop, jobs=jobs), keep=better, **options)
     return min(
         replace(better, method=found.method, seed=found.seed, seconds=found.seconds),
