@@ -16,7 +16,6 @@ from twins import plain_decode
 import cpsat_ref
 import jsppm
 from jsppm.model.partial_maintenance import Policy, with_policies
-from jsppm.planning.reliability.simulation import simulate
 from jsppm.solving.encoding import encode
 from jsppm.solving.paper.decoder import decode, new_schedule
 
@@ -52,9 +51,8 @@ def simulation() -> None:
     law = "", Policy(shape=2.5, scale=600, repair_duration=50)
     shop = with_policies(shop, {machine.name: law for machine in shop.machines})
     plan = jsppm.solve(shop, time_limit=1)
-    print(
-        f"10,000 runs of 600 operations: {seconds(lambda: simulate(shop, plan, 10_000, 0)):.2f} s"
-    )
+    took = seconds(lambda: jsppm.simulate(shop, plan, runs=10_000))
+    print(f"10,000 runs of 600 operations: {took:.2f} s")
 
 
 def waiting() -> None:

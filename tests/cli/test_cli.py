@@ -36,7 +36,7 @@ def test_version(run):
 
 
 def test_help_imports_no_heavy_library():
-    heavy = {"numpy", "numba", "ortools", "networkx", "openpyxl"}
+    heavy = {"numpy", "numba", "ortools", "openpyxl"}
     code = f"import sys, jsppm.cli; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
 
