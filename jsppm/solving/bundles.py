@@ -56,7 +56,23 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 @lower_getattr_generic(_Bundle)
 def _field(_: Any, builder: Any, kind: _Bundle, pointer: Any, name: str) -> Any:
-    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.contents.fields.index(name)))
+    return _constant(
+        builder, cgutils.gep_inbounds(builder, pointer, 0, kind.contents.fields.index(name))
+    )
+
+
+def _constant(builder: Any, pointer: Any) -> Any:
+    """Load a value word by word, each marked as never changing, so that loops read it once."""
+    kind = pointer.type.pointee
+    if not hasattr(kind, "elements"):
+        value = builder.load(pointer)
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+    value = kind(None)
+    for place in range(len(kind.elements)):
+        part = _constant(builder, cgutils.gep_inbounds(builder, pointer, 0, place))
+        value = builder.insert_value(value, part, place)
+    return value
 
 
 @unbox(_Bundle)

@@ -51,9 +51,10 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
-                is_inline = b"alwaysinline" in b" ".join(function.attributes)
-                if "5jsppm" in function.name and not is_inline:
-                    function.add_function_attribute("noinline")
+            # The kernel itself too stays a call: its bundles are constant only within it.
+            is_inline = b"alwaysinline" in b" ".join(function.attributes)
+            if function.name.startswith("_ZN5jsppm") and not is_inline:
+                function.add_function_attribute("noinline")
         # The loops follow links and are short, so vectors would only swell them.
         passes, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
         passes.run(self._final_module, builder)
