@@ -8,6 +8,7 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -15,7 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
+from numba.core.caching import FunctionCache
 
 from jsppm.solving.compiler import PIECE, WHOLE
 
@@ -29,48 +30,48 @@ unsigned: Callable[[Any], int] = cast(Any, np.uint64)  # spares an index the tes
 
 _jit: Any = numba.njit
 _config: Any = numba.config
-_PRIVATE = {
-    "_nrt": False,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "pipeline_class": PIECE,
-}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PRIVATE = {"no_cpython_wrapper": True, "pipeline_class": PIECE, **_OPTIONS}
 _COMPILED = re.compile(rb"@(kernel|inner|inline|bundle)|from numba|np\.dtype")
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """Whatever is wrong with a file of the cache costs only the time to compile again."""
+
+    def load_overload(self, *key: Any) -> Any:
+        try:
+            return super().load_overload(*key)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *entry: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*entry)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL."""
-    folder = _cache_folder()
-    usual, _config.CACHE_DIR = _config.CACHE_DIR, str(folder or "")
-    try:
-        options = {"cache": folder is not None, "nogil": True, "no_cfunc_wrapper": True}
-        return cast(
-            Function,
-            _jit(_nrt=False, pipeline_class=WHOLE, error_model="numpy", **options)(function),
-        )
-    finally:
-        _config.CACHE_DIR = usual
+    compiled = _jit(nogil=True, pipeline_class=WHOLE, **_OPTIONS)(function)
+    if folder := cache_folder():
+        usual, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
+        try:
+            with suppress(RuntimeError, OSError):  # a folder within cannot be written
+                compiled._cache = _ForgivingCache(function)
+        finally:
+            _config.CACHE_DIR = usual
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only other compiled code may call. It stays a call."""
-    return cast(Function, _jit(error_model="numpy", forceinline=False, **_PRIVATE)(function))
+    return cast(Function, _jit(forceinline=False, **_PRIVATE)(function))
 
 
 def inline(function: Function) -> Function:
     """Like `inner`, for a few lines that are not worth the cost of a call."""
-    return cast(Function, _jit(error_model="numpy", forceinline=True, **_PRIVATE)(function))
-
-
-@intrinsic
-def _lowest_bit(_: Any, word: Any) -> Any:
-    def emit(context: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
-
-    return word(word), emit
-
-
-lowest_bit: Callable[[int], int] = _lowest_bit  # the place of the lowest 1, in compiled code
+    return cast(Function, _jit(forceinline=True, **_PRIVATE)(function))
 
 
 @cache
@@ -88,13 +89,13 @@ def is_cached(function: Callable[..., Any]) -> bool:
     """Whether a kernel's machine code is at hand, so that its first call will be quick."""
     if getattr(function, "signatures", True):
         return True
-    folder = _cache_folder()
+    folder = cache_folder()
     pattern = f"*/*.{function.__name__}-*.nbc"
     return folder is not None and any(folder.glob(pattern))
 
 
 @cache
-def _cache_folder() -> Path | None:
+def cache_folder() -> Path | None:
     """A writable folder named after all compiled source, or None if there is none.
 
     Numba on its own notices neither an edit to a callee in another file nor bounds checking.
