@@ -83,7 +83,7 @@ MACHINE = np.dtype(
 )
 WINDOW = np.dtype([("start", TIME), ("end", TIME)])
 LEVEL = np.dtype([("every", TIME), ("duration", TIME)])  # a machine's rarest comes last
-CREW = np.dtype([("first", TIME), ("size", TIME)])  # members are numbered through all crews
+CREW = np.dtype([("first", TIME), ("people", TIME)])  # members are numbered through all crews
 
 # Families are numbered per machine. The first stands for what it is set up for at the start.
 AT_START, NO_FAMILY, UNLISTED_FAMILY = range(3)

@@ -35,7 +35,7 @@ from jsppm.solving.arrays import (
 )
 
 _Families = dict[str | None, int]
-_ALWAYS = 0, 0, 0, 0, 0
+_ALWAYS: tuple[int, ...] = 0, 0, 0, 0, 0
 
 
 def encode(
@@ -167,7 +167,7 @@ class _Fleet:
         scarce = [crew for crew in shop.crews if crew.size < served[crew.name]]
         self._crews: dict[str | None, int] = {crew.name: n for n, crew in enumerate(scarce)}
         self.crews = records(len(scarce), CREW)
-        self.crews["size"] = sizes = np.array([crew.size for crew in scarce], TIME)
+        self.crews.people = sizes = np.array([crew.size for crew in scarce], TIME)
         self.crews.first = np.cumsum(sizes) - sizes
 
     def add(self, machine: Machine, families: _Families) -> tuple[object, ...]:

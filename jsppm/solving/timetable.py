@@ -6,10 +6,10 @@ import numpy as np
 
 from jsppm.model.plan import PlannedOperation, Service
 from jsppm.model.shop import Shop
-from jsppm.solving.arrays import Problem, Solution, processing_order
-from jsppm.solving.schedule.board import new_board
+from jsppm.solving.arrays import Problem, Solution
+from jsppm.solving.schedule.board import RUN, new_board
 from jsppm.solving.schedule.finishing import delay_setups, pin_needed_services
-from jsppm.solving.schedule.layout import lay_out, load
+from jsppm.solving.schedule.layout import by_start, lay_out, load
 
 
 def timetable(
@@ -20,11 +20,11 @@ def timetable(
     activities, times = load(problem, board, solution), board.times[: problem.none]
     if solution.service.any():
         pin_needed_services(problem, board)
-        lay_out(problem, board, activities)
+        lay_out(problem, board, activities := by_start(activities, times))
     if (times.setup_end != times.start).any():
         delay_setups(problem, board)
 
-    order = processing_order(solution.order)
+    order = activities[activities & 3 == RUN] >> 2
     order = order[np.argsort(times.start[order], kind="stable")]
     fields = ("setup_start", "setup_end", "start", "end", "service_start", "free")
     ticks = np.stack([times[field][order] + problem.now for field in fields], axis=1)

@@ -1,7 +1,7 @@
 """When can this begin, when does it end, and is a service due?
 
 The one answer that all heuristics, replanning and simulation share. The checker and the exact
-model keep their own. Each time returned here only grows with the times that are given.
+model keep their own.
 """
 
 from jsppm.solving.arrays import NEVER, Integers, Record, Records
@@ -146,7 +146,7 @@ def latest_fit(windows: Records, machine: Record, start: int, length: int) -> in
     """The last time up to `start` at which the machine is up for `length`."""
     if machine.first_stop == machine.end_stop:
         return start
-    stop = min(_first_stop_after(windows, machine, start + length), machine.end_stop - 1)
+    stop = min(_first_stop_after(windows, machine, start + length), int64(machine.end_stop) - 1)
     while stop >= machine.first_stop and windows[stop].end > start:
         start = min(start, windows[stop].start - length)
         stop -= 1
@@ -175,19 +175,20 @@ def first_free(crews: Records, members: Integers, crew: int) -> int:
     return members[crews[crew].first] if crew >= 0 else 0
 
 
-@inline
+@inner
 def take_member(crews: Records, members: Integers, crew: int, start: int, end: int) -> None:
     if crew >= 0 and end > start:
-        hold(members, crews[crew].first, crews[crew].size, start, end)
+        last = crews[crew].first + crews[crew].people - 1
+        for member in range(crews[crew].first, last + 1):
+            following = members[member + 1] if member < last else NEVER
+            members[member] = free_after(members[member], following, start, end)
 
 
-@inner
-def hold(members: Integers, first: int, size: int, start: int, end: int) -> None:
-    """Of the members who are free at `start`, hold the last to become so. They stay in order."""
-    place, last = first, first + size - 1
-    while place < last and members[place + 1] <= start:
-        place += 1
-    while place < last and members[place + 1] < end:
-        members[place] = members[place + 1]
-        place += 1
-    members[place] = end
+@inline
+def free_after(free: int, following: int, start: int, end: int) -> int:
+    """One of a crew's sorted free times after more work, given the next of them.
+
+    Of those who are free at `start`, the last to have become so takes the work.
+    """
+    taken = min(following, max(free, end))
+    return free if following <= start else taken

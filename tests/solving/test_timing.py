@@ -9,6 +9,7 @@ from shops import one_machine
 
 from jsppm import Calendar, Job, Level, Machine, Operation, Shift, Shop
 from jsppm.solving import timing
+from jsppm.solving.arrays import CREW, to_records
 from jsppm.solving.encoding import encode
 from jsppm.solving.kernels import interpreted
 
@@ -53,5 +54,5 @@ def test_the_rarest_level_that_falls_due_sets_a_services_length():
 
 def test_the_member_who_came_free_last_is_taken():
     members = np.array([0, 2, 5, 9])
-    interpreted(timing.hold)(members, 0, 4, 3, 7)
+    interpreted(timing.take_member)(to_records([(0, 4)], CREW), members, 0, 3, 7)
     assert members.tolist() == [0, 5, 7, 9]

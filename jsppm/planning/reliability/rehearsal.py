@@ -85,7 +85,7 @@ class Rehearsal:
 
     def job_ends(self, failures: Integers) -> Integers:
         problem, ends = self._problem, np.zeros((len(failures), len(self.jobs)), TIME)
-        members = np.zeros(int(problem.crews["size"].sum()), TIME)
+        members = np.zeros(int(problem.crews.people.sum()), TIME)
         arrays = problem.machines, problem.windows, problem.crews, members
         replay(self.rows, self._links, *arrays, failures, ends)
         return ends

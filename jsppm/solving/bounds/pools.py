@@ -84,7 +84,7 @@ def _crews(relaxed: Relaxation) -> Iterator[_Pool]:
         ],
         axis=1,
     )
-    sizes = problem.crews["size"]
+    sizes = problem.crews.people
     loads = np.bincount(crew - NO_CREW, lengths, len(sizes) + 1)[1:].astype(TIME) // sizes
     for number in highest(clocks.done_at(clocks.crews, loads + 1), _CLOSELY):
         own, clock = crew == number, clocks.crews[number]

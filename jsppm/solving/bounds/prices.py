@@ -51,7 +51,7 @@ class _Market:
         ):
             if (own := (crews != NO_CREW) & (before + after > 0)).any():
                 self.claims.append(_Claims(rows[own], count + crews[own], before[own], after[own]))
-        self.sizes = np.concatenate([np.ones(count), problem.crews["size"]])
+        self.sizes = np.concatenate([np.ones(count), problem.crews.people])
         self._clock = np.concatenate([self._clocks.working, self._clocks.crews])
         hours = self._clocks.worked_by(self._clock, np.full(len(self._clock), horizon))
         self.period = np.maximum(shortest, -(-hours // _PERIODS))

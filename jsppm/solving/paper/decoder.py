@@ -42,7 +42,7 @@ def new_schedule(problem: Problem) -> Schedule:
         records(problem.none, _PLACED),
         np.zeros(len(problem.options), INDEX),
         lines,
-        np.zeros(problem.crews["size"].sum(), TIME),
+        np.zeros(problem.crews.people.sum(), TIME),
         np.zeros(len(problem.jobs), np.int64),
     )
 

@@ -36,6 +36,7 @@ NODE = np.dtype(
         ("setup", TIME),
         ("lag", TIME),  # after the end of `job_prev`
         ("wear", TIME),
+        ("wait", TIME),
         ("job_prev", INDEX),
         ("job_next", INDEX),
         ("machine_prev", INDEX),
@@ -88,10 +89,8 @@ STATE = np.dtype(
         ("changed", TIME),  # the lengths of the three logs
         ("retimed", TIME),
         ("recrewed", TIME),
-        ("hope", TIME),  # nothing past this slot is marked because a time fell
         ("visits", TIME),
         ("gate", TIME),  # the part that needs its job present
-        ("goes_back", np.bool_),  # an earlier slot has been marked
         ("wears", np.bool_),
         ("seeks_free", np.bool_),  # services are made wherever the machine would idle anyway
     ],
@@ -155,7 +154,7 @@ def _nodes(problem: Problem) -> Records:
     nodes.job_next = following = np.where(after > 0, links[steps.first_after], none)
     nodes.lag = np.where(before > 0, steps.wait[previous % none], steps.release)
     nodes.joins = (before > 1) | (before > 0) & (steps.release > steps.release[previous % none])
-    nodes.forks, nodes.queued = after > 1, steps.queued
+    nodes.forks, nodes.queued, nodes.wait = after > 1, steps.queued, steps.wait
     nodes.is_last = following > problem.jobs.last[steps.job]
     nodes.split = split_operations(problem)
     return all_nodes
@@ -165,7 +164,7 @@ def _seats(problem: Problem) -> tuple[Records, int]:
     """Each activity has a row as long as the largest crew that it may need."""
     if not len(problem.crews):
         return records(0, SEAT), 0
-    sizes, machines = np.append(problem.crews["size"], 0), problem.machines
+    sizes, machines = np.append(problem.crews.people, 0), problem.machines
     widths = np.zeros((problem.none, 4), TIME)
     crews = {RUN: machines.run_crew, SETUP: machines.setup_crew, SERVICE: machines.service_crew}
     for part, crew in crews.items():

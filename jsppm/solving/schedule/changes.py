@@ -1,7 +1,8 @@
 """Moving activities on a board: each change is logged, and all can be kept or taken back."""
 
 from jsppm.solving.arrays import NO_CREW, Problem, Record
-from jsppm.solving.kernels import inline, inner, int64
+from jsppm.solving.intrinsics import copy_record
+from jsppm.solving.kernels import boolean, inline, inner, int64
 from jsppm.solving.schedule.board import EMPTY, RUN, SERVICE, SETUP, Board
 from jsppm.solving.schedule.layout import assign, crew_of, link_crew, link_machine, set_slot
 from jsppm.solving.schedule.propagation import mark, propagate, restore_times
@@ -10,9 +11,9 @@ from jsppm.solving.schedule.propagation import mark, propagate, restore_times
 @inline
 def begin_changes(board: Board) -> None:
     state = board.state[0]
-    state.changed = state.retimed = state.recrewed = state.hope = 0
+    state.changed = state.retimed = state.recrewed = 0
     state.rise = 0.0
-    board.totals[1] = board.totals[0]
+    copy_record(board.totals[1], board.totals[0])
 
 
 @inline
@@ -73,23 +74,35 @@ def _swap(problem: Problem, board: Board, change: Record) -> None:
 
 
 @inner
-def settle(problem: Problem, board: Board, limit: float) -> bool:
-    """Time the changes. Returns whether the cost has risen by at most `limit`."""
+def toggle_pin(problem: Problem, board: Board, op: int) -> None:
+    change = draft(board, 4 * op + RUN)
+    change.pinned = not change.pinned
+    make(problem, board, change)
+
+
+@inner
+def settle(problem: Problem, board: Board, limit: float, hope: float) -> bool:
+    """Time the changes. Returns whether the cost has risen by at most `limit`.
+
+    They are given up early if, past the last of them, the cost is `hope` above that.
+    """
+    last, yes = 0, boolean(True)
     nodes, seats, state, rings = board.nodes, board.seats, board.state[0], 4 * problem.none
     for index in range(state.changed):
         change = board.changes[index]
         activity = int64(change.activity)
-        mark(board, activity, True)
+        mark(board, activity, yes)
+        last = max(last, int64(board.slots[activity]), int64(change.slot))
         if activity & 3 == RUN:
-            mark(board, activity + SERVICE, True)
-            mark(board, activity + SETUP, True)
-            mark(board, 4 * nodes[activity >> 2].machine_next + SERVICE, True)
-            mark(board, 4 * nodes[change.after].machine_next + SERVICE, True)
+            mark(board, activity + SERVICE, yes)
+            mark(board, activity + SETUP, yes)
+            mark(board, 4 * nodes[activity >> 2].machine_next + SERVICE, yes)
+            mark(board, 4 * nodes[change.after].machine_next + SERVICE, yes)
         if len(seats) and seats[activity].crew != NO_CREW and seats[activity].next < rings:
-            mark(board, int64(seats[activity].next), True)
+            mark(board, int64(seats[activity].next), yes)
         if len(seats) and change.crew != NO_CREW and seats[change.seated_after].next < rings:
-            mark(board, int64(seats[change.seated_after].next), True)
-    return propagate(problem, board, limit)
+            mark(board, int64(seats[change.seated_after].next), yes)
+    return propagate(problem, board, limit + hope, last) and state.rise <= limit
 
 
 @inner
@@ -97,4 +110,4 @@ def take_back(problem: Problem, board: Board) -> None:
     restore_times(board)
     for index in range(board.state[0].changed - 1, -1, -1):
         _swap(problem, board, board.changes[index])
-    board.totals[0] = board.totals[1]
+    copy_record(board.totals[0], board.totals[1])

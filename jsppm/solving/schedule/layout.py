@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from jsppm.solving.arrays import INDEX, NO_CREW, Integers, Problem, Record, Solution
-from jsppm.solving.kernels import inline, int64, kernel
+from jsppm.solving.arrays import INDEX, NO_CREW, Integers, Problem, Record, Records, Solution
+from jsppm.solving.kernels import boolean, inline, int64, kernel
 from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, RUN, SERVICE, SETUP, SPREAD, Board
 from jsppm.solving.schedule.costs import tally
 from jsppm.solving.schedule.propagation import mark, propagate
@@ -22,6 +22,15 @@ def load(problem: Problem, board: Board, solution: Solution) -> Integers:
     board.nodes.pinned[: problem.none] = solution.service
     lay_out(problem, board, activities)
     return activities
+
+
+def by_start(activities: Integers, times: Records) -> Integers:
+    """In this order no activity is timed later than now, even if some services are then left out.
+
+    In another one it could be: an activity that starts sooner may take another member of a crew.
+    """
+    starts = np.stack([times["start"], times["setup_start"], times["service_start"]])
+    return activities[np.argsort(starts[activities & 3, activities >> 2], kind="stable")]
 
 
 def as_order(problem: Problem, board: Board, activities: Integers) -> Integers:
@@ -45,7 +54,7 @@ def lay_out(problem: Problem, board: Board, activities: Integers) -> None:
         activity = int64(activities[turn])
         op, machine = activity >> 2, problem.options[board.option[activity >> 2]].machine
         set_slot(board, activity, FIRST_SLOT + SPREAD * (turn + 1))
-        mark(board, activity, False)
+        mark(board, activity, boolean(True))
         if activity & 3 == RUN:
             assign(problem, board, op, int64(board.option[op]))
             link_machine(board, op, int64(nodes[none + 1 + machine].machine_prev))
@@ -54,7 +63,7 @@ def lay_out(problem: Problem, board: Board, activities: Integers) -> None:
             crew = crew_of(problem.machines[machine], activity & 3)
             link_crew(board, activity, crew, int64(seats[4 * none + max(0, crew)].prev))
     board.state[0].retimed = board.state[0].recrewed = 0
-    propagate(problem, board, np.inf)
+    propagate(problem, board, np.inf, int64(0))
     tally(problem, board)
 
 

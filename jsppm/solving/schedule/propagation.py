@@ -3,7 +3,8 @@
 import numpy as np
 
 from jsppm.solving.arrays import NEVER, NO_CREW, Problem, Record
-from jsppm.solving.kernels import inline, inner, int64, lowest_bit, unsigned
+from jsppm.solving.intrinsics import copy_record, lowest_bit
+from jsppm.solving.kernels import boolean, inline, inner, int64, unsigned
 from jsppm.solving.schedule.board import FIRST_SLOT, PROVEN, RUN, SERVICE, SETUP, Board
 from jsppm.solving.schedule.costs import charge_job, charge_service
 from jsppm.solving.timing import (
@@ -11,7 +12,7 @@ from jsppm.solving.timing import (
     changeover,
     fit_operation,
     fit_service,
-    hold,
+    free_after,
     needs_service,
     process,
     service_length,
@@ -21,45 +22,43 @@ from jsppm.solving.timing import (
 
 
 @inline
-def mark(board: Board, activity: int, hopeful: bool) -> None:
-    """Put an activity's times in doubt. It is `hopeful` if they may fall."""
+def mark(board: Board, activity: int, wanted: bool) -> None:
+    """Put an activity's times in doubt, if `wanted`. A branch on that could not be predicted."""
     slot = int64(board.slots[unsigned(activity)])
-    board.marks[unsigned(slot >> 6)] |= 1 << (slot & 63)
-    board.summary[unsigned(slot >> 12)] |= 1 << (slot >> 6 & 63)
-    board.state[0].hope = max(board.state[0].hope, slot * hopeful)
+    board.marks[unsigned(slot >> 6)] |= int64(wanted) << (slot & 63)
+    board.summary[unsigned(slot >> 12)] |= int64(wanted) << (slot >> 6 & 63)
 
 
 @inner
-def propagate(problem: Problem, board: Board, limit: float) -> bool:
+def propagate(problem: Problem, board: Board, limit: float, earnest: int) -> bool:
     """Retime what is marked, in the order of the slots, and mark what that affects.
 
-    Gives up once the cost has risen past `limit` and no time is falling any more. With an
+    Gives up if the cost has risen past `limit` anywhere behind the slot `earnest`. With an
     infinite limit it never does, and cannot be undone.
     """
     state, marks, summary = board.state[0], board.marks, board.summary
-    group, within = FIRST_SLOT >> 12, True
-    while group < len(summary):
+    group, within = unsigned(FIRST_SLOT >> 12), True
+    while within and group < unsigned(len(summary)):
         if summary[group] == 0:
-            group += 1
+            group += unsigned(1)
             continue
-        bit = lowest_bit(summary[group])
-        word = unsigned(group * 64 + bit)
-        state.goes_back = False
-        while within and marks[word] and not state.goes_back:
-            slot = int64(word) * 64 + lowest_bit(marks[word])
-            marks[word] &= marks[word] - 1
-            _retime(problem, board, int64(board.at[unsigned(slot)]))
-            if limit == np.inf:
-                state.retimed = state.recrewed = 0
-            within = state.rise <= limit or slot < state.hope
-        if state.goes_back:  # only then can the logs outgrow one entry for each activity
+        word = unsigned(int64(group) * 64 + lowest_bit(summary[group]))
+        slot = int64(word) * 64 + lowest_bit(marks[word])
+        marks[word] = rest = marks[word] & (marks[word] - 1)
+        summary[group] &= summary[group] - int64(rest == 0)
+        goes_back = _retime(problem, board, int64(board.at[unsigned(slot)]))
+        if limit == np.inf:
+            state.retimed = state.recrewed = 0
+        within = (state.rise <= limit) | (slot < earnest)
+        if goes_back:  # only then can the logs outgrow one entry for each activity
             within &= 2 * state.retimed < len(board.old_times)
             within &= 2 * state.recrewed <= len(board.old_members)
-            group = FIRST_SLOT >> 12
-        else:
-            marks[word] = 0
-            summary[group] &= ~(1 << bit)
-    return within and state.rise <= limit
+            group = unsigned(FIRST_SLOT >> 12)
+    for rest_of in range(int64(group), len(summary)):
+        while summary[rest_of]:
+            marks[unsigned(rest_of * 64 + lowest_bit(summary[rest_of]))] = 0
+            summary[rest_of] &= summary[rest_of] - 1
+    return within
 
 
 @inline
@@ -76,14 +75,17 @@ def arrival(problem: Problem, board: Board, op: int) -> int:
 
 
 @inline
-def _retime(problem: Problem, board: Board, activity: int) -> None:
+def _retime(problem: Problem, board: Board, activity: int) -> bool:
+    """Returns whether it has marked an earlier slot."""
     op, part, state = activity >> 2, activity & 3, board.state[0]
     node, mine = board.nodes[unsigned(op)], board.times[unsigned(op)]
-    board.old_times[unsigned(state.retimed)] = mine
+    copy_record(board.old_times[unsigned(state.retimed)], mine)
     was, machine = board.old_times[unsigned(state.retimed)], problem.machines[node.machine]
     state.retimed, state.visits = state.retimed + 1, state.visits + 1
-    crew = board.seats[activity].crew if len(board.seats) else NO_CREW
-    staffed = board.members[board.seats[board.seats[activity].prev].row] if crew >= 0 else 0
+    crew = board.seats[unsigned(activity)].crew if len(board.seats) else NO_CREW
+    staffed = (
+        board.members[board.seats[board.seats[unsigned(activity)].prev].row] if crew >= 0 else 0
+    )
     ready, begin, end = arrival(problem, board, op), 0, 0
     if part == SERVICE or not node.split:
         before = board.nodes[node.machine_prev].family
@@ -105,36 +107,36 @@ def _retime(problem: Problem, board: Board, activity: int) -> None:
         free = max(free, mine.held, staffed if mine.setup else 0)
         begin, end = work_off(problem.windows, machine.setup_hours, free, mine.setup)
         mine.setup_start, mine.setup_end = begin, end
-        if (begin, end) != (was.setup_start, was.setup_end):
-            mark(board, 4 * op + RUN, end < was.setup_end)
+        mark(board, 4 * op + RUN, (begin != was.setup_start) | (end != was.setup_end))
     elif part == RUN:
         ready = max(
             mine.setup_end, staffed if node.processing else 0, ready * (not problem.attached)
         )
         _run(problem, board, node, mine, ready)
         begin, end = mine.start, mine.end
-    elif (mine.free, mine.setup) != (was.free, was.setup):
-        mark(board, 4 * op + SETUP, mine.free < was.free or mine.setup < was.setup)
+    else:
+        mark(board, 4 * op + SETUP, (mine.free != was.free) | (mine.setup != was.setup))
     if crew >= 0:
         _staff(problem, board, activity, begin, end)
-    if mine.end != was.end:
-        _pass_on(problem, board, op, was.end)
-    elif (mine.age != was.age) | (mine.doubt != was.doubt) | (mine.services != was.services):
-        mark(board, 4 * node.machine_next + SERVICE, False)
+    aged = (mine.age != was.age) | (mine.doubt != was.doubt) | (mine.services != was.services)
+    mark(board, 4 * node.machine_next + SERVICE, aged | (mine.end != was.end))
+    _pass_on(problem, board, op, was.end)
+    return mine.held != was.held
 
 
 @inline
 def _pass_on(problem: Problem, board: Board, op: int, was: int) -> None:
-    node, gate = board.nodes[unsigned(op)], board.state[0].gate
-    fell = board.times[unsigned(op)].end < was
-    mark(board, 4 * node.machine_next + SERVICE, fell)
-    mark(board, 4 * node.job_next + gate, fell)
-    if node.forks:
+    """Mark the steps that follow an operation, unless their machine holds them longer."""
+    node, end, gate = board.nodes[unsigned(op)], board.times[unsigned(op)].end, board.state[0].gate
+    following = board.times[node.job_next]
+    free = following.free + following.setup * (not problem.attached)
+    mark(board, 4 * node.job_next + gate, (end != was) & (max(end, was) + node.wait > free))
+    if (node.forks | node.is_last) & (end != was):
         step = problem.steps[op]
-        for link in range(int64(step.first_after), int64(step.end_after)):
-            mark(board, 4 * problem.links[link] + gate, fell)
-    if node.is_last:
-        charge_job(problem, board, op, was)
+        for link in range(int64(step.first_after) + 1, int64(step.end_after)):
+            mark(board, 4 * problem.links[link] + gate, boolean(True))
+        if node.is_last:
+            charge_job(problem, board, op, was)
 
 
 @inline
@@ -181,8 +183,8 @@ def _run(problem: Problem, board: Board, node: Record, mine: Record, ready: int)
         if ready == NO_STOP:
             return
         if mine.setup:
-            mine.held, board.state[0].goes_back = ready, True
-            mark(board, 4 * mine.op + SETUP, False)
+            mine.held = ready
+            mark(board, 4 * mine.op + SETUP, boolean(True))
             return
 
 
@@ -190,25 +192,23 @@ def _run(problem: Problem, board: Board, node: Record, mine: Record, ready: int)
 def _staff(problem: Problem, board: Board, activity: int, start: int, end: int) -> None:
     """The members' free times after an activity, from those before it."""
     seat, state, members, log = (
-        board.seats[activity],
+        board.seats[unsigned(activity)],
         board.state[0],
         board.members,
         board.old_members,
     )
-    size, source, kept = problem.crews[seat.crew].size, board.seats[seat.prev].row, state.recrewed
+    size, source, kept = problem.crews[seat.crew].people, board.seats[seat.prev].row, state.recrewed
+    row, differs, free = seat.row, 0, members[unsigned(source)]
+    start = start if end > start else NEVER  # work of length 0 takes nobody
     for member in range(size):
-        log[unsigned(kept + member)] = members[unsigned(seat.row + member)]
-        members[unsigned(seat.row + member)] = members[unsigned(source + member)]
-    log[kept + size], log[kept + size + 1] = seat.row, size
+        following = members[unsigned(source + member + 1)] if member + 1 < size else NEVER
+        log[unsigned(kept + member)] = was = members[unsigned(row + member)]
+        members[unsigned(row + member)] = new = free_after(free, following, start, end)
+        differs, free = differs | (new ^ was), following
+    log[unsigned(kept + size)], log[unsigned(kept + size + 1)] = row, size
     state.recrewed = kept + size + 2
-    if end > start:
-        hold(members, seat.row, size, start, end)
-    rose = fell = False
-    for member in range(size):
-        change = members[unsigned(seat.row + member)] - log[unsigned(kept + member)]
-        rose, fell = rose | (change > 0), fell | (change < 0)
-    if (rose | fell) and seat.next < 4 * problem.none:
-        mark(board, seat.next, fell)
+    if seat.next < 4 * problem.none:
+        mark(board, int64(seat.next), differs != 0)
 
 
 @inner
@@ -217,7 +217,7 @@ def restore_times(board: Board) -> None:
     state, log = board.state[0], board.old_members
     for entry in range(state.retimed - 1, -1, -1):
         was = board.old_times[unsigned(entry)]
-        board.times[was.op] = was
+        copy_record(board.times[was.op], was)
     kept = state.recrewed
     while kept > 0:
         row, size = log[kept - 2], log[kept - 1]
