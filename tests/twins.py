@@ -1,13 +1,14 @@
 """Slow and obvious versions of the kernels."""
 
-import numba
+import math
 
 from jsppm.solving.arrays import NEVER
+from jsppm.solving.kernels import kernel
 
 
 def callable_from_python(function):
     """An inner kernel, compiled once more with the wrapper that Python needs."""
-    return numba.njit(_nrt=False)(function.py_func)
+    return kernel(function.py_func)
 
 
 def fit(windows, start, length):
@@ -60,14 +61,24 @@ def machine_line(graph, machine, none):
     return line
 
 
-def plain_tails(graph, none):
-    tails = {none: 0}
+def plain_tails(graph, none, goal=None):
+    """The longest paths to the end of the plan, or to that of the operation `goal`."""
+    tails = {none: 0 if goal is None else -math.inf}
     for op in reversed(graph.order.tolist()):
         node = graph.nodes[op]
         by_job = graph.nodes[node.job_next].job_arc + tails[node.job_next]
         by_machine = graph.nodes[node.machine_next].machine_arc + tails[node.machine_next]
-        tails[op] = node.processing + max(by_job, by_machine)
+        tails[op] = node.processing + (0 if op == goal else max(by_job, by_machine))
     return [tails[op] for op in range(none)]
+
+
+def plain_ends(graph, none):
+    ends = {none: 0}
+    for op in graph.order.tolist():
+        node = graph.nodes[op]
+        heads = ends[node.job_prev] + node.job_arc, ends[node.machine_prev] + node.machine_arc
+        ends[op] = max(heads) + node.processing
+    return [ends[op] for op in range(none)]
 
 
 def longest_through(graph, line, start=0, served=None, duration=0):

@@ -1,7 +1,7 @@
 """Heads, tails and the makespan, brought up to date where a move has made them stale."""
 
 from jsppm.solving.arrays import NEVER, Record, Records
-from jsppm.solving.kernels import boolean, inline, inner
+from jsppm.solving.kernels import inline, inner
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import Graph
 from jsppm.solving.timing import earliest_fit, latest_fit, needs_service
@@ -41,8 +41,8 @@ def mark_stale(run: Record, node: Record) -> None:
 def update_heads(network: Network, graph: Graph) -> None:
     """Make every `end` true, and the run's makespan with them."""
     nodes, order, run = graph.nodes, graph.order, graph.run[0]
-    if len(network.stops):
-        replay(network, graph, boolean(False))
+    if len(network.stops) or run.seeks_free:
+        replay(network, graph, run.seeks_free)
     else:
         for op in order[run.stale_from :]:
             node = nodes[op]

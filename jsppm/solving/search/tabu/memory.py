@@ -6,8 +6,6 @@ from jsppm.solving.random_streams import below
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, LATER, TABU_BITS, Graph
 
-_TENURE, _TENURE_SPREAD = 4, 6  # 4 to 9 iterations; shorter ones invite cycles
-
 
 @inline
 def _slot(first: int, second: int) -> int:
@@ -32,10 +30,12 @@ def is_tabu(network: Network, graph: Graph, tabu: Integers, move: Record) -> boo
 
 
 @inline
-def forbid_undoing(network: Network, graph: Graph, tabu: Integers, move: Record) -> None:
+def forbid_undoing(
+    network: Network, graph: Graph, tabu: Integers, move: Record, tenure: int, spread: int
+) -> None:
     """Make tabu what a move, not yet made, gives up."""
     nodes, op, run = graph.nodes, int64(move.op), graph.run[0]
-    until = run.iteration + _TENURE + below(run.stream, _TENURE_SPREAD)
+    until = run.iteration + tenure + below(run.stream, spread)
     if move.kind == LATER:
         other = nodes[op].machine_next
         while other != move.before:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jsppm.solving.arrays import NEVER, Integers, Record
+from jsppm.solving.arrays import NEVER, Integers, Record, Solution
 from jsppm.solving.kernels import inline, inner, int64
 from jsppm.solving.search.tabu.heads_and_tails import mark_stale
 from jsppm.solving.search.tabu.network import Network
@@ -129,3 +129,32 @@ def _carry(graph: Graph, marks: Integers, held: Integers, op: int, past: int, st
         run.stale_from = min(run.stale_from, start, stop)
         run.stale_to = max(run.stale_to, start, stop)
     return acyclic
+
+
+@inline
+def build(network: Network, graph: Graph, solution: Solution) -> None:
+    """The graph of a solution, for a new run."""
+    run, none = graph.run[0], network.none
+    for line in graph.lines:
+        line.first = line.last = none
+    for position, op in enumerate(solution.order):
+        graph.order[position], graph.nodes[op].position = op, position
+        assign(network, graph, op, solution.option[op])
+        line, detail = graph.lines[graph.nodes[op].machine], graph.details[op]
+        link(graph, line, none, line.last, op)
+        link(graph, line, none, op, none)
+        wears = network.machines[graph.nodes[op].machine].interval < NEVER
+        detail.pinned = detail.served = solution.service[op] and wears
+        weigh_arcs(network, graph, op)
+    run.iteration = 0
+
+
+@inner
+def keep_as_best(graph: Graph, scratch: Scratch) -> None:
+    run = graph.run[0]
+    run.best, run.deadline = run.makespan, run.makespan - 1
+    run.last_gain = run.iteration
+    for op, kept in enumerate(scratch.best):
+        detail = graph.details[op]
+        kept.order, kept.end = graph.order[op], graph.nodes[op].end
+        kept.option, kept.served = detail.option, detail.served

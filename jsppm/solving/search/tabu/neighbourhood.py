@@ -1,6 +1,7 @@
 """The moves worth looking at: those that may shorten a critical path."""
 
 from jsppm.solving.arrays import NEVER, Record, Records
+from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import inline, inner, int64
 from jsppm.solving.random_streams import below
 from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, machine_head
@@ -13,22 +14,22 @@ _MOST_REASSIGNED = 64
 
 
 @inner
-def trace_critical_path(network: Network, graph: Graph, scratch: Scratch) -> int:
-    """Write a critical path to the end of `path`, and return where it starts. Ties go by lot."""
+def trace_critical_path(network: Network, graph: Graph, scratch: Scratch, op: int) -> int:
+    """Write a longest path to `op` to the end of `path`, and return its start. Ties go by lot."""
     nodes, run = graph.nodes, graph.run[0]
-    op, start = _critical_end(network, graph), network.none
+    start = network.none
     ties = below(run.stream, 1 << 30)
     while op != network.none:
         start -= 1
         scratch.path[start] = op
         node = nodes[op]
         by_job = job_head(nodes, node) + (ties >> (start & 15) & 1) > machine_head(nodes, node)
-        op = node.job_prev if by_job else node.machine_prev
+        op = int64(node.job_prev if by_job else node.machine_prev)
     return start
 
 
 @inline
-def _critical_end(network: Network, graph: Graph) -> int:
+def critical_end(network: Network, graph: Graph) -> int:
     """An operation that ends at the makespan."""
     nodes, run = graph.nodes, graph.run[0]
     chosen, seen = graph.order[0], 0
@@ -36,7 +37,7 @@ def _critical_end(network: Network, graph: Graph) -> int:
         if line.last != network.none and nodes[line.last].end == run.makespan:
             seen += 1
             chosen = line.last if below(run.stream, seen) == 0 else chosen
-    return chosen
+    return int64(chosen)
 
 
 @inner
@@ -65,14 +66,14 @@ def list_moves(network: Network, graph: Graph, scratch: Scratch, start: int) -> 
         if not plain:
             count = _list_order_dependent(network, graph, scratch, count, first, last)
         first = last + 1
-    return _without_fixed(network, scratch.moves, count) if run.has_fixed else count
+    return without_fixed(network, scratch.moves, count) if run.has_fixed else count
 
 
 @inline
-def _without_fixed(network: Network, moves: Records, count: int) -> int:
+def without_fixed(network: Network, moves: Records, count: int) -> int:
     kept = 0
     for move in moves[:count]:
-        moves[kept] = move
+        copy_record(moves[kept], move)
         passes = move.before != network.none and network.steps[move.before].fixed
         kept += not (network.steps[move.op].fixed or passes)
     return kept

@@ -77,6 +77,10 @@ RUN = np.dtype(
         ("makespan", TIME),  # of the graph as it stands
         ("best", TIME),
         ("goal", TIME),  # the lower bound
+        ("tardiness", TIME),  # the same three, where it comes first
+        ("best_tardiness", TIME),
+        ("goal_tardiness", TIME),
+        ("seeks_free", np.bool_),  # services are not placed, but fall where forced or free
         ("has_fixed", np.bool_),  # some node must stay where it is
         ("wears", np.bool_),  # some machine needs services
         ("flexible", np.bool_),  # some operation has a choice of machines

@@ -1,37 +1,28 @@
-"""Tabu search on the disjunctive graph: the two kernels that Python calls."""
+"""Tabu search for the makespan: the two kernels that Python calls."""
 
-from jsppm.solving.arrays import NEVER, Solution
+from jsppm.solving.arrays import Solution
 from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
 from jsppm.solving.random_streams import below
 from jsppm.solving.search.tabu.heads_and_tails import replay, update_heads, update_tails
 from jsppm.solving.search.tabu.memory import forbid_undoing
 from jsppm.solving.search.tabu.move_selection import choose_by_estimate
-from jsppm.solving.search.tabu.moves import assign, link, make_move, weigh_arcs
-from jsppm.solving.search.tabu.neighbourhood import list_moves, trace_critical_path
+from jsppm.solving.search.tabu.moves import build, keep_as_best, make_move
+from jsppm.solving.search.tabu.neighbourhood import critical_end, list_moves, trace_critical_path
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.services import place_services
 from jsppm.solving.search.tabu.state import Graph, Scratch
+
+_TENURE, _TENURE_SPREAD = 4, 6  # 4 to 9 iterations; shorter ones invite cycles
 
 
 @kernel
 def begin(network: Network, graph: Graph, scratch: Scratch, solution: Solution) -> None:
     """Build the graph of a solution, and make it the best of a new run."""
-    run, none = graph.run[0], network.none
-    for line in graph.lines:
-        line.first = line.last = none
-    for position, op in enumerate(solution.order):
-        graph.order[position], graph.nodes[op].position = op, position
-        assign(network, graph, op, solution.option[op])
-        line, detail = graph.lines[graph.nodes[op].machine], graph.details[op]
-        link(graph, line, none, line.last, op)
-        link(graph, line, none, op, none)
-        wears = network.machines[graph.nodes[op].machine].interval < NEVER
-        detail.pinned = detail.served = solution.service[op] and wears
-        weigh_arcs(network, graph, op)
-    run.iteration = 0
+    run = graph.run[0]
+    build(network, graph, solution)
     replay(network, graph, boolean(True))
     update_heads(network, graph)
-    _keep_as_best(graph, scratch)
+    keep_as_best(graph, scratch)
     update_tails(network, graph)
     if run.wears:
         for number in range(len(graph.lines)):
@@ -47,7 +38,7 @@ def advance(network: Network, graph: Graph, scratch: Scratch, until: int) -> boo
         if run.best <= run.goal or run.iteration - run.last_gain >= run.patience:
             return False
         run.iteration += 1
-        start = trace_critical_path(network, graph, scratch)
+        start = trace_critical_path(network, graph, scratch, critical_end(network, graph))
         count = list_moves(network, graph, scratch, start)
         if count > 0:
             _step(network, graph, scratch, start, count)
@@ -59,7 +50,7 @@ def _step(network: Network, graph: Graph, scratch: Scratch, start: int, count: i
     run = graph.run[0]
     move = scratch.moves[choose_by_estimate(network, graph, scratch, count)]
     source = int64(graph.nodes[move.op].machine)
-    forbid_undoing(network, graph, scratch.tabu, move)
+    forbid_undoing(network, graph, scratch.tabu, move, int64(_TENURE), int64(_TENURE_SPREAD))
     make_move(network, graph, scratch, move)
     if run.wears:
         target, floor = int64(graph.nodes[move.op].machine), run.makespan - 1
@@ -88,18 +79,7 @@ def _settle(network: Network, graph: Graph, scratch: Scratch) -> None:
     run = graph.run[0]
     update_heads(network, graph)
     if run.makespan < run.best:
-        _keep_as_best(graph, scratch)
+        keep_as_best(graph, scratch)
         if len(network.stops):
             run.stale_to = network.none - 1
     update_tails(network, graph)
-
-
-@inner
-def _keep_as_best(graph: Graph, scratch: Scratch) -> None:
-    run = graph.run[0]
-    run.best, run.deadline = run.makespan, run.makespan - 1
-    run.last_gain = run.iteration
-    for op, kept in enumerate(scratch.best):
-        detail = graph.details[op]
-        kept.order, kept.end = graph.order[op], graph.nodes[op].end
-        kept.option, kept.served = detail.option, detail.served

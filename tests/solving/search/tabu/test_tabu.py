@@ -13,7 +13,8 @@ from jsppm.solving.arrays import Solution
 from jsppm.solving.encoding import encode
 from jsppm.solving.search.engine import Task
 from jsppm.solving.search.starts import random_start, usual_ranks
-from jsppm.solving.search.tabu import estimates, memory, moves, neighbourhood, services
+from jsppm.solving.search.tabu import estimates, job_tails, memory, moves, neighbourhood, services
+from jsppm.solving.search.tabu.due_steps import advance_due
 from jsppm.solving.search.tabu.runner import TabuSearch
 from jsppm.solving.search.tabu.state import LATER
 from jsppm.solving.search.tabu.steps import advance
@@ -29,6 +30,7 @@ trace, list_moves, make_move, plain_estimate, place_services = map(
         services.place_services,
     ),
 )
+update_job_tails = twins.callable_from_python(job_tails.update_job_tails)
 
 
 def states(problem, seed, count=25):
@@ -72,13 +74,13 @@ def test_the_graph_gives_a_valid_plan_with_its_own_times_after_every_move(seed):
         assert nodes.end[:size].tolist() == expected
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 7])  # in others the start is optimal
 def test_listed_moves_close_no_cycle_and_estimates_equal_their_twin(seed):
     problem = encode(random_shop(seed, 7, 3, 4, rules={"waits"}), SETUPS[seed % 2])
     network = network_of(problem)
     checked = 0
     for graph, scratch in states(problem, seed, count=8):
-        start = trace(network, graph, scratch)
+        start = trace(network, graph, scratch, int(graph.nodes.end.argmax()))
         path = scratch.path[start : problem.none]
         assert all(
             graph.nodes[op].end - graph.nodes[op].processing + graph.nodes[op].tail
@@ -109,7 +111,12 @@ def test_estimates_with_changeovers_and_machines_equal_their_twin(seed):
     kinds = set()
     for graph, scratch in states(problem, seed, count=8):
         for move in scratch.moves[
-            : list_moves(network, graph, scratch, trace(network, graph, scratch))
+            : list_moves(
+                network,
+                graph,
+                scratch,
+                trace(network, graph, scratch, int(graph.nodes.end.argmax())),
+            )
         ]:
             assert estimate(network, graph, move, np.inf) == twins.plain_full_estimate(
                 network, graph, move
@@ -133,10 +140,12 @@ def test_undoing_a_move_is_tabu_for_a_while():
     problem = encode(jsppm.load_shop("ft06"))
     network = network_of(problem)
     graph, scratch = next(states(problem, 0))
-    list_moves(network, graph, scratch, trace(network, graph, scratch))
+    list_moves(
+        network, graph, scratch, trace(network, graph, scratch, int(graph.nodes.end.argmax()))
+    )
     move, tabu = scratch.moves[0], scratch.tabu
     assert not is_tabu(network, graph, tabu, move)
-    forbid(network, graph, tabu, move)
+    forbid(network, graph, tabu, move, 4, 6)
     make_move(network, graph, scratch, move)
     move.kind = 1 - move.kind
     assert is_tabu(network, graph, tabu, move)
@@ -163,3 +172,48 @@ def test_services_are_placed_as_well_as_by_trying_all_places(seed):
         served = {op for op in line if graph.details[op].served}
         assert twins.keeps_interval(graph, machine, line, served)
         assert twins.longest_through(graph, line, 0, served, machine.service) == best
+
+
+def due_states(seed, rules):
+    problem = encode(mixed_shop(seed, 7, 3, 4, rules), SETUPS[seed % 2], "tardiness")
+    search = TabuSearch(problem)
+    start = random_start(problem, usual_ranks(problem), np.random.default_rng(seed))
+    search.improve(Task(start, seed=seed + 1), lambda _: True)
+    (graph, scratch), due = search.workspace(), search._threads.due
+    for until in range(0, 30, 3):
+        advance_due(search.network, graph, scratch, due, until)
+        update_job_tails(graph, due)
+        yield problem, search.network, graph, scratch, due
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_jobs_tails_and_the_tardiness_equal_their_twins(seed):
+    for problem, network, graph, _, due in due_states(seed, {"waits", "wear", "changeovers"}):
+        for lane, job in enumerate(problem.jobs):
+            expected = twins.plain_tails(graph, network.none, int(job.last))
+            assert due.tails.lanes[: network.none, lane].tolist() == expected
+        late = np.maximum(0, graph.nodes.end[problem.jobs.last] - problem.jobs.due)
+        assert graph.run[0].tardiness == late @ problem.jobs.weight
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_swaps_estimate_of_the_tardiness_is_hopeful_and_often_exact(seed):
+    rise = twins.callable_from_python(job_tails.estimate_rise)
+    exact = 0
+    for problem, network, graph, scratch, due in due_states(2 * seed, {"waits"}):
+        lane = int((graph.nodes.end[problem.jobs.last] - problem.jobs.due).argmax())
+        start = trace(network, graph, scratch, int(problem.jobs.last[lane]))
+        due.jobs.lanes[job_tails.WEIGHTS, job_tails.MAKESPAN] = 0
+        for one, other in pairwise(scratch.path[start : network.none].tolist()):
+            move = scratch.moves[0]
+            scratch.moves[0] = one, one, other, graph.nodes[other].machine_next, LATER, False
+            if graph.nodes[one].machine_next != other:
+                continue
+            estimate = rise(network, graph, due, move, lane)
+            if make_move(network, graph, scratch, move):
+                ends = np.array(twins.plain_ends(graph, network.none))[problem.jobs.last]
+                true = np.maximum(0, ends - problem.jobs.due) @ problem.jobs.weight
+                assert estimate <= true - graph.run[0].tardiness
+                exact += estimate == true - graph.run[0].tardiness
+                make_move(network, graph, scratch, move)
+    assert exact
