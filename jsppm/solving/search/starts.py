@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 from jsppm.solving.arrays import INDEX, NEVER, Integers, Problem, Solution, least, longest_from
 from jsppm.solving.ordering import by_time
+from jsppm.solving.search.bottlenecks import ends_by_bottleneck
 from jsppm.solving.search.dispatch import dispatch
 
 Floats = NDArray[np.float64]
 _LOOKAHEAD = 64
+_PATIENCES = 1, 0.4, 3  # in mean jobs
 
 
 def rule_starts(problem: Problem) -> Iterator[Solution]:
@@ -22,7 +24,7 @@ def rule_starts(problem: Problem) -> Iterator[Solution]:
         or (machines.first_stop < machines.end_stop).any()
     )
     for urgency in _rules(problem):
-        for lookahead in (_LOOKAHEAD, 1) if wasteful else (1,):
+        for lookahead in (_LOOKAHEAD, 1)[:: -1 if problem.tardiness else 1] if wasteful else (1,):
             yield dispatch(problem, _ranks(urgency), lookahead)
 
 
@@ -73,6 +75,9 @@ def _rules(problem: Problem) -> Iterator[Floats]:
     if problem.tardiness:
         due = np.minimum(jobs.due, length.sum() + steps.wait.sum() + steps.release.max())[steps.job]
         weight = np.where(jobs.due < NEVER, jobs.weight, 0)[steps.job] + 1e-9
+        lead = np.maximum.reduceat(remaining, jobs.first.astype(np.intp))
+        for patience in _PATIENCES:
+            yield ends_by_bottleneck(problem, lead, patience * (lead.mean() + 1))[steps.job]
         yield due
         yield due - remaining
         yield remaining / weight

@@ -8,9 +8,11 @@ import twins
 from shops import one_machine
 
 import jsppm
+from jsppm import Job, Machine, Operation, Shop
 from jsppm.solving.arrays import records
 from jsppm.solving.encoding import encode
 from jsppm.solving.search import heap
+from jsppm.solving.search.bottlenecks import ends_by_bottleneck
 from jsppm.solving.search.dispatch import dispatch
 from jsppm.solving.search.population import cross
 from jsppm.solving.search.starts import random_start, usual_ranks
@@ -52,3 +54,13 @@ def test_a_child_keeps_every_order_that_its_parents_share():
     for a, b in combinations(range(problem.none), 2):
         if one.ends[a] < one.ends[b] and other.ends[a] < other.ends[b]:
             assert position[a] < position[b]
+
+
+def test_the_job_that_loses_least_at_the_bottleneck_goes_last():
+    work = {"long and light": (9, 1), "long and heavy": (9, 4), "short": (2, 1)}
+    jobs = [
+        Job(name, [Operation("M", time)], due=0, weight=weight)
+        for name, (time, weight) in work.items()
+    ]
+    problem = encode(Shop([Machine("M")], jobs), objective="tardiness")
+    assert ends_by_bottleneck(problem, np.zeros(3), 1).tolist() == [20, 11, 2]
