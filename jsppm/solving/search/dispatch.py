@@ -28,12 +28,11 @@ from jsppm.solving.timing import (
     take_member,
 )
 
-_STATION = np.dtype(
-    [
-        (name, TIME)
-        for name in ("free", "age", "family", "services", "backlog", "offset", "queued", "called")
-    ]
-)
+_MOST_WAITS = 32  # of a machine for a crew that others take, so that large shops stay near linear
+_ITEM = 2**32 - 1  # the part of an event's value that is its operation, or `none` plus its machine
+
+_FIELDS = "free age family services backlog offset queued called waits is_served"
+_STATION = np.dtype([(name, TIME) for name in _FIELDS.split()])
 
 
 @bundle
@@ -60,7 +59,7 @@ def dispatch(problem: Problem, priority: Integers, lookahead: int) -> Solution:
     waiting[problem.options.op[problem.prefix]] += 1  # these are not dispatched
     events, members = (
         records(size + len(stations), ENTRY),
-        np.zeros(problem.crews["size"].sum(), TIME),
+        np.zeros(problem.crews.people.sum(), TIME),
     )
     floor = _Floor(stations, queues, events, problem.steps.release.copy(), waiting, members)
     solution = Solution(np.zeros(size, INDEX), np.zeros(size, INDEX), np.zeros(size, bool))
@@ -78,25 +77,26 @@ def simulate_floor(
     for op in range(none):
         pending = _announce(problem, floor, pending, op)
     for done in range(none):
+        op = none
         if done < len(problem.prefix):
             op = int64(problem.options[problem.prefix[done]].op)
             solution.option[op] = problem.prefix[done]
-        else:
-            while events[0].value < none:
-                now, op = events[0].key >> 1, events[0].value
-                remove(events, pending, int64(0))
-                number = _enqueue(problem, floor, solution, op, now, priority[op])
-                pending = _call(floor, pending - 1, none, number, now)
-            number = events[0].value - none
+            _start(problem, floor, solution, op, int64(NEVER))
+        while op == none:
+            now, item = events[0].key >> 1, events[0].value & _ITEM
             remove(events, pending, int64(0))
-            op, pending = _take_next(problem, floor, solution, number, lookahead), pending - 1
-        number, step = _start(problem, floor, solution, op), problem.steps[op]
-        solution.order[done], end = op, floor.stations[number].free
+            if item < none:
+                number = _enqueue(problem, floor, solution, item, now, priority[item])
+            else:
+                number = item - none
+                op, now = _take_next(problem, floor, solution, number, lookahead, now)
+            pending = _call(floor, pending - 1, none, number, now)
+        step, machine = problem.steps[op], problem.options[solution.option[op]].machine
+        solution.order[done], end = op, floor.stations[machine].free
         for after in problem.links[step.first_after : step.end_after]:
             floor.arrival[after] = max(floor.arrival[after], end + step.wait)
             floor.waiting[after] -= 1
             pending = _announce(problem, floor, pending, int64(after))
-        pending = _call(floor, pending, none, number, end)
 
 
 @inner
@@ -114,7 +114,8 @@ def _call(floor: _Floor, pending: int, none: int, number: int, now: int) -> int:
     if station.called or not station.queued:
         return pending
     station.called = 1
-    push(floor.events, pending, 2 * max(now, station.free) + 1, none + number)
+    urgency = floor.queues[station.offset].key  # decides between machines that want one crew
+    push(floor.events, pending, 2 * max(now, station.free) + 1, urgency << 32 | none + number)
     return pending + 1
 
 
@@ -141,8 +142,9 @@ def _enqueue(
 
 @inline
 def _take_next(
-    problem: Problem, floor: _Floor, solution: Solution, number: int, lookahead: int
-) -> int:
+    problem: Problem, floor: _Floor, solution: Solution, number: int, lookahead: int, now: int
+) -> tuple[int, int]:
+    """The operation that it starts; or `none`, and when to call the machine again."""
     station, machine = floor.stations[number], problem.machines[number]
     queue = floor.queues[station.offset :]
     seen, longest = min(station.queued, lookahead), 0
@@ -156,25 +158,33 @@ def _take_next(
             chosen, least = index, (waste, queue[index].key)
     op = queue[chosen].value
     choice = problem.options[solution.option[op]]
+    station.called, station.waits = 0, station.waits + 1
+    later = _start(problem, floor, solution, op, now if station.waits < _MOST_WAITS else NEVER)
+    if later:
+        return problem.none, later
     remove(queue, station.queued, chosen)
-    station.queued, station.called = station.queued - 1, 0
+    station.queued, station.waits = station.queued - 1, 0
     station.backlog -= choice.setup + choice.processing
-    return op
+    return op, now
 
 
-@inline
-def _start(problem: Problem, floor: _Floor, solution: Solution, op: int) -> int:
-    """Returns the machine."""
+@inner
+def _start(problem: Problem, floor: _Floor, solution: Solution, op: int, now: int) -> int:
+    """Returns 0; or a later time, rather than book a crew ahead that has other work to do."""
     choice, crews = problem.options[solution.option[op]], problem.crews
     station, machine = floor.stations[choice.machine], problem.machines[choice.machine]
-    _, station.age, service, times = _outcome(problem, floor, machine, station, choice, int64(0))
-    take_member(crews, floor.members, machine.service_crew, service[0], service[1])
+    _, age, service, times = _outcome(problem, floor, machine, station, choice, int64(0))
+    if service[0] >= 0:
+        take_member(crews, floor.members, machine.service_crew, service[0], service[1])
+        station.free, station.age, station.is_served = service[1], 0, 1
+        station.services += 1
+    if times[0] > now and (machine.setup_crew >= 0 or machine.run_crew >= 0):
+        return times[0]
     take_member(crews, floor.members, machine.setup_crew, times[0], times[1])
     take_member(crews, floor.members, machine.run_crew, times[2], times[3])
-    solution.service[op] = service[0] >= 0
-    station.services += service[0] >= 0
-    station.free, station.family = times[3], choice.family
-    return int64(choice.machine)
+    solution.service[op], station.is_served = station.is_served, 0
+    station.free, station.age, station.family = times[3], age, choice.family
+    return int64(0)
 
 
 @inner

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from jsppm.solving.arrays import Records
-from jsppm.solving.kernels import inner
+from jsppm.solving.arrays import Record, Records
+from jsppm.solving.kernels import inline, inner
 
 ENTRY = np.dtype([("key", np.int64), ("value", np.int64)])
 
@@ -14,7 +14,7 @@ def remove(heap: Records, size: int, index: int) -> None:
     size -= 1
     while 2 * index + 1 < size:
         child = 2 * index + 1
-        child += child + 1 < size and heap[child + 1].key < heap[child].key
+        child += child + 1 < size and _is_below(heap[child + 1], heap[child].key, heap[child].value)
         heap[index].key, heap[index].value = heap[child].key, heap[child].value
         index = child
     if index < size:
@@ -24,8 +24,13 @@ def remove(heap: Records, size: int, index: int) -> None:
 @inner
 def push(heap: Records, index: int, key: int, value: int) -> None:
     """Add an entry at a free leaf: for a new one, `index` is the size so far."""
-    while index > 0 and heap[(index - 1) >> 1].key > key:
+    while index > 0 and not _is_below(heap[(index - 1) >> 1], key, value):
         parent = (index - 1) >> 1
         heap[index].key, heap[index].value = heap[parent].key, heap[parent].value
         index = parent
     heap[index].key, heap[index].value = key, value
+
+
+@inline
+def _is_below(entry: Record, key: int, value: int) -> bool:
+    return (entry.key, entry.value) < (key, value)
