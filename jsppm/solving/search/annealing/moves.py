@@ -3,12 +3,18 @@
 import math
 
 from jsppm.solving.arrays import NEVER, Problem
-from jsppm.solving.kernels import inline, inner, int64
+from jsppm.solving.kernels import inline, int64
 from jsppm.solving.random_streams import below, uniform
 from jsppm.solving.schedule.board import RUN, SERVICE, SETUP, Board
-from jsppm.solving.schedule.changes import draft, make
+from jsppm.solving.schedule.changes import toggle_pin
 from jsppm.solving.schedule.propagation import arrival
-from jsppm.solving.search.annealing.placing import last_awaited, last_before, next_but, put, reslot
+from jsppm.solving.search.annealing.job_moves import shift_job, swap_jobs
+from jsppm.solving.search.annealing.placing import (
+    last_awaited,
+    last_before,
+    put,
+    reslot,
+)
 from jsppm.solving.search.annealing.state import (
     EXCHANGE,
     REASSIGN,
@@ -20,22 +26,25 @@ from jsppm.solving.search.annealing.state import (
     Walk,
 )
 
+_AIMED = 0.65  # of the moves start from a critical operation
+_FOCUS = 300  # critical operations, among which a large shop's moves stay for a while
+_FURTHER = 0.3  # the chance of passing one more operation
+_TURN = 0.5  # of a mean operation: how far an activity moves in its crew's order, on average
+
 
 @inline
 def make_move(problem: Problem, board: Board, walk: Walk) -> bool:
     run = walk.run[0]
-    kind, op = walk.kinds[below(run.stream, len(walk.kinds))], below(run.stream, problem.none)
-    is_aimed = run.criticals > 0 and uniform(run.stream) < walk.knobs[0]
-    if is_aimed:
-        op = int64(walk.critical[below(run.stream, run.criticals)])
+    kind, is_aimed = walk.kinds[below(run.stream, len(walk.kinds))], uniform(run.stream) < _AIMED
+    op = _draw_operation(problem, board, walk, is_aimed)
     if kind == REORDER:
         return _reorder(problem, board, walk, op, is_aimed)
     if kind in (REASSIGN, EXCHANGE):
         return _reassign(problem, board, walk, op, kind == EXCHANGE)
     if kind == SHIFT_JOB:
-        return _shift_job(problem, board, walk, op)
+        return shift_job(problem, board, walk, op)
     if kind == SWAP_JOBS:
-        return _swap_jobs(problem, board, walk, op)
+        return swap_jobs(problem, board, walk, op)
     if kind == REPIN:
         return _repin(problem, board, walk, op)
     if kind == RESEAT:
@@ -44,7 +53,24 @@ def make_move(problem: Problem, board: Board, walk: Walk) -> bool:
 
 
 @inline
-def is_held_by_job(problem: Problem, board: Board, op: int) -> bool:
+def _draw_operation(problem: Problem, board: Board, walk: Walk, is_aimed: bool) -> int:
+    """A large shop is worked on a few machines at a time, which fit the processor's cache."""
+    run = walk.run[0]
+    if run.criticals <= (0 if is_aimed else _FOCUS):
+        return below(run.stream, problem.none)
+    place = run.focus + below(run.stream, min(run.criticals, _FOCUS))
+    op = int64(walk.critical[place - run.criticals * (place >= run.criticals)])
+    if is_aimed:
+        return op
+    job = problem.jobs[problem.steps[op].job]
+    op = int64(job.first) + below(run.stream, int64(job.last) + 1 - int64(job.first))
+    node = board.nodes[op]
+    neighbour = int64(node.machine_prev if below(run.stream, 2) else node.machine_next)
+    return neighbour if neighbour < problem.none else op
+
+
+@inline
+def _is_held_by_job(problem: Problem, board: Board, op: int) -> bool:
     """Whether an operation waits for its job, and not for its machine."""
     times = board.times[op]
     return arrival(problem, board, op) > times.free + (0 if problem.attached else times.setup)
@@ -54,12 +80,12 @@ def is_held_by_job(problem: Problem, board: Board, op: int) -> bool:
 def _reorder(problem: Problem, board: Board, walk: Walk, op: int, is_aimed: bool) -> bool:
     """An operation overtakes one of those before it on its machine; or that one falls behind it."""
     nodes, stream, none = board.nodes, walk.run[0].stream, problem.none
-    while is_aimed and nodes[op].job_prev != none and is_held_by_job(problem, board, op):
+    while is_aimed and nodes[op].job_prev != none and _is_held_by_job(problem, board, op):
         op = int64(nodes[op].job_prev)
     other = int64(nodes[op].machine_prev)
     if other > none:
         return False
-    while nodes[other].machine_prev < none and uniform(stream) < walk.knobs[1]:
+    while nodes[other].machine_prev < none and uniform(stream) < _FURTHER:
         other = int64(nodes[other].machine_prev)
     start = board.times[other].start
     if last_awaited(problem, board, op) < board.slots[4 * other] and below(stream, 2):
@@ -107,92 +133,6 @@ def _reassign(problem: Problem, board: Board, walk: Walk, op: int, exchanges: bo
 
 
 @inline
-def _shift_job(problem: Problem, board: Board, walk: Walk, op: int) -> bool:
-    """A job, or its steps up to or from one, earlier or later by anything up to the whole plan."""
-    job, run = problem.jobs[problem.steps[op].job], walk.run[0]
-    first, last = int64(job.first), int64(job.last)
-    by = run.length * walk.knobs[2] * math.exp(uniform(run.stream) * run.span)
-    by, is_partial = by if below(run.stream, 2) else -by, uniform(run.stream) < walk.knobs[3]
-    if is_partial:
-        first, last = (op, last) if by > 0 else (first, op)
-    if uniform(run.stream) < walk.knobs[4]:
-        return _lay_job(problem, board, walk, first, last, int64(0), int64(by))
-    time = board.times[first].start + int64(by)
-    if by < 0:
-        time = board.times[last].end + int64(by) - _work(board, first, last)
-    return _lay_job(problem, board, walk, first, last, time, int64(-NEVER))
-
-
-@inline
-def _work(board: Board, first: int, last: int) -> int:
-    work = 0
-    for op in range(first, last + 1):
-        work += board.nodes[op].processing + (board.nodes[op].lag if op > first else 0)
-    return work
-
-
-@inline
-def _swap_jobs(problem: Problem, board: Board, walk: Walk, op: int) -> bool:
-    """Two jobs that meet on a machine each go to the time of the other."""
-    nodes, run, other = board.nodes, walk.run[0], op
-    for _ in range(1 + below(run.stream, int64(walk.knobs[5]))):
-        other = (
-            int64(nodes[other].machine_prev) if nodes[other].machine_prev < problem.none else other
-        )
-    if problem.steps[op].job == problem.steps[other].job:
-        return False
-    one, two = problem.jobs[problem.steps[op].job], problem.jobs[problem.steps[other].job]
-    by = board.times[op].start - board.times[other].start
-    return _lay_job(
-        problem, board, walk, int64(two.first), int64(two.last), int64(0), by
-    ) and _lay_job(problem, board, walk, int64(one.first), int64(one.last), int64(0), -by)
-
-
-@inner
-def _lay_job(
-    problem: Problem, board: Board, walk: Walk, first: int, last: int, time: int, by: int
-) -> bool:
-    """Put steps one after the other, from `time` on and no sooner than `by` after they were.
-
-    Each takes the machine on which it ends soonest and holds up least.
-    """
-    times, stream = board.times, walk.run[0].stream
-    chooses = uniform(stream) < walk.knobs[6]
-    for op in range(first, last + 1):
-        step, own = problem.steps[op], int64(board.option[op])
-        ready = max(time, times[op].start + by, step.release)
-        for before in problem.links[step.first_before : step.end_before]:
-            end = walk.traces[before].end if first <= before <= last else times[before].end
-            ready = max(ready, end + problem.steps[before].wait)
-        chosen, place, begin, lowest = own, int64(0), int64(0), math.inf
-        low, high = (
-            (int64(step.first_option), int64(step.end_option)) if chooses else (own, own + 1)
-        )
-        for option in range(low, high):
-            choice, after = (
-                problem.options[option],
-                last_before(problem, board, walk, op, option, ready),
-            )
-            start = max(ready, times[after].end + choice.setup)
-            end, before = start + choice.processing, next_but(board, after, op)
-            delay = max(0, end + times[before].setup - times[before].start) * (
-                before < problem.none
-            )
-            value = end + walk.knobs[7] * delay
-            if value < lowest:
-                chosen, place, begin, lowest = option, after, start, value
-        if step.queued:
-            walk.traces[op].end = times[op].end
-            continue
-        walk.traces[op].end = (
-            ready + int64(walk.knobs[8] * (begin - ready)) + problem.options[chosen].processing
-        )
-        if not put(problem, board, walk, op, chosen, place, begin):
-            return False
-    return True
-
-
-@inline
 def _repin(problem: Problem, board: Board, walk: Walk, op: int) -> bool:
     """The next service of a machine comes here instead; or, if it is pinned here, falls due."""
     nodes, stream = board.nodes, walk.run[0].stream
@@ -203,16 +143,9 @@ def _repin(problem: Problem, board: Board, walk: Walk, op: int) -> bool:
         while other < problem.none and not (board.times[other].unused and other != op):
             other = int64(nodes[other].machine_next if is_later else nodes[other].machine_prev)
         if other < problem.none and nodes[other].pinned:
-            _toggle(problem, board, other)
-    _toggle(problem, board, op)
+            toggle_pin(problem, board, other)
+    toggle_pin(problem, board, op)
     return True
-
-
-@inline
-def _toggle(problem: Problem, board: Board, op: int) -> None:
-    change = draft(board, 4 * op + RUN)
-    change.pinned = not change.pinned
-    make(problem, board, change)
 
 
 @inline
@@ -226,7 +159,7 @@ def _reseat(problem: Problem, board: Board, walk: Walk, op: int) -> bool:
         if board.seats[4 * op].crew < 0 and not node.split:
             return False
     option, after = int64(board.option[op]), int64(node.machine_prev)
-    by = int64(run.length * walk.knobs[9] * math.log(uniform(run.stream))) - 1
+    by = int64(run.length * _TURN * math.log(uniform(run.stream))) - 1
     by = by if below(run.stream, 2) else 1 - by
     if part == RUN:
         return put(problem, board, walk, op, option, after, times.start + by)

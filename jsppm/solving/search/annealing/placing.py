@@ -9,11 +9,13 @@ from jsppm.solving.schedule.board import (
     RUN,
     SERVICE,
     SETUP,
-    SPREAD,
     Board,
 )
 from jsppm.solving.schedule.changes import draft, make
 from jsppm.solving.search.annealing.state import Walk
+from jsppm.solving.timing import fit_operation
+
+_MOST_SLIDES = 3
 
 
 @inner
@@ -60,12 +62,19 @@ def put(
         int64(slots[4 * after]),
         int64(slots[4 * before]) if before < none else len(board.at),
     )
-    choice, free = problem.options[option], board.times[after].end
+    choice, free = problem.options[option], expected_end(board, walk, after)
+    begin = max(free, time - choice.setup)
+    end = begin + choice.setup + choice.processing
+    if len(board.seats):  # its turns with crews follow from these times, so they must be good
+        machine = problem.machines[choice.machine]
+        begin, _, time, end = fit_operation(
+            problem.windows, machine, begin, time, choice.setup, choice
+        )
+    walk.traces[op].end, walk.traces[op].move = end, board.state[0].visits
     room = high - 2 * (before < none and nodes[before].split)
     if node.split:
         low = reslot(problem, board, walk, 4 * op + SERVICE, option, free, low, room - 2)
         low = max(low, arrived * problem.attached)
-        begin = max(free, time - choice.setup)
         low = reslot(problem, board, walk, 4 * op + SETUP, option, begin, low, room - 1)
     slot = free_slot(board, walk, time, max(low, arrived), room)
     if slot >= high:
@@ -79,12 +88,19 @@ def put(
         board.state[0].rise += board.state[0].per_move * moved
     make(problem, board, change)
     if before < none and nodes[before].split:
-        end, own = max(time, free + choice.setup) + choice.processing, int64(board.option[before])
+        own = int64(board.option[before])
         for activity in range(4 * before + SERVICE, 4 * before, -1):
             if slots[activity] <= slot:
                 room += 1
                 slot = reslot(problem, board, walk, activity, own, end, slot, min(room, high))
     return slot < high
+
+
+@inline
+def expected_end(board: Board, walk: Walk, op: int) -> int:
+    """As it stands, or as this move has put it."""
+    trace = walk.traces[unsigned(op)]
+    return trace.end if trace.move == board.state[0].visits else board.times[unsigned(op)].end
 
 
 @inline
@@ -121,13 +137,8 @@ def reslot(
 @inner
 def free_slot(board: Board, walk: Walk, time: int, low: int, high: int) -> int:
     """One between `low` and `high`, near the activities of that time. Past all, if none is."""
-    rank, size = 0, len(walk.activities)
-    while size > 1:
-        half = size >> 1
-        rank += half * (walk.keyed[unsigned(rank + half - 1)].key < time)
-        size -= half
-    rank += walk.keyed[unsigned(rank)].key < time
-    slot = max(min(FIRST_SLOT + SPREAD * rank + 2, high - 3), low + 1, FIRST_SLOT)
+    moment = min(max(0.0, time * walk.run[0].per_tick), len(walk.slot_at) - 1.0)
+    slot = max(min(int64(walk.slot_at[unsigned(moment)]), high - 3), low + 1, FIRST_SLOT)
     while slot < high and board.at[unsigned(slot)] != EMPTY:
         slot += 1
     return slot if slot < high else len(board.at)
@@ -152,24 +163,33 @@ def _is_home(
 
 @inner
 def drag_followers(problem: Problem, board: Board, walk: Walk) -> bool:
-    """Put each step behind the moved ones that it follows, and so on down its job."""
-    state, index = board.state[0], 0
+    """Put each step behind the moved ones that it follows, and so on down its job.
+
+    A few operations that are merely held up also give up their turns with crews,
+    who would else stand waiting for them.
+    """
+    state, index, nodes, times = board.state[0], 0, board.nodes, board.times
+    slides = _MOST_SLIDES * (len(board.seats) > 0)
     while index < state.changed:
         activity = int64(board.changes[index].activity)
-        index += 1
-        if activity & 3 == RUN:
-            op = activity >> 2
-            for link in range(
-                int64(problem.steps[op].first_after), int64(problem.steps[op].end_after)
-            ):
-                other = int64(problem.links[link])
-                if board.slots[4 * other + state.gate] < board.slots[activity]:
-                    option, after = (
-                        int64(board.option[other]),
-                        int64(board.nodes[other].machine_prev),
-                    )
-                    if not put(
-                        problem, board, walk, other, option, after, board.times[other].start
-                    ):
-                        return False
+        op, index = activity >> 2, index + 1
+        if activity & 3 != RUN:
+            continue
+        step, end = problem.steps[op], expected_end(board, walk, op)
+        for link in range(int64(step.first_after), int64(step.end_after) + (slides > 0)):
+            if link < step.end_after:
+                other, ready = int64(problem.links[link]), end + step.wait
+                must = board.slots[4 * other + state.gate] < board.slots[activity]
+                is_held = times[other].start < ready
+            else:
+                other, must = int64(nodes[op].machine_next), False
+                ready = end + times[other].setup
+                is_held = other < problem.none and times[other].setup_start < end
+            if must or (is_held and slides > 0 and walk.traces[other].move != state.visits):
+                option, after = int64(board.option[other]), int64(nodes[other].machine_prev)
+                if not put(
+                    problem, board, walk, other, option, after, max(ready, times[other].start)
+                ):
+                    return False
+                slides -= 1
     return True

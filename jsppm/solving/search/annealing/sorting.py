@@ -1,8 +1,9 @@
 """Bringing the slots back in line with the times, and finding the operations that matter now."""
 
 from jsppm.solving.arrays import Integers, Problem, Records
+from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import inline, inner, int64, unsigned
-from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, RUN, SETUP, Board
+from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, RUN, SETUP, SPREAD, Board
 from jsppm.solving.schedule.layout import lay_out
 from jsppm.solving.schedule.propagation import arrival
 from jsppm.solving.search.annealing.state import Walk
@@ -28,8 +29,15 @@ def sort_slots(problem: Problem, board: Board, walk: Walk) -> None:
         prepared = times.setup_start if part == SETUP else times.service_start
         row.key, row.activity = times.start if part == RUN else prepared, activity
     _merge_sort(walk.keyed[:count], walk.keyed[count:])
-    for turn in range(count):
-        activities[turn] = walk.keyed[turn].activity
+    run, slot_at, moment = walk.run[0], walk.slot_at, 0
+    run.per_tick = (len(slot_at) - 2) / (walk.keyed[count - 1].key + 1)
+    for turn in range(count + 1):
+        until = len(slot_at) - 1
+        if turn < count:
+            activities[turn] = walk.keyed[turn].activity
+            until = int64(walk.keyed[turn].key * run.per_tick)
+        while moment <= until:
+            slot_at[moment], moment = FIRST_SLOT + SPREAD * turn + 2, moment + 1
     lay_out(problem, board, activities)
 
 
@@ -43,14 +51,14 @@ def _merge_sort(rows: Records, spare: Records) -> None:
             place = right
             while place > low and rows[place - 1].key > rows[right].key:
                 place -= 1
-                spare[place] = rows[place]
+                copy_record(spare[place], rows[place])
             left, middle = place, right
             while left < middle:
                 if right < end and rows[right].key < spare[left].key:
-                    rows[place] = rows[right]
+                    copy_record(rows[place], rows[right])
                     right += 1
                 else:
-                    rows[place] = spare[left]
+                    copy_record(rows[place], spare[left])
                     left += 1
                 place += 1
         width *= 2
@@ -58,7 +66,7 @@ def _merge_sort(rows: Records, spare: Records) -> None:
 
 @inner
 def find_critical(problem: Problem, board: Board, walk: Walk) -> None:
-    """List the operations on the longest paths to the jobs that cost something."""
+    """List the operations on the longest paths to jobs that cost something, machine by machine."""
     traces, state, count = walk.traces, board.state[0], 0
     for activity in walk.activities[::-1]:
         op = int64(activity >> 2)
@@ -71,8 +79,7 @@ def find_critical(problem: Problem, board: Board, walk: Walk) -> None:
                 state.per_overrun > 0 and times.end > state.horizon
             )
         if traces[op].is_critical:
-            traces[op].is_critical, walk.critical[count] = False, op
-            count += 1
+            traces[op].is_critical, traces[op].is_listed = False, True
             ready, free = (
                 arrival(problem, board, op),
                 times.free + (0 if problem.attached else times.setup),
@@ -81,4 +88,10 @@ def find_critical(problem: Problem, board: Board, walk: Walk) -> None:
             for before in problem.links[step.first_before : step.end_before]:
                 end = board.times[before].end + problem.steps[before].wait
                 traces[before].is_critical |= end >= max(ready, free)
+    for ring in board.nodes[problem.none + 1 :]:
+        op = int64(ring.machine_next)
+        while op < problem.none:
+            walk.critical[count] = op
+            count += traces[op].is_listed
+            traces[op].is_listed, op = False, int64(board.nodes[op].machine_next)
     walk.run[0].criticals = count

@@ -11,7 +11,7 @@ from jsppm.solving.random_streams import STREAM
 from jsppm.solving.schedule.board import Board
 
 MOVES_PER_ITERATION = 32
-REORDER, REASSIGN, EXCHANGE, SHIFT_JOB, SWAP_JOBS, REPIN, RESEAT, RETURN = KINDS = range(8)
+REORDER, REASSIGN, EXCHANGE, SHIFT_JOB, SWAP_JOBS, REPIN, RESEAT, RETURN = range(8)
 
 SCORE = np.dtype([(name, TIME) for name in ("services", "late_jobs", "tardiness", "makespan")])
 RUN = np.dtype(
@@ -23,23 +23,37 @@ RUN = np.dtype(
         ("first_heat", float),
         ("last_heat", float),
         ("heat", float),
+        ("hope", float),  # how far past the limit a move's cost may rise before it is given up
         ("price", float),  # of a move away from home, in ticks of the objective
         ("length", float),  # of a mean operation
         ("span", float),  # of the plan
+        ("per_tick", float),  # places in `slot_at`
         ("sort_at", TIME),  # the visits after which the slots are sorted anew
         ("saved_at", TIME),  # those up to which saving the best is paid for
         ("criticals", TIME),
+        ("sorted_at", TIME),
+        ("first_focus", TIME),
+        ("focus", TIME),  # the first of those that moves are drawn from just now
         ("best", SCORE),
         ("goal", SCORE),
     ],
     align=True,
 )
 KEYED = np.dtype([("key", TIME), ("activity", TIME)])
-KEPT = np.dtype([("end", TIME), ("option", INDEX), ("served", np.bool_)], align=True)
+KEPT = np.dtype(
+    [
+        *((name, TIME) for name in ("service_start", "setup_start", "start", "end")),
+        ("option", INDEX),
+        ("served", np.bool_),
+    ],
+    align=True,
+)
 TRACE = np.dtype(
     [
-        ("end", TIME),  # as a move of its job expects it
+        ("end", TIME),  # as a move expects it
+        ("move", TIME),  # that move, by the visits before it
         ("is_critical", np.bool_),
+        ("is_listed", np.bool_),
     ],
     align=True,
 )
@@ -51,13 +65,13 @@ class Walk(NamedTuple):
     kinds: Integers  # of moves, each as often as its share
     activities: Integers  # as they were last sorted
     keyed: Records  # their times then, and as many rows to sort with
+    slot_at: Integers  # by time, a slot before all that started then or later
     near: Integers  # by option, an operation that its machine had at about that time
     traces: Records
     critical: Integers
     homes: Records  # none without a plan to keep
     best: Records
     best_activities: Integers
-    knobs: Integers
 
 
 def new_walk(problem: Problem, board: Board, anchor: Anchor | None) -> Walk:
@@ -67,11 +81,11 @@ def new_walk(problem: Problem, board: Board, anchor: Anchor | None) -> Walk:
         kinds=np.zeros(256, np.uint8),
         activities=np.zeros(activities, INDEX),
         keyed=records(2 * activities, KEYED),
+        slot_at=np.zeros(2 * activities + 64, INDEX),
         near=np.zeros(len(problem.options), INDEX),
         traces=records(len(board.nodes), TRACE),
-        critical=np.zeros(problem.none, INDEX),
+        critical=np.zeros(problem.none + 1, INDEX),
         homes=anchor.homes if anchor else records(0, HOME),
         best=records(problem.none, KEPT),
         best_activities=np.zeros(activities, INDEX),
-        knobs=np.zeros(16),
     )

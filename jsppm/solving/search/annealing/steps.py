@@ -4,7 +4,7 @@ import math
 
 from jsppm.solving.arrays import Problem, Record
 from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
-from jsppm.solving.random_streams import uniform
+from jsppm.solving.random_streams import below, uniform
 from jsppm.solving.schedule.board import Board
 from jsppm.solving.schedule.changes import begin_changes, settle, take_back
 from jsppm.solving.schedule.costs import tally
@@ -13,6 +13,7 @@ from jsppm.solving.search.annealing.placing import drag_followers
 from jsppm.solving.search.annealing.sorting import find_critical, list_activities, sort_slots
 from jsppm.solving.search.annealing.state import MOVES_PER_ITERATION, Walk
 
+_VISITS_PER_SORT = 40  # for each activity
 _SAVING_SHARE = 0.1  # of the work, at most, in large shops
 _SAVING_CREDIT = 100_000  # visits
 
@@ -29,11 +30,16 @@ def anneal(problem: Problem, board: Board, walk: Walk, until: int) -> bool:
                 _consider(problem, board, walk, boolean(True))
             return _parts(run.best) > _parts(run.goal)
         run.iteration += 1
+        if run.criticals > 0:
+            share = (state.visits - run.sorted_at) / (run.sort_at - run.sorted_at)
+            run.focus = (run.first_focus + int64(share * run.criticals)) % run.criticals
         for _ in range(MOVES_PER_ITERATION):
             begin_changes(board)
             state.visits += 4
             is_made = make_move(problem, board, walk) and drag_followers(problem, board, walk)
-            if is_made and settle(problem, board, -run.heat * math.log(uniform(run.stream))):
+            if is_made and settle(
+                problem, board, -run.heat * math.log(uniform(run.stream)), run.hope
+            ):
                 _consider(problem, board, walk, boolean(False))
             else:
                 take_back(problem, board)
@@ -49,7 +55,8 @@ def _refresh(problem: Problem, board: Board, walk: Walk) -> None:
     find_critical(problem, board, walk)
     share = min(1.0, max(run.clock, run.iteration / max(1, run.most_iterations)))
     run.heat = run.first_heat * (run.last_heat / run.first_heat) ** share
-    run.sort_at = board.state[0].visits + int64(walk.knobs[10] * len(walk.activities))
+    run.sorted_at, run.first_focus = board.state[0].visits, below(run.stream, run.criticals)
+    run.sort_at = board.state[0].visits + _VISITS_PER_SORT * len(walk.activities)
 
 
 @inline
@@ -83,5 +90,7 @@ def _consider(problem: Problem, board: Board, walk: Walk, at_any_cost: bool) -> 
     tally(problem, board)
     list_activities(board, walk.best_activities)
     for op, kept in enumerate(walk.best):
-        kept.end, kept.option = board.times[op].end, board.option[op]
-        kept.served = board.times[op].unused > 0
+        times = board.times[op]
+        kept.service_start, kept.setup_start = times.service_start, times.setup_start
+        kept.start, kept.end = times.start, times.end
+        kept.option, kept.served = board.option[op], times.unused > 0
