@@ -12,9 +12,9 @@ from jsppm.solving.arrays import NEVER, Problem, Records, Score, least, records
 
 HOME = np.dtype([("machine", np.int32), ("rank", np.int32)])  # -1 for an operation that is new
 
-# By default a move must gain this share of a mean operation, on a job of mean weight.
-_SHARE_OF_AN_OPERATION = {"tardiness": 0.5, "makespan": 0.02}
-_SHARE_OF_A_LATE_JOB = 0.05
+# By default a move must gain this share of a mean operation, on a job of mean weight; or of such a
+# job's being late.
+_TARDINESS, _MAKESPAN, _LATE_JOB = 0.5, 0.02, 0.05
 
 
 class Anchor(NamedTuple):
@@ -52,7 +52,7 @@ def mean_weight(problem: Problem) -> float:
 
 def _usual_price(problem: Problem) -> float:
     if problem.late_jobs:
-        return _SHARE_OF_A_LATE_JOB * mean_weight(problem)
+        return _LATE_JOB * mean_weight(problem)
     if problem.tardiness:
-        return _SHARE_OF_AN_OPERATION["tardiness"] * mean_length(problem) * mean_weight(problem)
-    return _SHARE_OF_AN_OPERATION["makespan"] * mean_length(problem)
+        return _TARDINESS * mean_length(problem) * mean_weight(problem)
+    return _MAKESPAN * mean_length(problem)

@@ -22,6 +22,17 @@ class Task:
     most_iterations: int = 0
 
 
+@dataclass(frozen=True)
+class Cooling(Task):
+    """Heats are in mean operations of delay to a job of mean weight."""
+
+    first_heat: float = 1.0
+    last_heat: float = 1.0
+    is_strict: bool = False  # no part of the score is given up for a later one
+    seeks_free: bool = True
+    clock: Callable[[], float] | None = None  # the share of its time that the run has used
+
+
 class Engine(ABC):
     """Improves solutions of one problem, on any number of threads."""
 
@@ -32,6 +43,14 @@ class Engine(ABC):
     def value(self, solution: Solution) -> Member:
         """A solution as it stands, but for services that are forced or free."""
         return self.improve(Task(solution), lambda _: True)[0]
+
+    def finish(self, member: Member) -> Solution:
+        """The last touches to the best solution, which leave its score no worse."""
+        return member.solution
+
+    def warm_up(self, solution: Solution) -> None:
+        """Call each kernel once."""
+        self.finish(self.improve(Task(solution, most_iterations=1), lambda _: True)[0])
 
 
 def slices(most: int) -> Iterator[int]:

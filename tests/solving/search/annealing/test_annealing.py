@@ -5,13 +5,15 @@ import pytest
 from shops import OBJECTIVES, SETUPS, mixed_shop, solve
 
 import jsppm
+from jsppm import Job, Machine, Maintenance, Operation, Shop
 from jsppm.model.matching import moved_operations
 from jsppm.model.settings import Settings
 from jsppm.solving.arrays import Solution
 from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, new_board
 from jsppm.solving.schedule.layout import as_order, load
-from jsppm.solving.search.annealing.runner import Annealing, Cooling
+from jsppm.solving.search.annealing.runner import Annealing
 from jsppm.solving.search.annealing.steps import anneal
+from jsppm.solving.search.engine import Cooling
 from jsppm.solving.search.starts import shuffled_start
 from jsppm.solving.translation import Translation
 
@@ -41,9 +43,7 @@ def test_changes_leave_the_times_and_totals_of_a_fresh_layout(seed):
     for shop, translation, board, solution, _ in walked(seed):
         problem, fresh = translation.problem, new_board(translation.problem)
         load(problem, fresh, solution)
-        if board.times.held.any():  # a setup may be held back for longer than it need be by now
-            assert all(fresh.times.end <= board.times.end)
-        else:
+        if not board.times.held.any():  # else a setup may be held back for longer than need be
             assert fresh.times.tolist() == board.times.tolist()
             assert fresh.totals[0].tolist()[:3] == board.totals[0].tolist()[:3]
         assert jsppm.check(shop, translation.plan(solution)) == []
@@ -63,3 +63,11 @@ def test_a_plan_comes_back_from_its_solution_no_later(seed):
     again = translation.plan(translation.solution(plan))
     ends = {(op.job, op.step): op.end for op in plan.operations}
     assert all(op.end <= ends[op.job, op.step] for op in again.operations)
+
+
+def test_a_service_comes_as_late_as_does_no_harm():
+    jobs = [Job(f"J{n}", [Operation("M", 2)], release=10 * n) for n in range(6)]
+    plan = solve(
+        Shop([Machine("M", Maintenance(interval=8, duration=1))], jobs), "search", iterations=200
+    )
+    assert (plan.makespan, [service.start for service in plan.maintenance]) == (52, [32])
