@@ -7,7 +7,7 @@ from functools import partial
 from jsppm.model.errors import warn
 from jsppm.model.matching import moved_operations
 from jsppm.model.memory import Totals
-from jsppm.model.plan import Phase, Plan, Progress, remembering, with_bound
+from jsppm.model.plan import Phase, Plan, remembering, with_bound
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -17,12 +17,14 @@ from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor, with_moves
 from jsppm.solving.proving import MEDIUM, SMALL, call_exact, difficulty, disown_false_bound
 from jsppm.solving.scoreboard import Listener, Scoreboard
+from jsppm.solving.search.engines import EngineName, engine_for
 from jsppm.solving.translation import Translation
-from jsppm.solving.warm_up import warm_up
+from jsppm.solving.warm_up import is_compiled, warm_up
 
 # Timing and checking a plan take about so many times as long as encoding its shop.
 _FINISHING = {"paper": 6.0, "search": 4.0, "hybrid": 4.0, "exact": 4.5}
 _ENCODING = 10e-6  # seconds per operation or machine, at most; more than that was a hiccup
+_BEFORE_COMPILING = 3.0  # seconds that CP-SAT gets to spare a small shop the first compilation
 _LEAST_FOR_PROVING = 0.3  # seconds; in less, CP-SAT has hardly loaded
 
 
@@ -40,24 +42,46 @@ def run(
     problem, start = translation.problem, keep or start
     size = problem.none + len(problem.machines)
     budget.reserve(_FINISHING[settings.method] * min(budget.elapsed, _ENCODING * size))
-    with budget.paused():
-        compiling = partial(listener or bool, Progress("compiling", None, None, 0.0, None))
-        warm_up(problem, settings.method, start is not None, keep is not None, compiling)
-    board = Scoreboard(lower_bound(problem), translation.value, budget, listener)
+    board = Scoreboard(lower_bound(problem, settings.seconds), translation.value, budget, listener)
+    engine: EngineName = "paper" if settings.method == "paper" else engine_for(problem, bool(keep))
+    prover = translation.bind(exact) if exact and settings.method in ("exact", "hybrid") else None
+    if (
+        prover
+        and settings.method == "hybrid"
+        and not start
+        and _is_quicker_to_prove(problem, engine, budget)
+    ):
+        start = call_exact(
+            prover, translation, board, None, min(0.5, _BEFORE_COMPILING / budget.seconds)
+        )
+        if board.proven or translation.score(start) == board.bound or budget.interrupted:
+            return _concluded(replace(start, method=settings.method), translation, board)
+    if start or settings.method != "exact":
+        with budget.paused():
+            warm_up(
+                problem,
+                None if settings.method == "exact" else engine,
+                settings.threads,
+                board.tell_compiling,
+            )
     first = translation.solution(start) if start else None
     anchor = translation.anchor(keep, move_cost) if keep else None
 
     if settings.method == "paper":
         plan = translation.plan(_paper(problem, settings, board, first))
-    elif settings.method == "exact" and exact:
+    elif settings.method == "exact" and prover:
         hint = translation.plan(first) if first else None
-        plan = call_exact(translation.bind(exact), translation, board, hint, 1.0)
+        plan = call_exact(prover, translation, board, hint, 1.0)
     else:
-        prover = translation.bind(exact) if settings.method == "hybrid" and exact else None
         plan = translation.plan(_joint(translation, settings, board, first, anchor, prover))
     if keep and anchor and first:
         plan = _cheaper(translation, keep, anchor, translation.plan(first), plan)
     return _concluded(plan, translation, board)
+
+
+def _is_quicker_to_prove(problem: Problem, engine: EngineName, budget: Budget) -> bool:
+    """Than to compile. With iterations, the plan must not depend on what has been compiled."""
+    return not budget.iterations and difficulty(problem) <= SMALL and not is_compiled(engine)
 
 
 def _paper(
@@ -69,7 +93,7 @@ def _paper(
     machines = problem.machines.copy()
     machines.interval, machines.service = NEVER, 0
     blind = problem._replace(machines=machines, fewest_services=False)
-    goal = lower_bound(blind)
+    goal = lower_bound(blind, 0.001)
     report = partial(board.report, bound=goal)  # stage 1 may well be below the bound with services
     found = genetic_algorithm(
         blind, goal, board.budget, settings.threads, settings.seed, first, report
@@ -101,7 +125,7 @@ def _joint(
             disown_false_bound(board, search.best.score)
             search.goal = shop.score(plan) if board.proven else board.bound
     search.run(until=lambda: search.has_stalled(2000))
-    return search.best.solution
+    return search.finish()
 
 
 def _cheaper(shop: Translation, kept: Plan, anchor: Anchor, unmoved: Plan, found: Plan) -> Plan:

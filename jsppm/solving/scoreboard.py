@@ -33,6 +33,10 @@ class Scoreboard:
         if self.is_due:
             self.tell("searching", self.value(score), self.value(bound or self.bound))
 
+    def tell_compiling(self) -> None:
+        if self._listener:
+            self._listener(Progress("compiling", None, None, 0.0, None))
+
     def tell(self, phase: Phase, best: Number | None, bound: Number) -> None:
         self._reported = elapsed = self.budget.elapsed
         if self._listener:

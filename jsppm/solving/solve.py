@@ -84,7 +84,7 @@ def right_shift(
     settings = Settings(setups=setups, objective=objective or shop.objective or "makespan")
     settings.require_fit(shop)
     translation = Translation(shop, settings)
-    bound = translation.value(lower_bound(translation.problem))
+    bound = translation.value(lower_bound(translation.problem, 0.001))
     shifted = with_bound(translation.shifted_right(plan), bound)
     require_valid(shop, shifted)
     return shifted

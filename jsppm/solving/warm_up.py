@@ -1,46 +1,104 @@
 """Compiling or loading just the kernels that a solve needs, by running them on a toy shop."""
 
-from collections.abc import Callable
+import gc
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
 
 import numpy as np
 
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import Machine
-from jsppm.model.plan import Method
 from jsppm.model.shop import Shop
 from jsppm.solving.arrays import INDEX, NEVER, Problem, Solution
 from jsppm.solving.encoding import encode
-from jsppm.solving.kernels import is_cached
+from jsppm.solving.kernels import cache_folder, is_cached
 from jsppm.solving.schedule.board import new_board
 from jsppm.solving.schedule.finishing import delay_setups, pin_needed_services
 from jsppm.solving.schedule.layout import load
+from jsppm.solving.search.engines import EngineName, new_engine
+
+_LARGEST_KERNELS = {
+    "paper": ("paper.operators", "breed"),
+    "makespan tabu": ("search.tabu.steps", "advance"),
+    "tardiness tabu": ("search.tabu.due_steps", "advance_due"),
+    "annealing": ("search.annealing.steps", "anneal"),
+}
+_ONLY_WAY = Solution(np.zeros(1, INDEX), np.zeros(1, INDEX), np.zeros(1, bool))
+
+
+def is_compiled(engine: EngineName) -> bool:
+    module, name = _LARGEST_KERNELS[engine]
+    return is_cached(getattr(import_module(f"jsppm.solving.{module}"), name))
 
 
 def warm_up(
-    problem: Problem, method: Method, has_start: bool, keeps: bool, compiling: Callable[[], object]
+    problem: Problem, engine: EngineName | None, cores: int, compiling: Callable[[], object]
 ) -> None:
-    """`compiling` is called first if that will take a while."""
-    if method == "exact" and not has_start:
-        return
-    toy = encode(Shop([Machine("M")], [Job("J", [Operation("M", 1)])]))
-    if method == "paper":
-        from jsppm.solving.paper import genetic, operators
+    """The engine's kernels, and those that time its plans. `compiling` is told of a long wait."""
+    is_new = engine is not None and not is_compiled(engine)
+    if is_new:
+        compiling()
+    with _without_collecting():
+        with _meanwhile(engine if is_new and cores > 1 else None):
+            toy = _toy()
+            load(toy, board := new_board(toy), _ONLY_WAY)
+            if (problem.machines.interval < NEVER).any():
+                pin_needed_services(toy, board)
+            if problem.machines.pauses.any() or len(problem.crews):
+                delay_setups(toy, board)
+            if engine not in (None, "paper"):
+                from jsppm.solving.search.dispatch import dispatch
 
-        if not is_cached(operators.breed):
-            compiling()
+                dispatch(toy, np.zeros(1), 1)
+        if engine:
+            exercise(engine)
+
+
+def exercise(engine: EngineName) -> None:
+    toy = _toy()._replace(tardiness=engine == "tardiness tabu")
+    if engine == "paper":
+        from jsppm.solving.paper import genetic
+
         genetic.warm_up(toy)
-    elif method != "exact":
-        from jsppm.solving.search import joint
-        from jsppm.solving.search.annealing.steps import anneal
-        from jsppm.solving.search.tabu.steps import advance
+    else:
+        new_engine(engine, toy, None).warm_up(_ONLY_WAY)
 
-        is_tabu = joint.suits_tabu(problem, keeps)
-        if not is_cached(advance if is_tabu else anneal):
-            compiling()
-        joint.warm_up(toy, is_tabu)
-    board = new_board(toy)
-    load(toy, board, Solution(np.zeros(1, INDEX), np.zeros(1, INDEX), np.zeros(1, bool)))
-    if (problem.machines.interval < NEVER).any():
-        pin_needed_services(toy, board)
-    if problem.machines.pauses.any() or len(problem.crews):
-        delay_setups(toy, board)
+
+def _toy() -> Problem:
+    return encode(Shop([Machine("M")], [Job("J", [Operation("M", 1)])]))
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects, which the collector would scan again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@contextmanager
+def _meanwhile(engine: EngineName | None) -> Iterator[None]:
+    """Have a second process compile an engine into the cache. If it fails, nothing is lost."""
+    helper = None
+    if engine and cache_folder() and sys.executable and not getattr(sys, "frozen", False):
+        code = f"import gc; gc.disable(); import {__name__} as m; m.exercise({engine!r})"
+        quiet = subprocess.DEVNULL
+        with suppress(OSError):  # -P keeps the files of the user's folder from being imported
+            helper = subprocess.Popen(
+                [sys.executable, "-P", "-c", code], stdin=quiet, stdout=quiet, stderr=quiet
+            )
+    try:
+        yield
+        if helper:
+            helper.wait()
+    finally:
+        if helper:
+            helper.kill()
+            helper.wait()

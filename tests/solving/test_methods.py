@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -232,3 +233,18 @@ def test_impossible_requests_are_refused(keywords, words):
 def test_times_that_could_overflow_are_refused():
     with pytest.raises(jsppm.InputError, match="larger unit"):
         solve(one_machine([Decimal("999999999999.0001")] * 40))
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+def test_hybrid_keeps_its_plan_and_own_bound_when_cp_sat_contradicts_it(objective):
+    def mistaken(shop, start_from, **_):
+        return replace(start_from, lower_bound=start_from.value + 1)
+
+    shop, asked = (
+        random_shop(3, 4, 2, 3),
+        {"objective": objective, "iterations": 3000, "workers": 1},
+    )
+    with pytest.warns(jsppm.InputWarning, match="CP-SAT gave a lower bound"):
+        plan = jsppm.solve(shop, exact=mistaken, **asked)
+    alone = jsppm.solve(shop, **asked)
+    assert (plan.value, plan.lower_bound) == (alone.value, alone.lower_bound)
