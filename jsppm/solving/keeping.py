@@ -8,18 +8,20 @@ import numpy as np
 from jsppm.model.matching import partners
 from jsppm.model.plan import Plan, span
 from jsppm.model.shop import Shop
-from jsppm.solving.arrays import NEVER, Problem, Records, Score, least, records
+from jsppm.solving.arrays import NEVER, Problem, Records, Score, Solution, least, records
+from jsppm.solving.ordering import as_planned, by_time
 
 HOME = np.dtype([("machine", np.int32), ("rank", np.int32)])  # -1 for an operation that is new
 
 # By default a move must gain this share of a mean operation, on a job of mean weight; or of such a
 # job's being late.
-_TARDINESS, _MAKESPAN, _LATE_JOB = 0.5, 0.02, 0.05
+_TARDINESS, _MAKESPAN, _LATE_JOB = 0.6, 0.02, 0.05
 
 
 class Anchor(NamedTuple):
     homes: Records  # by operation
     price: float  # of a move, in ticks of the objective
+    eager: Solution  # the earlier plan, with new work as soon as it can begin
 
 
 def anchor_of(shop: Shop, problem: Problem, plan: Plan, price: float | None) -> Anchor:
@@ -30,7 +32,18 @@ def anchor_of(shop: Shop, problem: Problem, plan: Plan, price: float | None) -> 
     for op, task in enumerate(shop.tasks):
         if was := before.get((task.job.name, task.step)):
             homes[op] = numbers.get(was.machine, -1), ranks[was.job, was.step]
-    return Anchor(homes, _usual_price(problem) if price is None else price)
+    eager = _with_new_work_first(shop, problem, plan)
+    return Anchor(homes, _usual_price(problem) if price is None else price, eager)
+
+
+def _with_new_work_first(shop: Shop, problem: Problem, plan: Plan) -> Solution:
+    times, option, service, _ = as_planned(shop, problem, plan)
+    steps = problem.steps
+    lengths = problem.options.processing[option] + steps.wait
+    for op in np.flatnonzero(np.isinf(times[:, 0])).tolist():
+        before = problem.links[steps.first_before[op] : steps.end_before[op]]
+        times[op] = (times[before, 2] + lengths[before]).max(initial=steps.release[op])
+    return by_time(problem, times, option, service)
 
 
 def with_moves(problem: Problem, score: Score, price: float, moved: int) -> Score:

@@ -21,6 +21,13 @@ def solution_of(shop: Shop, problem: Problem, plan: Plan) -> Solution:
 
     Operations that the plan lacks go last, and those that the shop lacks are passed over.
     """
+    return by_time(problem, *as_planned(shop, problem, plan))
+
+
+def as_planned(
+    shop: Shop, problem: Problem, plan: Plan
+) -> tuple[Floats, Integers, NDArray[np.bool_], dict[int, int]]:
+    """The arguments of `by_time`. The times are in ticks, and infinite where the plan has none."""
     numbers, options = task_numbers(shop), problem.options
     ops = {(was.job, was.step): numbers.get(key) for key, was in partners(plan, shop).items()}
     names = [shop.machines[machine].name for machine in options.machine.tolist()]
@@ -42,7 +49,7 @@ def solution_of(shop: Shop, problem: Problem, plan: Plan) -> Solution:
                 served = None
                 line.append(op)
         machine_prev.update(zip(line[1:], line, strict=False))
-    return by_time(problem, times, option, service, machine_prev)
+    return times * shop.resolution.parts - problem.now, option, service, machine_prev
 
 
 def quickest_options(problem: Problem) -> Integers:

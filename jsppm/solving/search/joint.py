@@ -27,10 +27,10 @@ class Search:
         name, rng = engine_for(problem, bool(anchor)), np.random.default_rng(seed)
         self.goal, self.iterations, self.is_tabu = board.bound, 0, name != "annealing"
         self._problem, self._budget, self._report = problem, board.budget, board.report
-        self._engine, self._workers, self._keeps = (
+        self._engine, self._workers, self._anchor = (
             new_engine(name, problem, anchor),
             workers,
-            bool(anchor),
+            anchor,
         )
         self._tactics: Breeding | OneCooling = (
             Breeding(problem, rng)
@@ -43,20 +43,19 @@ class Search:
         self._halt = threading.Event()
 
     def begin(self, given: Solution | None) -> None:
-        """Value the given solution, and those of the dispatch rules."""
-        rules, budget = rule_starts(self._problem), self._budget
+        """Value the given solution, and those of the dispatch rules unless a plan is to be kept."""
+        budget = self._budget
+        rules = iter([self._anchor.eager]) if self._anchor else rule_starts(self._problem)
         self.best = first = self._engine.value(given or next(rules))
         self._live_score, others = first.score, []
         self._report(first.score)
-        while not (self.is_done() or self._keeps) and (
-            budget.iterations or self.spent < _RULES_SHARE
-        ):
+        while not self.is_done() and (budget.iterations or self.spent < _RULES_SHARE):
             if (solution := next(rules, None)) is None:
                 break
             others.append(self._engine.value(solution))
             self._consider(others[-1])
         starts = sorted([first, *others], key=lambda member: member.score)[:2]
-        if not (self._problem.tardiness or self._keeps or self.is_done()):
+        if not (self._problem.tardiness or self._anchor or self.is_done()):
             paced = self._engine.value(paced_start(self._problem, self.best.solution.option))
             self._consider(paced)
             if paced.score.makespan < 2 * self.best.score.makespan:

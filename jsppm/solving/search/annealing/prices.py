@@ -12,7 +12,7 @@ from jsppm.solving.keeping import Anchor, mean_length, mean_weight
 from jsppm.solving.search.annealing import state
 
 _HEATS = {False: (0.12, 0.01), True: (1.5, 0.15)}  # by whether due dates count
-_KEEPING_HEAT = 1.5  # in moves away from home, at most: a plan to keep must not melt
+_KEEPING_HEAT = 1.0  # in moves away from home, at most: a plan to keep must not melt
 _LATE_JOB, _ITS_LATENESS = 4.0, 0.02
 _SERVICE = 30.0
 _OVERRULING = 1000.0

@@ -19,6 +19,7 @@ from jsppm.solving.search.annealing.steps import anneal
 from jsppm.solving.search.engine import Cooling, Engine, GoOn, Task, slices
 from jsppm.solving.search.population import Member, member_of
 
+_HOPE = 10.0  # where work pauses, one small delay can cost a night that a later gain repays
 _FOLLOWED_THROUGH = 40  # operations, up to which no move is given up early
 
 
@@ -75,7 +76,8 @@ class Annealing(Engine):
         run["best"], run["goal"], run["length"] = (NEVER,) * 4, tuple(task.goal), self._length
         state["visits"], state["horizon"] = 0, NEVER
         state["seeks_free"] = task.seeks_free and not problem.fewest_services
-        run["hope"] = 1e300 * (problem.none <= _FOLLOWED_THROUGH)
+        hope = _HOPE * problem.machines.pauses.any()
+        run["hope"] = 1e300 if problem.none <= _FOLLOWED_THROUGH else hope
         for name, price in prices(problem, self._anchor, task.is_strict)._asdict().items():
             state[f"per_{name}"] = price
         start = task.start
