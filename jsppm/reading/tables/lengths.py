@@ -8,7 +8,7 @@ from functools import cache
 from jsppm.model.errors import InputError, listed, quoted, warn
 from jsppm.model.ticks import Number, exact, tidy
 from jsppm.reading.tables.grid import Cell, Row
-from jsppm.reading.tables.headers import OPERATIONS, Measure, headers_for, heading_of, rank
+from jsppm.reading.tables.headers import OPERATIONS, Measure, heading_of, rank
 from jsppm.reading.tables.measures import Key, Measures
 from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.values import Values, is_duration, measured
@@ -107,8 +107,7 @@ class Lengths:
             return True
         titles = dict.fromkeys(table.origin(row, column).title for row in table.rows)
         each, whole = (table.flag(role, ";".join(titles)) for role in ("processing", "total"))
-        is_usual = rank(heading, OPERATIONS["processing"]) in (0, 1)
-        is_usual &= heading.name not in headers_for("either")
+        is_usual = rank(heading, OPERATIONS["processing"]) in (0, 1, 3)  # by its name alone
         if not (is_usual or table.is_catalogue or table.chosen.get("processing")):
             raise _Doubt(
                 f"{listed([*map(quoted, titles)])} may be for one piece, or for the whole "

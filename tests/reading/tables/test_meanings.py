@@ -84,7 +84,6 @@ def test_one_job_in_many_guises(tmp_path, text, expected):
 @pytest.mark.parametrize(
     ("text", "readings"),
     [
-        ("Job,Machine,Qty,Duration (h) | A,Saw,10,2", ["A: Saw 20", "A: Saw 2"]),
         ("Job,Machine,Qty,Expected run time | A,Saw,10,2", ["A: Saw 20", "A: Saw 2"]),
         ("Job,Op,Machine,Zutat,Time | A,1,Saw,x,2 | A,1,Saw,y,2", ["A: Saw 2"]),
     ],
@@ -101,9 +100,10 @@ def test_a_chosen_header_keeps_its_meaning(tmp_path):
     assert routes(load(tmp_path, text, columns={"processing": "Blisters/h"})) == "A: Saw 2"
 
 
-def test_a_run_time_beside_a_quantity_is_multiplied_aloud(tmp_path):
-    with pytest.warns(InputWarning, match='--column "total=Run time"'):
-        assert routes(load(tmp_path, "Job,Machine,Qty,Run time | A,Saw,10,2")) == "A: Saw 20"
+@pytest.mark.parametrize("header", ["Run time", "Time", "Hours", "Duration (h)"])
+def test_a_plain_time_beside_a_quantity_is_multiplied_aloud(tmp_path, header):
+    with pytest.warns(InputWarning, match=f'--column "?total={header[:4]}'):
+        assert routes(load(tmp_path, f"Job,Machine,Qty,{header} | A,Saw,10,2")) == "A: Saw 20"
 
 
 @pytest.mark.parametrize(
