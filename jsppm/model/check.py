@@ -28,7 +28,7 @@ def check(shop: Shop, plan: Plan) -> list[str]:
     faults = list(_faults(shop, plan))
     if faults and shop.resolution.parts % 3 == 0:
         # Whoever made the plan may have counted 0:10 as the 0.1667 that it prints as.
-        faults = min(faults, list(_faults(_as_printed(shop), plan)), key=len)
+        faults = min(faults, list(_faults(as_printed(shop), plan)), key=len)
     return [*faults, *misdated(plan.memory.stamps, shop.calendar)]
 
 
@@ -75,16 +75,16 @@ def _faults(shop: Shop, plan: Plan) -> Iterator[str]:
     yield from _totals(shop, plan)
 
 
-def _as_printed(value: Any) -> Any:
+def as_printed(value: Any) -> Any:
     """A shop, or any part of one, with its whole minutes rounded to decimals."""
     if isinstance(value, Recurring):
         return Decimal(value)
     if type(value) is tuple:
-        parts = tuple(map(_as_printed, value))
+        parts = tuple(map(as_printed, value))
         return value if all(a is b for a, b in zip(parts, value, strict=True)) else parts
     if is_dataclass(value) and not isinstance(value, type):
         old = {field.name: getattr(value, field.name) for field in fields(value) if field.init}
-        new = {key: _as_printed(part) for key, part in old.items()}
+        new = {key: as_printed(part) for key, part in old.items()}
         return value if all(new[key] is old[key] for key in old) else replace(value, **new)
     return value
 

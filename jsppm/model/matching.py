@@ -31,7 +31,7 @@ def moved_operations(old: Plan, new: Plan) -> list[PlannedOperation]:
         if (was := before[op.job, op.step]).machine == op.machine:
             stayed[op.machine].append((places[was.job, was.step], op))
     in_place = {
-        line[index][1] for line in stayed.values() for index in _longest_rise([n for n, _ in line])
+        line[index][1] for line in stayed.values() for index in longest_rise([n for n, _ in line])
     }
     return [op for op in matched if op not in in_place]
 
@@ -63,7 +63,7 @@ def _planned(old: Plan, labels: Sequence[Label]) -> dict[Step, PlannedOperation]
     return {step: operations[was] for step, was in same.items()}
 
 
-def _longest_rise(values: Sequence[int]) -> Iterable[int]:
+def longest_rise(values: Sequence[int]) -> Iterable[int]:
     """The indices of a longest increasing subsequence, by patience sorting."""
     tops: list[int] = []  # by length, the index at which the lowest such subsequence ends
     previous: list[int | None] = []

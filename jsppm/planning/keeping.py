@@ -9,8 +9,8 @@ from jsppm.model.plan import Interrupted, Plan, remembering
 from jsppm.model.plan_dates import on_calendar
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
+from jsppm.planning.begun_work import renumbered
 from jsppm.planning.freezing import frozen
-from jsppm.planning.past import renumbered
 from jsppm.planning.sequel import all_breakdowns, warn_of_missing_progress
 
 

@@ -13,7 +13,7 @@ from jsppm.model.plan import Plan, Service, span
 from jsppm.model.shop import Shop
 from jsppm.model.stopwatch import Ticks, measured, shown
 from jsppm.model.wear import Use, uses
-from jsppm.planning.past import renumbered
+from jsppm.planning.begun_work import renumbered
 from jsppm.planning.today import in_condition
 
 

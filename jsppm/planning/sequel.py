@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from jsppm.model.check import _as_printed, check, require_related
+from jsppm.model.check import as_printed, check, require_related
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.memory import Breakdown, Memory, known_breakdowns, with_breakdowns
 from jsppm.model.plan import (
@@ -21,8 +21,8 @@ from jsppm.model.plan_dates import misdated, on_calendar, stamps_of
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, Recurring
+from jsppm.planning.begun_work import Past, renumbered
 from jsppm.planning.just_in_time import put_off
-from jsppm.planning.past import Past, renumbered
 from jsppm.planning.today import shop_after
 from jsppm.solving.solve import require_valid, right_shift
 
@@ -202,7 +202,7 @@ def _counted_alike(shop: Shop, plan: Plan) -> tuple[Shop, Plan]:
         return shop, plan
     if scale.holding(times) == scale:
         return shop, in_ticks(plan, scale)
-    return _as_printed(shop), plan
+    return as_printed(shop), plan
 
 
 def _is_overtaken(shop: Shop, plan: Plan) -> bool:

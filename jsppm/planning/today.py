@@ -12,7 +12,7 @@ from jsppm.model.plan import Activity, Service
 from jsppm.model.shop import Shop
 from jsppm.model.stopwatch import shown
 from jsppm.model.ticks import Number
-from jsppm.planning.past import Past
+from jsppm.planning.begun_work import Past
 
 
 def shop_after(past: Past) -> Shop | None:

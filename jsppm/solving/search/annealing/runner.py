@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 
-from jsppm.model.matching import _longest_rise as longest_rise
+from jsppm.model.matching import longest_rise
 from jsppm.solving.arrays import NEVER, Problem, Score, Solution, processing_order
 from jsppm.solving.keeping import Anchor, mean_length
 from jsppm.solving.schedule.board import Board, new_board
