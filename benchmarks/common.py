@@ -29,11 +29,11 @@ def random_routes(jobs: int, machines: int, seed: int = 1) -> Shop:
     )
 
 
-def run(*words: object, **environment: str) -> tuple[float, float]:
+def run(*words: object, command: str = JSPPM, **environment: str) -> tuple[float, float]:
     """The seconds and peak megabytes of a whole `jsppm` process."""
     started = time.perf_counter()
     process = subprocess.Popen(
-        [JSPPM, *map(str, words)],
+        [command, *map(str, words)],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         env=os.environ | environment,

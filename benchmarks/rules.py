@@ -3,11 +3,13 @@
 import random
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import common  # noqa: F401  (puts the tests on the path)
 from brute_force import optimum, score
-from shops import SETUPS, random_shop
+from shops import OBJECTIVES, SETUPS, mixed_shop
 
 import cpsat_ref
 import jsppm
@@ -48,9 +50,9 @@ def with_downtime(shop: Shop, rng: random.Random) -> Shop:
     return replace(shop, machines=[replace(m, downtime=stops()) for m in shop.machines])
 
 
-def against_exact() -> None:
+def against_exact(*rules: Callable[[Shop, random.Random], Shop]) -> None:
     for name in SHOPS:
-        for rule in (with_changeovers, with_due_dates, with_downtime):
+        for rule in rules:
             shop = rule(jsppm.load_shop(name), random.Random(7))
             objective = "tardiness" if rule is with_due_dates else "makespan"
             ours, exact = (
@@ -65,9 +67,9 @@ def against_exact() -> None:
 def against_brute_force() -> None:
     missed = []
     for seed in range(10_000, 10_000 + TINY_SHOPS):
-        shop = random_shop(seed, jobs=3 + (seed % 4 == 0), machines=1 + seed % 3)
-        fewest, objective = seed % 7 == 0, ("makespan", "tardiness")[seed % 2]
-        asked = {"setups": SETUPS[seed // 6 % 3], "objective": objective, "fewest_services": fewest}
+        shop = mixed_shop(seed, jobs=3 + (seed % 4 == 0), machines=1 + seed % 3)
+        fewest, objective = seed % 7 == 0, OBJECTIVES[seed // 3 % 3]
+        asked = {"setups": SETUPS[seed // 9 % 3], "objective": objective, "fewest_services": fewest}
         plan = jsppm.solve(shop, method="search", workers=2, iterations=20_000, **asked)
         if score(plan, fewest) != optimum(shop, **asked):
             missed.append(seed)
@@ -78,5 +80,7 @@ def against_brute_force() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", jsppm.InputWarning)
-    for part in sys.argv[1:] or ("exact", "tiny"):
-        {"exact": against_exact, "tiny": against_brute_force}[part]()
+    rules = {"changeovers": with_changeovers, "due": with_due_dates, "downtime": with_downtime}
+    parts = {name: partial(against_exact, rule) for name, rule in rules.items()}
+    for part in sys.argv[1:] or (*parts, "tiny"):
+        parts.get(part, against_brute_force)()
