@@ -17,7 +17,7 @@ from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor, with_moves
 from jsppm.solving.proving import MEDIUM, SMALL, call_exact, difficulty, disown_false_bound
 from jsppm.solving.scoreboard import Listener, Scoreboard
-from jsppm.solving.search.engines import EngineName, engine_for
+from jsppm.solving.search.engines import EngineName, engine_for, without_crews
 from jsppm.solving.translation import Translation
 from jsppm.solving.warm_up import is_compiled, warm_up
 
@@ -56,8 +56,11 @@ def run(
         )
         if board.proven or translation.score(start) == board.bound or budget.interrupted:
             return _concluded(replace(start, method=settings.method), translation, board)
+    relaxed = None if keep or settings.method in ("paper", "exact") else without_crews(problem)
     if start or settings.method != "exact":
         with budget.paused():
+            if relaxed:
+                warm_up(relaxed, "makespan tabu", settings.threads, board.tell_compiling)
             warm_up(
                 problem,
                 None if settings.method == "exact" else engine,
@@ -73,7 +76,9 @@ def run(
         hint = translation.plan(first) if first else None
         plan = call_exact(prover, translation, board, hint, 1.0)
     else:
-        plan = translation.plan(_joint(translation, settings, board, first, anchor, prover))
+        plan = translation.plan(
+            _joint(translation, settings, board, first, anchor, relaxed, prover)
+        )
     if keep and anchor and first:
         plan = _cheaper(translation, keep, anchor, translation.plan(first), plan)
     return _concluded(plan, translation, board)
@@ -107,6 +112,7 @@ def _joint(
     board: Scoreboard,
     first: Solution | None,
     anchor: Anchor | None,
+    relaxed: Problem | None,
     exact: Callable[..., Plan] | None,
 ) -> Solution:
     """The search. With an exact solver, it pauses once for CP-SAT where a proof is likely."""
@@ -114,6 +120,8 @@ def _joint(
 
     search = Search(shop.problem, board, settings.threads, settings.seed, anchor)
     search.begin(first)
+    if relaxed and not search.is_done():
+        search.learn_from(relaxed, settings.seed)
     hardness = difficulty(shop.problem)
     if exact and not anchor and (hardness <= MEDIUM or (search.is_tabu and hardness < NEVER)):
         search.run(until=lambda: search.spent > 0.3 or search.has_stalled(10))

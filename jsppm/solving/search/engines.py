@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from jsppm.solving.arrays import Problem, arcs
+from jsppm.solving.arrays import NO_CREW, Problem, arcs
 from jsppm.solving.keeping import Anchor
 from jsppm.solving.search.engine import Engine
 from jsppm.solving.search.tabu.lanes import WIDTH
@@ -25,6 +25,14 @@ def engine_for(problem: Problem, keeps: bool) -> EngineName:
     before, after = arcs(problem)
     is_rigid = len(problem.options) == problem.none and (jobs[before] == jobs[after]).all()
     return "tardiness tabu" if is_rigid and len(problem.jobs) < WIDTH else "annealing"
+
+
+def without_crews(problem: Problem) -> Problem | None:
+    """The problem with people to spare, if only its crews keep it from tabu search."""
+    machines = problem.machines.copy()
+    machines.service_crew = machines.setup_crew = machines.run_crew = NO_CREW
+    relaxed = problem._replace(machines=machines, crews=problem.crews[:0])
+    return relaxed if len(problem.crews) and engine_for(relaxed, False) == "makespan tabu" else None
 
 
 def new_engine(name: EngineName, problem: Problem, anchor: Anchor | None) -> Engine:

@@ -8,13 +8,15 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 import numpy as np
 
 from jsppm.solving.arrays import Problem, Score, Solution
+from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor
 from jsppm.solving.scoreboard import Scoreboard
 from jsppm.solving.search.engines import engine_for, new_engine
 from jsppm.solving.search.population import Member
 from jsppm.solving.search.starts import paced_start, rule_starts
-from jsppm.solving.search.tactics import HUGE, Breeding, OneCooling, Standing, annealing_tactics
+from jsppm.solving.search.tactics import HUGE, Breeding, Standing, annealing_tactics
 
+_RELAXED_SHARE = 0.2
 _RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
 
 
@@ -32,7 +34,7 @@ class Search:
             workers,
             anchor,
         )
-        self._tactics: Breeding | OneCooling = (
+        self._tactics = (
             Breeding(problem, rng)
             if self.is_tabu
             else annealing_tactics(problem, rng, anchor, board.budget, workers)
@@ -61,6 +63,22 @@ class Search:
             if paced.score.makespan < 2 * self.best.score.makespan:
                 starts.insert(1, paced)
         self._tactics.starts = [member.solution for member in starts]
+
+    def learn_from(self, relaxed: Problem, seed: int) -> None:
+        """Start from the machine orders that are best for a problem with fewer rules.
+
+        If they reach the bound, it is the other rules that decide, and no more time goes to them.
+        """
+        budget = self._budget
+        seconds = _RELAXED_SHARE * budget.seconds_left if budget.has_clock else None
+        share = Budget(seconds, budget.iterations and budget.iterations // 4 + 1)
+        easier = Search(relaxed, Scoreboard(self.goal, sum, share, None), self._workers, seed, None)
+        easier.begin(None)
+        easier.run(until=lambda: budget.is_over() or easier.has_stalled(5))
+        found = [easier.best, *easier._tactics.members]
+        members = sorted((self._engine.value(m.solution) for m in found), key=lambda m: m.score)
+        self._consider(members[0])
+        self._tactics.begin_with([member.solution for member in members], self.spent)
 
     def adopt(self, solution: Solution) -> None:
         """Take in a solution that was found elsewhere."""

@@ -44,6 +44,10 @@ class Population:
         self._distances = np.zeros((0, 0))
         self._size, self._spacing = 0, 0.0
 
+    @property
+    def members(self) -> list[Member]:
+        return self._members
+
     def add(self, member: Member, spent: float) -> None:
         count = len(self._members)
         distances = np.zeros((count + 1, count + 1))

@@ -24,6 +24,7 @@ _COOLING = {
 _FEWEST_COOLINGS = 8  # for each thread, for a population to pay
 _CHILD_HEAT = 0.5  # of the first heat, so that a child keeps something of its parents
 _FIRST_ROUND, _ROUNDS = 0.4, 8
+_MOST_LEARNT = 8
 _TIES_FROM = 0.97  # of the budget; the rest goes to the later parts of the score
 
 
@@ -47,13 +48,25 @@ class Breeding:
         self.starts: list[Solution] = []
         self._problem, self._rng, self._population = problem, rng, Population()
         self._ranks: Integers | None = None
+        self._since = 0.0
+
+    @property
+    def members(self) -> list[Member]:
+        return self._population.members
+
+    def begin_with(self, starts: list[Solution], spent: float) -> None:
+        """These first, and the population's time counts from now."""
+        self.starts[:0], self._since = starts[:_MOST_LEARNT], spent
+
+    def _share(self, spent: float) -> float:
+        return (spent - self._since) / max(1e-9, 1 - self._since)
 
     def task(self, standing: Standing) -> Task:
         most = min(standing.iterations_left, _VISITS_PER_RUN // self._problem.none)
         return Task(self._start(standing), standing.goal, new_seed(self._rng), most)
 
     def add(self, member: Member, spent: float) -> None:
-        self._population.add(member, spent)
+        self._population.add(member, self._share(spent))
 
     def _start(self, standing: Standing) -> Solution:
         problem = self._problem
@@ -61,7 +74,7 @@ class Breeding:
             return self.starts.pop(0)
         if self._population.is_founded:
             return self._population.child(problem, self._rng)
-        if standing.spent > FOUNDING_SHARE or problem.none > HUGE:
+        if self._share(standing.spent) > FOUNDING_SHARE or problem.none > HUGE:
             return standing.best.solution
         self._ranks = usual_ranks(problem) if self._ranks is None else self._ranks
         return random_start(problem, self._ranks, self._rng)
@@ -91,7 +104,7 @@ class AnnealedBreeding(Breeding):
         return Cooling(start, standing.goal, new_seed(rng), most, hot, cold, is_strict, seeks_free)
 
 
-class OneCooling:
+class OneCooling(Breeding):
     """All threads cool side by side, and after each round go on from the best of them."""
 
     in_rounds = True
@@ -99,19 +112,20 @@ class OneCooling:
     def __init__(
         self, problem: Problem, rng: np.random.Generator, anchor: Anchor | None, budget: Budget
     ) -> None:
-        self.starts: list[Solution] = []
-        self._problem, self._rng, self._budget = problem, rng, budget
-        self._heats, self._since = heats(problem, anchor), -1.0
+        super().__init__(problem, rng)
+        self._budget = budget
+        self._heats, self._lit = heats(problem, anchor), -1.0
 
     def task(self, standing: Standing) -> Task:
         (hot, cold), since, budget = self._heats, standing.spent, self._budget
-        self._since = since if self._since < 0 else self._since
-        ends = [*np.linspace(_FIRST_ROUND, _TIES_FROM, _ROUNDS).tolist(), 1.0]
+        self._lit = since if self._lit < 0 else self._lit
+        first = self._lit + _FIRST_ROUND * (1 - self._lit)
+        ends = [*np.linspace(first, _TIES_FROM, _ROUNDS).tolist(), 1.0]
         until = next((end for end in ends if end > since + 0.005), 1.0)
 
         def heat(spent: float) -> float:
             return hot * (cold / hot) ** min(
-                1, (spent - self._since) / max(0.01, _TIES_FROM - self._since)
+                1, (spent - self._lit) / max(0.01, _TIES_FROM - self._lit)
             )
 
         return Cooling(
@@ -138,7 +152,7 @@ def cooling_length(problem: Problem) -> int:
 
 def annealing_tactics(
     problem: Problem, rng: np.random.Generator, anchor: Anchor | None, budget: Budget, workers: int
-) -> AnnealedBreeding | OneCooling:
+) -> Breeding:
     """A population needs time for several coolings on each thread."""
     pace = _ITERATIONS_PER_SECOND / (
         3 if len(problem.crews) or problem.machines.pauses.any() else 1
