@@ -43,36 +43,34 @@ def run(
     size = problem.none + len(problem.machines)
     budget.reserve(_FINISHING[settings.method] * min(budget.elapsed, _ENCODING * size))
     board = Scoreboard(lower_bound(problem, settings.seconds), translation.value, budget, listener)
-    engine: EngineName = "paper" if settings.method == "paper" else engine_for(problem, bool(keep))
-    prover = translation.bind(exact) if exact and settings.method in ("exact", "hybrid") else None
+    method = settings.method
+    engine: EngineName = "paper" if method == "paper" else engine_for(problem, bool(keep))
+    prover = translation.bind(exact) if exact and method in ("exact", "hybrid") else None
     if (
         prover
-        and settings.method == "hybrid"
+        and method == "hybrid"
         and not start
         and _is_quicker_to_prove(problem, engine, budget)
     ):
-        start = call_exact(
-            prover, translation, board, None, min(0.5, _BEFORE_COMPILING / budget.seconds)
-        )
+        share = min(0.5, _BEFORE_COMPILING / budget.seconds)
+        start = call_exact(prover, translation, board, None, share)
         if board.proven or translation.score(start) == board.bound or budget.interrupted:
-            return _concluded(replace(start, method=settings.method), translation, board)
-    relaxed = None if keep or settings.method in ("paper", "exact") else without_crews(problem)
-    if start or settings.method != "exact":
-        with budget.paused():
+            return _concluded(replace(start, method=method), translation, board)
+    relaxed = without_crews(problem) if engine == "annealing" and not keep else None
+    with budget.paused():
+        compile_for = partial(warm_up, problem, settings.threads, board.tell_compiling)
+        if method != "exact":
+            compile_for(engine)
             if relaxed:
-                warm_up(relaxed, "makespan tabu", settings.threads, board.tell_compiling)
-            warm_up(
-                problem,
-                None if settings.method == "exact" else engine,
-                settings.threads,
-                board.tell_compiling,
-            )
+                compile_for("makespan tabu")
+        elif start:
+            compile_for(None)
     first = translation.solution(start) if start else None
     anchor = translation.anchor(keep, move_cost) if keep else None
 
-    if settings.method == "paper":
+    if method == "paper":
         plan = translation.plan(_paper(problem, settings, board, first))
-    elif settings.method == "exact" and prover:
+    elif method == "exact" and prover:
         hint = translation.plan(first) if first else None
         plan = call_exact(prover, translation, board, hint, 1.0)
     else:

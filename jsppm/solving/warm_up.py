@@ -35,7 +35,7 @@ def is_compiled(engine: EngineName) -> bool:
 
 
 def warm_up(
-    problem: Problem, engine: EngineName | None, cores: int, compiling: Callable[[], object]
+    problem: Problem, cores: int, compiling: Callable[[], object], engine: EngineName | None
 ) -> None:
     """The engine's kernels, and those that time its plans. `compiling` is told of a long wait."""
     is_new = engine is not None and not is_compiled(engine)
