@@ -122,7 +122,8 @@ def _joint(
         search.learn_from(relaxed, settings.seed)
     hardness = difficulty(shop.problem)
     if exact and not anchor and (hardness <= MEDIUM or (search.is_tabu and hardness < NEVER)):
-        search.run(until=lambda: search.spent > 0.3 or search.has_stalled(10))
+        pause = 0.3 + 0.7 * search.spent
+        search.run(until=lambda: search.spent > pause or search.has_stalled(10))
         # A larger shop is worth a try if the search had its plan at once and has gained no more.
         share = 0.7 if hardness <= SMALL else 0.3 * (hardness <= MEDIUM or not search.gained_late)
         if not search.is_done() and share * board.budget.seconds_left > _LEAST_FOR_PROVING:

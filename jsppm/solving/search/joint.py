@@ -16,7 +16,7 @@ from jsppm.solving.search.population import Member
 from jsppm.solving.search.starts import paced_start, rule_starts
 from jsppm.solving.search.tactics import HUGE, Breeding, Standing, annealing_tactics
 
-_RELAXED_SHARE = 0.2
+_RELAXED_SHARE = 0.35
 _RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
 
 

@@ -24,7 +24,7 @@ _COOLING = {
 _FEWEST_COOLINGS = 8  # for each thread, for a population to pay
 _CHILD_HEAT = 0.5  # of the first heat, so that a child keeps something of its parents
 _FIRST_ROUND, _ROUNDS = 0.4, 8
-_MOST_LEARNT = 8
+_MOST_LEARNT = 3
 _TIES_FROM = 0.97  # of the budget; the rest goes to the later parts of the score
 
 
