@@ -178,8 +178,9 @@ def _start(problem: Problem, floor: _Floor, solution: Solution, op: int, now: in
         take_member(crews, floor.members, machine.service_crew, service[0], service[1])
         station.free, station.age, station.is_served = service[1], 0, 1
         station.services += 1
-    if times[0] > now and (machine.setup_crew >= 0 or machine.run_crew >= 0):
-        return times[0]
+    wanted = times[0] if machine.setup_crew >= 0 else times[2] * (machine.run_crew >= 0)
+    if wanted > now:
+        return wanted
     take_member(crews, floor.members, machine.setup_crew, times[0], times[1])
     take_member(crews, floor.members, machine.run_crew, times[2], times[3])
     solution.service[op], station.is_served = station.is_served, 0
