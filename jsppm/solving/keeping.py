@@ -15,7 +15,7 @@ HOME = np.dtype([("machine", np.int32), ("rank", np.int32)])  # -1 for an operat
 
 # By default a move must gain this share of a mean operation, on a job of mean weight; or of such a
 # job's being late.
-_TARDINESS, _MAKESPAN, _LATE_JOB = 0.6, 0.02, 0.05
+_TARDINESS, _MAKESPAN, _LATE_JOB = 0.8, 0.02, 0.05
 
 
 class Anchor(NamedTuple):
