@@ -27,7 +27,7 @@ from jsppm.studies.fit import fit
 from jsppm.writing.charts.notebook import notebook_html
 from jsppm.writing.save import save_plan, save_shop
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Added here, so that the data classes need not know of charts.
 Plan._repr_html_ = notebook_html  # type: ignore[attr-defined]

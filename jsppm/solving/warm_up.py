@@ -86,19 +86,19 @@ def _without_collecting() -> Iterator[None]:
 @contextmanager
 def _meanwhile(engine: EngineName | None) -> Iterator[None]:
     """Have a second process compile an engine into the cache. If it fails, nothing is lost."""
-    helper = None
+    second = None
     if engine and cache_folder() and sys.executable and not getattr(sys, "frozen", False):
         code = f"import gc; gc.disable(); import {__name__} as m; m.exercise({engine!r})"
         quiet = subprocess.DEVNULL
         with suppress(OSError):  # -P keeps the files of the user's folder from being imported
-            helper = subprocess.Popen(
+            second = subprocess.Popen(
                 [sys.executable, "-P", "-c", code], stdin=quiet, stdout=quiet, stderr=quiet
             )
     try:
         yield
-        if helper:
-            helper.wait()
+        if second:
+            second.wait()
     finally:
-        if helper:
-            helper.kill()
-            helper.wait()
+        if second:
+            second.kill()
+            second.wait()
