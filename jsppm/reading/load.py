@@ -3,11 +3,9 @@
 The readers of tables are imported on demand, to keep `import jsppm` quick.
 """
 
-import gc
 import logging
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -16,6 +14,7 @@ from typing import Any
 from msgspec import structs
 
 from jsppm.model.calendar import Unit
+from jsppm.model.collecting import without_collecting
 from jsppm.model.errors import InputError, at, listed, note, quoted, suggest, warn
 from jsppm.model.fields import several
 from jsppm.model.given import Given, When
@@ -94,7 +93,7 @@ def routed(choices: Choices, has_progress: bool) -> Choices:
 def as_filed(source: Source, choices: Choices) -> Draft:
     """Maintenance comes from the shop, then the table of machines, then the flags."""
     reading, name = choices.reading(), _name(source, "the table")
-    with at(name), _without_collection():
+    with at(name), without_collecting():
         draft = _draft(source, reading)
     layers = []
     if choices.machines is not None:
@@ -113,18 +112,6 @@ def as_filed(source: Source, choices: Choices) -> Draft:
     if draft.formula and logging.getLogger("jsppm").isEnabledFor(logging.INFO):
         _say_how(draft)
     return draft
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A large file makes millions of objects and no garbage, so looking for any only takes time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _name(source: Source, otherwise: str) -> str:

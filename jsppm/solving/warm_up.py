@@ -1,6 +1,5 @@
 """Compiling or loading just the kernels that a solve needs, by running them on a toy shop."""
 
-import gc
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -9,6 +8,7 @@ from importlib import import_module
 
 import numpy as np
 
+from jsppm.model.collecting import without_collecting
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import Machine
 from jsppm.model.shop import Shop
@@ -41,7 +41,7 @@ def warm_up(
     is_new = engine is not None and not is_compiled(engine)
     if is_new:
         compiling()
-    with _without_collecting():
+    with without_collecting():
         with _meanwhile(engine if is_new and cores > 1 else None):
             toy = _toy()
             load(toy, board := new_board(toy), _ONLY_WAY)
@@ -69,18 +69,6 @@ def exercise(engine: EngineName) -> None:
 
 def _toy() -> Problem:
     return encode(Shop([Machine("M")], [Job("J", [Operation("M", 1)])]))
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """The compiler makes millions of objects, which the collector would scan again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 @contextmanager
