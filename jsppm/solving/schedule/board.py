@@ -83,7 +83,10 @@ TOTALS = np.dtype(
 )
 STATE = np.dtype(
     [
-        *((f"per_{name}", float) for name in ("service", "late", "tardiness", "overrun", "move")),
+        *(
+            (f"per_{name}", float)
+            for name in ("service", "waste", "late", "tardiness", "overrun", "move")
+        ),
         ("rise", float),  # of the cost at those prices, since the last state that was kept
         ("horizon", TIME),  # past which a job overruns
         ("changed", TIME),  # the lengths of the three logs

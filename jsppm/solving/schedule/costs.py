@@ -36,11 +36,11 @@ def charge_job(problem: Problem, board: Board, op: int, was: int) -> None:
 
 @inline
 def charge_service(board: Board, machine: Record, was: int, unused: int) -> None:
-    """A service costs up to half more if it comes early, which leads towards full cycles."""
+    """A price on the share of its interval that a service wastes leads towards full cycles."""
     more = int64(unused > 0) - int64(was > 0)
     board.totals[0].services += more
-    waste = (unused - was) / (2.0 * (machine.interval + 1))
-    board.state[0].rise += board.state[0].per_service * (more + waste)
+    waste = (unused - was) / (machine.interval + 1)
+    board.state[0].rise += board.state[0].per_service * more + board.state[0].per_waste * waste
 
 
 @inner

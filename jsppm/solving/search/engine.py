@@ -30,6 +30,7 @@ class Cooling(Task):
     last_heat: float = 1.0
     is_strict: bool = False  # no part of the score is given up for a later one
     seeks_free: bool = True
+    packs: bool = False  # cycles are filled up, for fewer services, at the cost of all else
     clock: Callable[[], float] | None = None  # the share of its time that the run has used
 
 

@@ -25,6 +25,7 @@ _FEWEST_COOLINGS = 8  # for each thread, for a population to pay
 _CHILD_HEAT = 0.5  # of the first heat, so that a child keeps something of its parents
 _FIRST_ROUND, _ROUNDS = 0.4, 8
 _MOST_LEARNT = 3
+_PACKING_SHARE = 0.4
 _TIES_FROM = 0.97  # of the budget; the rest goes to the later parts of the score
 
 
@@ -37,6 +38,10 @@ class Standing(NamedTuple):
     @property
     def has_only_ties_left(self) -> bool:
         return self.spent >= _TIES_FROM or self.best.score[:3] <= self.goal[:3]
+
+    @property
+    def may_save_services(self) -> bool:
+        return self.spent < _PACKING_SHARE and self.best.score.services > self.goal.services
 
 
 class Breeding:
@@ -90,10 +95,10 @@ class AnnealedBreeding(Breeding):
     def task(self, standing: Standing) -> Task:
         problem, rng, (hot, cold) = self._problem, self._rng, self._heats
         is_strict, seeks_free = problem.tardiness and standing.has_only_ties_left, True
-        is_tiny = problem.none <= TINY
+        is_tiny, stays_near_best = problem.none <= TINY, self._keeps or problem.fewest_services
         if is_tiny and not self.starts and rng.random() < 0.5:
             start = shuffled_start(problem, rng)
-        elif is_strict or (self._keeps and not self._population.is_founded):
+        elif is_strict or (stays_near_best and not self._population.is_founded):
             start = standing.best.solution
         else:
             start = self._start(standing)
@@ -101,7 +106,8 @@ class AnnealedBreeding(Breeding):
         if is_tiny:
             is_strict, seeks_free, hot = rng.random() < 0.3, rng.random() < 0.5, 8 ** rng.random()
         most = min(standing.iterations_left, cooling_length(problem))
-        return Cooling(start, standing.goal, new_seed(rng), most, hot, cold, is_strict, seeks_free)
+        manner = is_strict, seeks_free, standing.may_save_services
+        return Cooling(start, standing.goal, new_seed(rng), most, hot, cold, *manner)
 
 
 class OneCooling(Breeding):
@@ -136,6 +142,7 @@ class OneCooling(Breeding):
             heat(since),
             heat(until),
             is_strict=self._problem.tardiness and (until == 1 or standing.has_only_ties_left),
+            packs=standing.may_save_services,
             clock=None
             if budget.iterations
             else lambda: (budget.spent(0) - since) / max(1e-9, until - since),

@@ -13,20 +13,21 @@ from jsppm.solving.search.annealing import state
 
 _HEATS = {False: (0.12, 0.01), True: (1.5, 0.15)}  # by whether due dates count
 _KEEPING_HEAT = 1.0  # in moves away from home, at most: a plan to keep must not melt
-_LATE_JOB, _ITS_LATENESS = 4.0, 0.02
+_LATE_JOB, _ITS_LATENESS = 4.0, 0.1
 _SERVICE = 30.0
 _OVERRULING = 1000.0
 
 
 class Prices(NamedTuple):
     service: float
+    waste: float  # of a whole interval
     late: float
     tardiness: float
     overrun: float  # of a job past the best makespan so far
     move: float
 
 
-def prices(problem: Problem, anchor: Anchor | None, is_strict: bool) -> Prices:
+def prices(problem: Problem, anchor: Anchor | None, is_strict: bool, packs: bool = False) -> Prices:
     """If `is_strict`, each part of the score overrules the next. Else the last are left out."""
     overrun, weight = 1 / mean_length(problem), mean_weight(problem)
     late, tardiness = 0.0, problem.tardiness * overrun / weight
@@ -39,7 +40,7 @@ def prices(problem: Problem, anchor: Anchor | None, is_strict: bool) -> Prices:
         tardiness, overrun = (_OVERRULING, overrun) if is_strict else (tardiness, 0)
     service = problem.fewest_services * (_OVERRULING**2 if is_strict else _SERVICE)
     move = anchor.price * (late or tardiness or overrun) if anchor else 0
-    return Prices(service, late, tardiness, overrun, move)
+    return Prices(service, packs * _SERVICE / 2, late, tardiness, overrun, move)
 
 
 def heats(problem: Problem, anchor: Anchor | None) -> tuple[float, float]:

@@ -78,7 +78,9 @@ class Annealing(Engine):
         state["seeks_free"] = task.seeks_free and not problem.fewest_services
         hope = _HOPE * problem.machines.pauses.any()
         run["hope"] = 1e300 if problem.none <= _FOLLOWED_THROUGH else hope
-        for name, price in prices(problem, self._anchor, task.is_strict)._asdict().items():
+        for name, price in (
+            prices(problem, self._anchor, task.is_strict, task.packs)._asdict().items()
+        ):
             state[f"per_{name}"] = price
         start = task.start
         load(problem, board, start)
