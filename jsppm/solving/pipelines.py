@@ -17,7 +17,7 @@ from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor, with_moves
 from jsppm.solving.proving import MEDIUM, SMALL, call_exact, difficulty, disown_false_bound
 from jsppm.solving.scoreboard import Listener, Scoreboard
-from jsppm.solving.search.engines import EngineName, engine_for, without_crews
+from jsppm.solving.search.engines import EngineName, engine_for, relaxed_for_tabu
 from jsppm.solving.translation import Translation
 from jsppm.solving.warm_up import is_compiled, warm_up
 
@@ -56,7 +56,7 @@ def run(
         start = call_exact(prover, translation, board, None, share)
         if board.proven or translation.score(start) == board.bound or budget.interrupted:
             return _concluded(replace(start, method=method), translation, board)
-    relaxed = without_crews(problem) if engine == "annealing" and not keep else None
+    relaxed = relaxed_for_tabu(problem) if engine == "annealing" and not keep else None
     with budget.paused():
         compile_for = partial(warm_up, problem, settings.threads, board.tell_compiling)
         if method != "exact":

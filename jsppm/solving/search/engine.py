@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from jsppm.solving.arrays import Score, Solution
 from jsppm.solving.search.population import Member
 
+TINY = 40  # operations, up to which the annealing tries all kinds of plan, to miss none
 _SLICE_SECONDS = 0.02
 _UNREACHABLE = Score(-1, 0, 0, 0)
 

@@ -4,12 +4,10 @@ from typing import Literal
 
 from jsppm.solving.arrays import NO_CREW, Problem, arcs
 from jsppm.solving.keeping import Anchor
-from jsppm.solving.search.engine import Engine
+from jsppm.solving.search.engine import TINY, Engine
 from jsppm.solving.search.tabu.lanes import WIDTH
 
 EngineName = Literal["paper", "makespan tabu", "tardiness tabu", "annealing"]
-
-TINY = 40  # operations, up to which the annealing tries all kinds of plan, to miss none
 
 
 def engine_for(problem: Problem, keeps: bool) -> EngineName:
@@ -27,12 +25,13 @@ def engine_for(problem: Problem, keeps: bool) -> EngineName:
     return "tardiness tabu" if is_rigid and len(problem.jobs) < WIDTH else "annealing"
 
 
-def without_crews(problem: Problem) -> Problem | None:
-    """The problem with people to spare, if only its crews keep it from tabu search."""
+def relaxed_for_tabu(problem: Problem) -> Problem | None:
+    """The problem with people and services to spare, if only those keep it from tabu search."""
     machines = problem.machines.copy()
     machines.service_crew = machines.setup_crew = machines.run_crew = NO_CREW
-    relaxed = problem._replace(machines=machines, crews=problem.crews[:0])
-    return relaxed if len(problem.crews) and engine_for(relaxed, False) == "makespan tabu" else None
+    relaxed = problem._replace(machines=machines, crews=problem.crews[:0], fewest_services=False)
+    is_other = len(problem.crews) or problem.fewest_services
+    return relaxed if is_other and engine_for(relaxed, False) == "makespan tabu" else None
 
 
 def new_engine(name: EngineName, problem: Problem, anchor: Anchor | None) -> Engine:

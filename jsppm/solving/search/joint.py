@@ -72,7 +72,13 @@ class Search:
         budget = self._budget
         seconds = _RELAXED_SHARE * budget.seconds_left if budget.has_clock else None
         share = Budget(seconds, budget.iterations and budget.iterations // 4 + 1)
-        easier = Search(relaxed, Scoreboard(self.goal, sum, share, None), self._workers, seed, None)
+        easier = Search(
+            relaxed,
+            Scoreboard(self.goal._replace(services=0), sum, share, None),
+            self._workers,
+            seed,
+            None,
+        )
         easier.begin(None)
         easier.run(until=lambda: budget.is_over() or easier.has_stalled(5))
         found = [easier.best, *easier._tactics.members]

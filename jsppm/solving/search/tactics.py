@@ -9,8 +9,7 @@ from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor
 from jsppm.solving.random_streams import new_seed
 from jsppm.solving.search.annealing.prices import heats
-from jsppm.solving.search.engine import Cooling, Task
-from jsppm.solving.search.engines import TINY
+from jsppm.solving.search.engine import TINY, Cooling, Task
 from jsppm.solving.search.population import FOUNDING_SHARE, Member, Population
 from jsppm.solving.search.starts import random_start, shuffled_start, usual_ranks
 
@@ -95,10 +94,10 @@ class AnnealedBreeding(Breeding):
     def task(self, standing: Standing) -> Task:
         problem, rng, (hot, cold) = self._problem, self._rng, self._heats
         is_strict, seeks_free = problem.tardiness and standing.has_only_ties_left, True
-        is_tiny, stays_near_best = problem.none <= TINY, self._keeps or problem.fewest_services
+        is_tiny = problem.none <= TINY
         if is_tiny and not self.starts and rng.random() < 0.5:
             start = shuffled_start(problem, rng)
-        elif is_strict or (stays_near_best and not self._population.is_founded):
+        elif is_strict or (self._keeps and not self._population.is_founded):
             start = standing.best.solution
         else:
             start = self._start(standing)

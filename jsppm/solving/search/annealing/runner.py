@@ -16,11 +16,10 @@ from jsppm.solving.search.annealing.postponing import postpone_services
 from jsppm.solving.search.annealing.prices import kinds_of_move, prices
 from jsppm.solving.search.annealing.state import Walk, new_walk
 from jsppm.solving.search.annealing.steps import anneal
-from jsppm.solving.search.engine import Cooling, Engine, GoOn, Task, slices
+from jsppm.solving.search.engine import TINY, Cooling, Engine, GoOn, Task, slices
 from jsppm.solving.search.population import Member, member_of
 
 _HOPE = 10.0  # where work pauses, one small delay can cost a night that a later gain repays
-_FOLLOWED_THROUGH = 40  # operations, up to which no move is given up early
 
 
 class Annealing(Engine):
@@ -77,12 +76,15 @@ class Annealing(Engine):
         state["visits"], state["horizon"] = 0, NEVER
         state["seeks_free"] = task.seeks_free and not problem.fewest_services
         hope = _HOPE * problem.machines.pauses.any()
-        run["hope"] = 1e300 if problem.none <= _FOLLOWED_THROUGH else hope
+        run["hope"] = 1e300 if problem.none <= TINY else hope
         for name, price in (
             prices(problem, self._anchor, task.is_strict, task.packs)._asdict().items()
         ):
             state[f"per_{name}"] = price
         start = task.start
+        if problem.fewest_services and task.most_iterations and problem.none > TINY:
+            # Left to fall where they are due, services are fewest for any order.
+            start = start._replace(service=np.zeros_like(start.service))
         load(problem, board, start)
         if self._anchor:
             run["price"] = self._anchor.price
