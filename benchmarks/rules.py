@@ -70,7 +70,7 @@ def against_brute_force() -> None:
         shop = mixed_shop(seed, jobs=3 + (seed % 4 == 0), machines=1 + seed % 3)
         fewest, objective = seed % 7 == 0, OBJECTIVES[seed // 3 % 3]
         asked = {"setups": SETUPS[seed // 9 % 3], "objective": objective, "fewest_services": fewest}
-        plan = jsppm.solve(shop, method="search", workers=2, iterations=6000, **asked)
+        plan = jsppm.solve(shop, method="search", workers=1, iterations=4000, **asked)
         if score(plan, fewest) != optimum(shop, **asked):
             missed.append(seed)
     print(
