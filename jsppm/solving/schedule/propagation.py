@@ -146,16 +146,18 @@ def _serve(
     """A service where one is due, pinned or free.
 
     With levels, a needless one could shift the others' lengths. So there a pin counts only once
-    the service before has proven to be needed, which leaves at most the last one in doubt.
+    the service before has proven to be needed. If the next falls due before that, the one in doubt
+    will be struck out, and so passes its number on.
     """
     machine, last = problem.machines[node.machine], board.times[node.machine_prev]
     wear = node.wear + (mine.setup - node.setup) * problem.merged
     has_levels = machine.first_level != machine.end_level
     served = needs_service(machine, last.age, wear)
     served |= node.pinned & (last.age > 0) & (last.doubt == PROVEN)
+    earlier = int64(last.services) - int64(served & (last.doubt != PROVEN))
     may_be_free = board.state[0].seeks_free & (last.age > 0) & ~(node.split | has_levels)
     if served | (may_be_free & (last.end + machine.service <= idle_until)):
-        length = service_length(problem.levels, machine, int64(last.services))
+        length = service_length(problem.levels, machine, earlier)
         free = max(last.end, staffed if length else 0)
         start, end = fit_service(problem.windows, machine, free, length)
         served |= end <= idle_until
@@ -165,7 +167,7 @@ def _serve(
     mine.unused = served * (1 + max(0, machine.interval - last.age))
     mine.services, mine.doubt = 0, PROVEN
     if has_levels:
-        mine.services, doubt = last.services + served, last.age if served else last.doubt
+        mine.services, doubt = earlier + served, last.age if served else last.doubt
         if doubt != PROVEN and not needs_service(machine, doubt, wear):
             mine.doubt = doubt + wear
 

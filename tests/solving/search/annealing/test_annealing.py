@@ -5,7 +5,7 @@ import pytest
 from shops import OBJECTIVES, SETUPS, mixed_shop, solve
 
 import jsppm
-from jsppm import Job, Machine, Maintenance, Operation, Shop
+from jsppm import Job, Level, Machine, Maintenance, Operation, Shop
 from jsppm.model.matching import moved_operations
 from jsppm.model.settings import Settings
 from jsppm.solving.arrays import Solution
@@ -71,3 +71,14 @@ def test_a_service_comes_as_late_as_does_no_harm():
         Shop([Machine("M", Maintenance(interval=8, duration=1))], jobs), "search", iterations=200
     )
     assert (plan.makespan, [service.start for service in plan.maintenance]) == (52, [32])
+
+
+def test_a_needless_service_cannot_take_the_long_level_into_idle_time():
+    rule = Maintenance(interval=9, duration=1, age=2, levels=[Level(every=2, duration=9)], count=1)
+    steps = [Operation("M", 3), Operation("M", 7)]
+    problem = Translation(
+        Shop([Machine("M", rule)], [Job("A", steps, release=20)]), Settings()
+    ).problem
+    both = np.arange(2, dtype=np.uint32)
+    early = Solution(both, both, np.array([True, False]))
+    assert Annealing(problem).value(early).score.makespan == 20 + 3 + 9 + 7
