@@ -21,7 +21,7 @@ def ends_by_bottleneck(problem: Problem, lead: Floats, patience: float) -> Float
     """
     jobs, (job_of, tank_of, work) = problem.jobs, _loads(problem)
     due, weight = np.minimum(jobs.due, NEVER) - lead, jobs.weight.astype(float)
-    level, ends = np.bincount(tank_of, work).astype(float), np.zeros(len(jobs))
+    level, ends = np.bincount(tank_of, work, 1).astype(float), np.zeros(len(jobs))
     by_tank = np.argsort(tank_of, kind="stable")
     tanks = np.searchsorted(tank_of[by_tank], np.arange(len(level) + 1))
     rows = np.searchsorted(job_of, np.arange(len(jobs) + 1))

@@ -64,3 +64,8 @@ def test_the_job_that_loses_least_at_the_bottleneck_goes_last():
     ]
     problem = encode(Shop([Machine("M")], jobs), objective="tardiness")
     assert ends_by_bottleneck(problem, np.zeros(3), 1).tolist() == [20, 11, 2]
+
+
+def test_a_shop_without_any_work_has_no_bottleneck():
+    shop = Shop([Machine("M")], [Job("A", [Operation("M", 0)], due=0)])
+    assert ends_by_bottleneck(encode(shop, objective="tardiness"), np.zeros(1), 1).tolist() == [0]
