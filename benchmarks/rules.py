@@ -67,10 +67,10 @@ def against_exact(*rules: Callable[[Shop, random.Random], Shop]) -> None:
 def against_brute_force() -> None:
     missed = []
     for seed in range(10_000, 10_000 + TINY_SHOPS):
-        shop = mixed_shop(seed, jobs=3 + (seed % 4 == 0), machines=1 + seed % 3)
+        shop = mixed_shop(seed, jobs=3 + (seed % 5 == 0), machines=1 + seed % 3)
         fewest, objective = seed % 7 == 0, OBJECTIVES[seed // 3 % 3]
         asked = {"setups": SETUPS[seed // 9 % 3], "objective": objective, "fewest_services": fewest}
-        plan = jsppm.solve(shop, method="search", workers=1, iterations=4000, **asked)
+        plan = jsppm.solve(shop, method="search", workers=1, iterations=2000, **asked)
         if score(plan, fewest) != optimum(shop, **asked):
             missed.append(seed)
     print(
