@@ -5,6 +5,7 @@ import numpy as np
 from jsppm.solving.arrays import NEVER, Solution
 from jsppm.solving.kernels import inline, inner, int64, kernel
 from jsppm.solving.random_streams import below
+from jsppm.solving.search.tabu.critical_path import block_at, critical_end, trace_critical_path
 from jsppm.solving.search.tabu.heads_and_tails import update_heads
 from jsppm.solving.search.tabu.job_tails import (
     MAKESPAN,
@@ -17,8 +18,6 @@ from jsppm.solving.search.tabu.job_tails import (
 from jsppm.solving.search.tabu.memory import forbid_undoing, is_tabu
 from jsppm.solving.search.tabu.moves import build, keep_as_best, make_move
 from jsppm.solving.search.tabu.neighbourhood import (
-    critical_end,
-    trace_critical_path,
     without_fixed,
     write_move,
 )
@@ -85,13 +84,11 @@ def _aim(network: Network, graph: Graph, due: JobTails) -> tuple[int, int]:
 
 
 @inner
-def _list_moves(network: Network, graph: Graph, scratch: Scratch, start: int) -> int:
+def _list_moves(network: Network, graph: Graph, scratch: Scratch, blocks: int) -> int:
     """Two operations of a block, of which either goes past the other; one of them at its end."""
-    nodes, path, count, first = graph.nodes, scratch.path, int64(0), start
-    while first < network.none - 1:
-        last = first
-        while last + 1 < network.none and nodes[path[last + 1]].machine_prev == path[last]:
-            last += 1
+    nodes, path, count = graph.nodes, scratch.path, int64(0)
+    for number in range(blocks - 1, -1, -1):
+        first, last = block_at(scratch, number)
         for other in range(first + 1, min(last, first + _REACH) + 1):
             count = _either_way(network, graph, scratch, count, path[first], path[other])
         for one in range(max(first + 1, last - _REACH), last):
@@ -99,7 +96,6 @@ def _list_moves(network: Network, graph: Graph, scratch: Scratch, start: int) ->
         if last - first > 2 and not graph.lines[nodes[path[first]].machine].plain:
             inside = first + 1 + below(graph.run[0].stream, last - first - 2)
             count = _either_way(network, graph, scratch, count, path[inside], path[inside + 1])
-        first = last + 1
     return without_fixed(network, scratch.moves, count) if graph.run[0].has_fixed else count
 
 

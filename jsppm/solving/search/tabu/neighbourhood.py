@@ -4,6 +4,7 @@ from jsppm.solving.arrays import NEVER, Record, Records
 from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import inline, inner, int64
 from jsppm.solving.random_streams import below
+from jsppm.solving.search.tabu.critical_path import block_at
 from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, machine_head
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, Graph, Scratch
@@ -14,48 +15,21 @@ _MOST_REASSIGNED = 64
 
 
 @inner
-def trace_critical_path(network: Network, graph: Graph, scratch: Scratch, op: int) -> int:
-    """Write a longest path to `op` to the end of `path`, and return its start. Ties go by lot."""
-    nodes, run = graph.nodes, graph.run[0]
-    start = network.none
-    ties = below(run.stream, 1 << 30)
-    while op != network.none:
-        start -= 1
-        scratch.path[start] = op
-        node = nodes[op]
-        by_job = job_head(nodes, node) + (ties >> (start & 15) & 1) > machine_head(nodes, node)
-        op = int64(node.job_prev if by_job else node.machine_prev)
-    return start
-
-
-@inline
-def critical_end(network: Network, graph: Graph) -> int:
-    """An operation that ends at the makespan."""
-    nodes, run = graph.nodes, graph.run[0]
-    chosen, seen = graph.order[0], 0
-    for line in graph.lines:
-        if line.last != network.none and nodes[line.last].end == run.makespan:
-            seen += 1
-            chosen = line.last if below(run.stream, seen) == 0 else chosen
-    return int64(chosen)
-
-
-@inner
-def list_moves(network: Network, graph: Graph, scratch: Scratch, start: int) -> int:
-    """Fill `moves` for the critical path from `start`, and return how many there are."""
+def list_moves(network: Network, graph: Graph, scratch: Scratch, blocks: int) -> int:
+    """Fill `moves` for the critical path, and return how many there are."""
     nodes, path, run = graph.nodes, scratch.path, graph.run[0]
-    count, first = 0, start
+    count, number, start = 0, blocks, int64(scratch.edges[blocks])
     # A path with more moves than there is room for is entered at a random place.
-    if network.none - start > MOST_MOVES // 4:
-        first += below(run.stream, network.none - start - MOST_MOVES // 8)
-        while first > start and nodes[path[first]].machine_prev == path[first - 1]:
-            first -= 1
+    length = network.none - start
+    if length > MOST_MOVES // 4:
+        entry = network.none - MOST_MOVES // 8 - below(run.stream, length - MOST_MOVES // 8)
+        while scratch.edges[number - 1] < entry:
+            number -= 1
     if run.flexible:
         count = _list_reassignments(network, graph, scratch, start)
-    while first < network.none and count < MOST_MOVES:
-        last = first
-        while last + 1 < network.none and nodes[path[last + 1]].machine_prev == path[last]:
-            last += 1
+    while number > 0 and count < MOST_MOVES:
+        number -= 1
+        first, last = block_at(scratch, number)
         plain = graph.lines[nodes[path[first]].machine].plain
         if last > first:
             # Nothing is gained at the front of a block that starts at 0, or at the plan's end.
@@ -65,7 +39,6 @@ def list_moves(network: Network, graph: Graph, scratch: Scratch, start: int) -> 
             count = _list_block(graph, scratch, count, first, last, front, back)
         if not plain:
             count = _list_order_dependent(network, graph, scratch, count, first, last)
-        first = last + 1
     return without_fixed(network, scratch.moves, count) if run.has_fixed else count
 
 

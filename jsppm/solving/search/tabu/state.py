@@ -107,6 +107,7 @@ class Graph(NamedTuple):
 @bundle
 class Scratch(NamedTuple):
     path: Integers
+    edges: Integers  # between the blocks of the path, from its end
     moves: Records
     marks: Integers
     held: Integers
@@ -137,6 +138,7 @@ def new_scratch(network: Network) -> Scratch:
     size = network.none + 1
     return Scratch(
         path=np.zeros(size, INDEX),
+        edges=np.zeros(size + 1, INDEX),
         moves=records(MOST_MOVES + 1, MOVE),
         marks=np.zeros(size, np.uint8),
         held=np.zeros(2 * size, INDEX),

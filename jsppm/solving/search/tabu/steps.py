@@ -3,11 +3,12 @@
 from jsppm.solving.arrays import Solution
 from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
 from jsppm.solving.random_streams import below
+from jsppm.solving.search.tabu.critical_path import critical_end, trace_critical_path
 from jsppm.solving.search.tabu.heads_and_tails import replay, update_heads, update_tails
 from jsppm.solving.search.tabu.memory import forbid_undoing
 from jsppm.solving.search.tabu.move_selection import choose_by_estimate
 from jsppm.solving.search.tabu.moves import build, keep_as_best, make_move
-from jsppm.solving.search.tabu.neighbourhood import critical_end, list_moves, trace_critical_path
+from jsppm.solving.search.tabu.neighbourhood import list_moves
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.services import place_services
 from jsppm.solving.search.tabu.state import Graph, Scratch
@@ -38,10 +39,10 @@ def advance(network: Network, graph: Graph, scratch: Scratch, until: int) -> boo
         if run.best <= run.goal or run.iteration - run.last_gain >= run.patience:
             return False
         run.iteration += 1
-        start = trace_critical_path(network, graph, scratch, critical_end(network, graph))
-        count = list_moves(network, graph, scratch, start)
+        blocks = trace_critical_path(network, graph, scratch, critical_end(network, graph))
+        count = list_moves(network, graph, scratch, blocks)
         if count > 0:
-            _step(network, graph, scratch, start, count)
+            _step(network, graph, scratch, int64(scratch.edges[blocks]), count)
     return True
 
 

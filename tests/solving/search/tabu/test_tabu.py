@@ -13,7 +13,15 @@ from jsppm.solving.arrays import Solution
 from jsppm.solving.encoding import encode
 from jsppm.solving.search.engine import Task
 from jsppm.solving.search.starts import random_start, usual_ranks
-from jsppm.solving.search.tabu import estimates, job_tails, memory, moves, neighbourhood, services
+from jsppm.solving.search.tabu import (
+    critical_path,
+    estimates,
+    job_tails,
+    memory,
+    moves,
+    neighbourhood,
+    services,
+)
 from jsppm.solving.search.tabu.due_steps import advance_due
 from jsppm.solving.search.tabu.runner import TabuSearch
 from jsppm.solving.search.tabu.state import LATER
@@ -23,7 +31,7 @@ from jsppm.solving.timetable import timetable
 trace, list_moves, make_move, plain_estimate, place_services = map(
     twins.callable_from_python,
     (
-        neighbourhood.trace_critical_path,
+        critical_path.trace_critical_path,
         neighbourhood.list_moves,
         moves.make_move,
         estimates.plain_estimate,
@@ -80,14 +88,14 @@ def test_listed_moves_close_no_cycle_and_estimates_equal_their_twin(seed):
     network = network_of(problem)
     checked = 0
     for graph, scratch in states(problem, seed, count=8):
-        start = trace(network, graph, scratch, int(graph.nodes.end.argmax()))
-        path = scratch.path[start : problem.none]
+        blocks = trace(network, graph, scratch, int(graph.nodes.end.argmax()))
+        path = scratch.path[scratch.edges[blocks] : problem.none]
         assert all(
             graph.nodes[op].end - graph.nodes[op].processing + graph.nodes[op].tail
             == graph.run[0].makespan
             for op in path
         )
-        for move in scratch.moves[: list_moves(network, graph, scratch, start)]:
+        for move in scratch.moves[: list_moves(network, graph, scratch, blocks)]:
             machine, estimate = graph.nodes[move.op].machine, plain_estimate(graph.nodes, move)
             old = twins.machine_line(graph, machine, problem.none)
             assert make_move(network, graph, scratch, move)
@@ -123,6 +131,15 @@ def test_estimates_with_changeovers_and_machines_equal_their_twin(seed):
             )
             kinds.add(int(move.kind))
     assert len(kinds) > 1
+
+
+def test_a_block_holds_two_steps_of_a_job_on_one_machine():
+    steps = [jsppm.Operation(machine, 1) for machine in "MNNM"]
+    problem = encode(jsppm.Shop([jsppm.Machine("M"), jsppm.Machine("N")], [jsppm.Job("J", steps)]))
+    for seed in range(8):
+        graph, scratch = next(states(problem, seed))
+        assert trace(network_of(problem), graph, scratch, 3) == 3
+        assert scratch.edges[:4].tolist() == [4, 3, 1, 0]
 
 
 def test_a_move_that_closes_a_cycle_is_refused():
@@ -202,7 +219,7 @@ def test_a_swaps_estimate_of_the_tardiness_is_hopeful_and_often_exact(seed):
     exact = 0
     for problem, network, graph, scratch, due in due_states(2 * seed, {"waits"}):
         lane = int((graph.nodes.end[problem.jobs.last] - problem.jobs.due).argmax())
-        start = trace(network, graph, scratch, int(problem.jobs.last[lane]))
+        start = scratch.edges[trace(network, graph, scratch, int(problem.jobs.last[lane]))]
         due.jobs.lanes[job_tails.WEIGHTS, job_tails.MAKESPAN] = 0
         for one, other in pairwise(scratch.path[start : network.none].tolist()):
             move = scratch.moves[0]
