@@ -62,9 +62,8 @@ def advance_due(
         )
         if count > 0:
             move = scratch.moves[_choose(network, graph, scratch, due, count, lane)]
-            forbid_undoing(
-                network, graph, scratch.tabu, move, int64(_TENURE), int64(_TENURE_SPREAD)
-            )
+            tenure = _TENURE + below(run.stream, _TENURE_SPREAD)
+            forbid_undoing(network, graph, scratch.tabu, move, tenure)
             make_move(network, graph, scratch, move)
             _settle(network, graph, scratch, due)
     return True

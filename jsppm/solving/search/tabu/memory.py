@@ -2,7 +2,6 @@
 
 from jsppm.solving.arrays import Integers, Record
 from jsppm.solving.kernels import inline, int64
-from jsppm.solving.random_streams import below
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, LATER, TABU_BITS, Graph
 
@@ -31,11 +30,11 @@ def is_tabu(network: Network, graph: Graph, tabu: Integers, move: Record) -> boo
 
 @inline
 def forbid_undoing(
-    network: Network, graph: Graph, tabu: Integers, move: Record, tenure: int, spread: int
+    network: Network, graph: Graph, tabu: Integers, move: Record, tenure: int
 ) -> None:
     """Make tabu what a move, not yet made, gives up."""
     nodes, op, run = graph.nodes, int64(move.op), graph.run[0]
-    until = run.iteration + tenure + below(run.stream, spread)
+    until = run.iteration + tenure
     if move.kind == LATER:
         other = nodes[op].machine_next
         while other != move.before:

@@ -51,7 +51,7 @@ def _step(network: Network, graph: Graph, scratch: Scratch, start: int, count: i
     run = graph.run[0]
     move = scratch.moves[choose_by_estimate(network, graph, scratch, count)]
     source = int64(graph.nodes[move.op].machine)
-    forbid_undoing(network, graph, scratch.tabu, move, int64(_TENURE), int64(_TENURE_SPREAD))
+    forbid_undoing(network, graph, scratch.tabu, move, _TENURE + below(run.stream, _TENURE_SPREAD))
     make_move(network, graph, scratch, move)
     if run.wears:
         target, floor = int64(graph.nodes[move.op].machine), run.makespan - 1

@@ -162,11 +162,11 @@ def test_undoing_a_move_is_tabu_for_a_while():
     )
     move, tabu = scratch.moves[0], scratch.tabu
     assert not is_tabu(network, graph, tabu, move)
-    forbid(network, graph, tabu, move, 4, 6)
+    forbid(network, graph, tabu, move, 4)
     make_move(network, graph, scratch, move)
     move.kind = 1 - move.kind
     assert is_tabu(network, graph, tabu, move)
-    graph.run[0].iteration += 100
+    graph.run[0].iteration += 4
     assert not is_tabu(network, graph, tabu, move)
 
 
