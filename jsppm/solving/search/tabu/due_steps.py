@@ -16,11 +16,8 @@ from jsppm.solving.search.tabu.job_tails import (
     update_job_tails,
 )
 from jsppm.solving.search.tabu.memory import forbid_undoing, is_tabu
-from jsppm.solving.search.tabu.moves import build, keep_as_best, make_move
-from jsppm.solving.search.tabu.neighbourhood import (
-    without_fixed,
-    write_move,
-)
+from jsppm.solving.search.tabu.moves import build, keep_as_best, make_move, write_move
+from jsppm.solving.search.tabu.neighbourhood import without_fixed
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, LATER, MOST_MOVES, Graph, Scratch
 

@@ -11,6 +11,14 @@ from jsppm.solving.timing import changeover
 
 
 @inline
+def write_move(
+    move: Record, op: int, option: int, after: int, before: int, kind: int, must_gain: bool
+) -> None:
+    move.op, move.option, move.after, move.before = op, option, after, before
+    move.kind, move.must_gain = kind, must_gain
+
+
+@inline
 def link(graph: Graph, line: Record, none: int, first: int, second: int) -> None:
     """Make `second` follow `first` on a machine. Either may be `none`."""
     if first == none:

@@ -1,17 +1,18 @@
 """The moves worth looking at: those that may shorten a critical path."""
 
-from jsppm.solving.arrays import NEVER, Record, Records
+from jsppm.solving.arrays import Records
 from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import inline, inner, int64
 from jsppm.solving.random_streams import below
 from jsppm.solving.search.tabu.critical_path import block_at
-from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, machine_head
+from jsppm.solving.search.tabu.heads_and_tails import job_head, machine_head
+from jsppm.solving.search.tabu.moves import write_move
 from jsppm.solving.search.tabu.network import Network
-from jsppm.solving.search.tabu.state import EARLIER, ELSEWHERE, LATER, MOST_MOVES, Graph, Scratch
+from jsppm.solving.search.tabu.reassigning import list_reassignments
+from jsppm.solving.search.tabu.state import EARLIER, LATER, MOST_MOVES, Graph, Scratch
 
 _REACH = 48  # the most operations that a move passes; keeps long blocks from costing k squared
 _INNER_REACH = 8
-_MOST_REASSIGNED = 64
 
 
 @inner
@@ -26,7 +27,7 @@ def list_moves(network: Network, graph: Graph, scratch: Scratch, blocks: int) ->
         while scratch.edges[number - 1] < entry:
             number -= 1
     if run.flexible:
-        count = _list_reassignments(network, graph, scratch, start)
+        count = list_reassignments(network, graph, scratch, start)
     while number > 0 and count < MOST_MOVES:
         number -= 1
         first, last = block_at(scratch, number)
@@ -130,70 +131,3 @@ def _earlier(graph: Graph, moves: Records, count: int, op: int, past: int, must_
     option = graph.details[op].option
     write_move(moves[count], op, option, target.machine_prev, past, EARLIER, must_gain)
     return count + (safe & (count < MOST_MOVES))
-
-
-@inline
-def write_move(
-    move: Record, op: int, option: int, after: int, before: int, kind: int, must_gain: bool
-) -> None:
-    move.op, move.option, move.after, move.before = op, option, after, before
-    move.kind, move.must_gain = kind, must_gain
-
-
-@inner
-def _list_reassignments(network: Network, graph: Graph, scratch: Scratch, start: int) -> int:
-    """Critical operations to their other machines, after Mastrolilli and Gambardella."""
-    length, count = network.none - start, 0
-    offset = below(graph.run[0].stream, length)
-    for index in range(min(length, _MOST_REASSIGNED)):
-        op = scratch.path[start + (offset + index) % length]
-        step = network.steps[op]
-        for option in range(int64(step.first_option), int64(step.end_option)):
-            if option != graph.details[op].option and count < MOST_MOVES // 2:
-                count += _best_place(network, graph, scratch.moves[count], op, option)
-    return count
-
-
-@inline
-def _best_place(network: Network, graph: Graph, move: Record, op: int, option: int) -> bool:
-    """Write the safe place on another machine with the shortest path through the operation."""
-    nodes, choice = graph.nodes, network.options[option]
-    node, machine = nodes[op], network.machines[choice.machine]
-    previous, following = nodes[node.job_prev], nodes[node.job_next]
-    ready, tail = job_head(nodes, node), job_tail(nodes, node)
-    after, before, shortest = network.none, int64(graph.lines[choice.machine].first), NEVER
-    while True:
-        left, right = nodes[after], nodes[before]
-        leads_to_job = before != network.none and (
-            before == node.job_prev
-            or (
-                right.position < previous.position
-                and right.end <= previous.end - previous.processing
-                and right.tail - right.processing >= previous.tail
-            )
-        )
-        if not leads_to_job and (before == network.none or not network.steps[before].fixed):
-            head = max(ready, left.end + choice.setup)
-            path = head + max(tail, right.machine_arc + right.tail)
-            if machine.interval < NEVER:
-                cycle = graph.details[after].age + graph.details[after].rest
-                if cycle + choice.processing > machine.interval:
-                    path += min(
-                        max(0, left.end + choice.setup + machine.service - head),
-                        max(0, head + right.machine_arc + right.tail + machine.service - path),
-                    )
-            if path < shortest:
-                shortest = path
-                write_move(move, op, option, after, before, ELSEWHERE, False)
-            if right.machine_arc + right.tail <= tail:
-                break
-        follows_job = before == node.job_next or (
-            node.job_next != network.none
-            and right.position > following.position
-            and following.end <= right.end - right.processing
-            and following.tail - following.processing >= right.tail
-        )
-        if before == network.none or follows_job:
-            break
-        after, before = before, int64(right.machine_next)
-    return shortest < NEVER
