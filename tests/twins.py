@@ -81,7 +81,7 @@ def plain_ends(graph, none):
     return [ends[op] for op in range(none)]
 
 
-def longest_through(graph, line, start=0, served=None, duration=0):
+def longest_through(graph, line, start=0, served=None, duration=0, beyond=0):
     """The longest path through a machine's operations, with its jobs' heads and tails as given."""
     time, worst = start, 0
     for op in line:
@@ -89,7 +89,7 @@ def longest_through(graph, line, start=0, served=None, duration=0):
         time += graph.details[op].setup + (duration if served and op in served else 0)
         time = max(time, graph.nodes[node.job_prev].end + node.job_arc) + node.processing
         worst = max(worst, time + following.job_arc + following.tail)
-    return worst
+    return max(worst, time + beyond)
 
 
 def plain_full_estimate(problem, graph, move):

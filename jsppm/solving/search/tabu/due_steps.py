@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from jsppm.solving.arrays import NEVER, Solution
+from jsppm.solving.arrays import NEVER, Records, Solution
+from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import inline, inner, int64, kernel
 from jsppm.solving.random_streams import below
 from jsppm.solving.search.tabu.critical_path import block_at, critical_end, trace_critical_path
@@ -16,8 +17,13 @@ from jsppm.solving.search.tabu.job_tails import (
     update_job_tails,
 )
 from jsppm.solving.search.tabu.memory import forbid_undoing, is_tabu
-from jsppm.solving.search.tabu.moves import build, keep_as_best, make_move, write_move
-from jsppm.solving.search.tabu.neighbourhood import without_fixed
+from jsppm.solving.search.tabu.moves import (
+    build,
+    disturbs_fixed,
+    keep_as_best,
+    make_move,
+    write_move,
+)
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, LATER, MOST_MOVES, Graph, Scratch
 
@@ -92,7 +98,16 @@ def _list_moves(network: Network, graph: Graph, scratch: Scratch, blocks: int) -
         if last - first > 2 and not graph.lines[nodes[path[first]].machine].plain:
             inside = first + 1 + below(graph.run[0].stream, last - first - 2)
             count = _either_way(network, graph, scratch, count, path[inside], path[inside + 1])
-    return without_fixed(network, scratch.moves, count) if graph.run[0].has_fixed else count
+    return _without_fixed(network, scratch.moves, count) if graph.run[0].has_fixed else count
+
+
+@inline
+def _without_fixed(network: Network, moves: Records, count: int) -> int:
+    kept = 0
+    for move in moves[:count]:
+        copy_record(moves[kept], move)
+        kept += not disturbs_fixed(network, move)
+    return kept
 
 
 @inline
@@ -107,14 +122,10 @@ def _either_way(
         nodes[other.job_prev],
         one.machine_next == last,
     )
-    write_move(
-        moves[count], first, graph.details[first].option, last, other.machine_next, LATER, False
-    )
+    write_move(moves[count], first, graph.details[first].option, last, other.machine_next, LATER)
     is_free = (one.job_next == network.none) | (following.end > other.end - other.processing)
     count += (one.job_next != last) & (are_neighbours | is_free) & (count < MOST_MOVES)
-    write_move(
-        moves[count], last, graph.details[last].option, one.machine_prev, first, EARLIER, False
-    )
+    write_move(moves[count], last, graph.details[last].option, one.machine_prev, first, EARLIER)
     is_free = (other.job_prev != first) & (previous.end - previous.processing < one.end)
     return count + (is_free & ~are_neighbours & (count < MOST_MOVES))
 

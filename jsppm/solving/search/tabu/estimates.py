@@ -1,12 +1,11 @@
 """What a move would make of the longest path through it, from the heads and tails as they are.
 
-This is Balas and Vazacopoulos's estimate, and its extension to machines whose arcs
-depend on the order.
+This is Balas and Vazacopoulos's estimate, extended to machines whose arcs depend on the order.
 """
 
 from jsppm.solving.arrays import NEVER, Record, Records
 from jsppm.solving.kernels import inline
-from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail, machine_tail
+from jsppm.solving.search.tabu.heads_and_tails import job_tail, machine_tail
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.state import EARLIER, ELSEWHERE, LATER, Graph
 from jsppm.solving.timing import changeover, earliest_fit, needs_service
@@ -14,31 +13,6 @@ from jsppm.solving.timing import changeover, earliest_fit, needs_service
 # Wear left for later cycles counts as this share of the services that it is worth, which leads
 # towards full cycles before a whole service is saved.
 _AGE_WEIGHT = 0.25
-
-
-@inline
-def plain_estimate(nodes: Records, move: Record) -> int:
-    """For a move along a machine without services, changeovers or downtime."""
-    moved = nodes[move.op]
-    if move.kind == LATER:
-        time, worst = nodes[moved.machine_prev].end, 0
-        op, stop = moved.machine_next, move.before
-    else:
-        time, worst = _append(nodes, moved, nodes[move.after].end, 0)
-        op, stop = move.before, move.op
-    while op != stop:
-        time, worst = _append(nodes, nodes[op], time, worst)
-        op = nodes[op].machine_next
-    if move.kind == LATER:
-        time, worst = _append(nodes, moved, time, worst)
-        return max(worst, time + nodes[stop].machine_arc + nodes[stop].tail)
-    return max(worst, time + machine_tail(nodes, moved))
-
-
-@inline
-def _append(nodes: Records, node: Record, time: int, worst: int) -> tuple[int, int]:
-    time = max(time + node.machine_arc, job_head(nodes, node)) + node.processing
-    return time, max(worst, time + job_tail(nodes, node))
 
 
 @inline

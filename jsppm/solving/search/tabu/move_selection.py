@@ -1,32 +1,76 @@
-"""Picking the next move."""
+"""Picking the next move: the best by its estimate that is not tabu, or promises a new best."""
 
-from jsppm.solving.arrays import NEVER
-from jsppm.solving.kernels import inner
-from jsppm.solving.random_streams import below
-from jsppm.solving.search.tabu.estimates import full_estimate, plain_estimate
+from jsppm.solving.arrays import NEVER, Record
+from jsppm.solving.intrinsics import copy_record
+from jsppm.solving.kernels import inline, inner, int64, unsigned
+from jsppm.solving.random_streams import below, uniform
+from jsppm.solving.search.tabu.estimates import full_estimate
 from jsppm.solving.search.tabu.memory import is_tabu
+from jsppm.solving.search.tabu.neighbourhood import list_moves, write_shift
 from jsppm.solving.search.tabu.network import Network
-from jsppm.solving.search.tabu.state import ELSEWHERE, Graph, Scratch
+from jsppm.solving.search.tabu.reassigning import list_reassignments
+from jsppm.solving.search.tabu.state import CHOSEN, Graph, Scratch
 
 _WORKLOAD_WEIGHT = 0.01  # breaks ties between machines in favour of the quicker
+_TIE = 0.001  # less than any difference that counts
+# A shift is ranked by one number: its estimate, then its place in the list, scrambled by lot.
+_BITS = 11
+_PLACES, _FAR = 2**_BITS - 1, NEVER >> _BITS + 1
+
+
+@inline
+def choose_move(network: Network, graph: Graph, scratch: Scratch, blocks: int) -> bool:
+    """Write it to `moves[CHOSEN]`, if there is one. When all are tabu, it is any."""
+    run, moves = graph.run[0], scratch.moves
+    shifts, count = list_moves(network, graph, scratch, blocks)
+    lowest = _choose_shift(network, graph, scratch, shifts)
+    if run.flexible:
+        count = list_reassignments(network, graph, scratch, int64(scratch.edges[blocks]), count)
+    for move in moves[:count]:
+        slower = network.options[move.option].processing - graph.nodes[move.op].processing
+        lowest = _consider(network, graph, scratch, move, _WORKLOAD_WEIGHT * slower, lowest)
+    if lowest < NEVER or shifts + count == 0:
+        return lowest < NEVER
+    lot = below(run.stream, shifts + count)
+    if lot < count:
+        copy_record(moves[CHOSEN], moves[lot])
+        return True
+    shift = scratch.shifts[lot - count]
+    return write_shift(network, graph, moves[CHOSEN], shift.op, shift.past)
 
 
 @inner
-def choose_by_estimate(network: Network, graph: Graph, scratch: Scratch, count: int) -> int:
-    """The best move that is not tabu or promises a new best; failing that, any."""
-    nodes, run = graph.nodes, graph.run[0]
-    chosen, lowest, ties = below(run.stream, count), float(NEVER), 0
-    for index in range(count):
-        move = scratch.moves[index]
-        if move.kind != ELSEWHERE and graph.lines[nodes[move.op].machine].plain:
-            value = float(plain_estimate(nodes, move))
-        else:
-            slower = network.options[move.option].processing - nodes[move.op].processing
-            value = full_estimate(network, graph, move, lowest) + _WORKLOAD_WEIGHT * slower
-        if value > lowest or (move.must_gain and value >= run.makespan):
-            continue
-        if value <= run.best - 1 or not is_tabu(network, graph, scratch.tabu, move):
-            ties = ties + 1 if value == lowest else 1
-            if ties == 1 or below(run.stream, ties) == 0:
-                chosen, lowest = index, value
-    return chosen
+def _choose_shift(network: Network, graph: Graph, scratch: Scratch, count: int) -> float:
+    """Tries them from the best on, since few are unsafe or tabu. Returns the estimate, or NEVER."""
+    run, move, shifts = graph.run[0], scratch.moves[CHOSEN], scratch.shifts
+    lots = below(run.stream, _PLACES + 1)
+    for place, shift in enumerate(shifts[:count]):
+        rise = max(-_FAR, min(shift.estimate - run.makespan, _FAR))
+        shift.estimate = rise << _BITS | place ^ lots
+    for _ in range(count):
+        key = NEVER
+        for shift in shifts[:count]:
+            key = min(key, shift.estimate)
+        shift, estimate = shifts[unsigned(key & _PLACES ^ lots)], run.makespan + (key >> _BITS)
+        shift.estimate = NEVER
+        if write_shift(network, graph, move, shift.op, shift.past) and (
+            estimate < run.best or not is_tabu(network, graph, scratch.tabu, move)
+        ):
+            return estimate + _TIE * uniform(run.stream)
+    return float(NEVER)
+
+
+@inner
+def _consider(
+    network: Network, graph: Graph, scratch: Scratch, move: Record, toll: float, lowest: float
+) -> float:
+    """Choose a move if it is the best so far. Returns the value of the chosen one."""
+    run = graph.run[0]
+    estimate = full_estimate(network, graph, move, lowest - toll)
+    if estimate + toll > lowest or (move.must_gain and estimate >= run.makespan):
+        return lowest
+    value = estimate + toll + _TIE * uniform(run.stream)
+    if value > lowest or (estimate > run.best - 1 and is_tabu(network, graph, scratch.tabu, move)):
+        return lowest
+    copy_record(scratch.moves[CHOSEN], move)
+    return value

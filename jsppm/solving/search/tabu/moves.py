@@ -11,11 +11,15 @@ from jsppm.solving.timing import changeover
 
 
 @inline
-def write_move(
-    move: Record, op: int, option: int, after: int, before: int, kind: int, must_gain: bool
-) -> None:
+def disturbs_fixed(network: Network, move: Record) -> bool:
+    passes = move.before != network.none and network.steps[move.before].fixed
+    return network.steps[move.op].fixed or passes
+
+
+@inline
+def write_move(move: Record, op: int, option: int, after: int, before: int, kind: int) -> None:
     move.op, move.option, move.after, move.before = op, option, after, before
-    move.kind, move.must_gain = kind, must_gain
+    move.kind, move.must_gain = kind, False
 
 
 @inline

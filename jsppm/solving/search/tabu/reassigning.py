@@ -12,15 +12,17 @@ _MOST_REASSIGNED = 64
 
 
 @inner
-def list_reassignments(network: Network, graph: Graph, scratch: Scratch, start: int) -> int:
+def list_reassignments(
+    network: Network, graph: Graph, scratch: Scratch, start: int, count: int
+) -> int:
     """Critical operations to their other machines."""
-    length, count = network.none - start, 0
+    length = network.none - start
     offset = below(graph.run[0].stream, length)
     for index in range(min(length, _MOST_REASSIGNED)):
         op = scratch.path[start + (offset + index) % length]
         step = network.steps[op]
         for option in range(int64(step.first_option), int64(step.end_option)):
-            if option != graph.details[op].option and count < MOST_MOVES // 2:
+            if option != graph.details[op].option and count < MOST_MOVES:
                 count += _best_place(network, graph, scratch.moves[count], op, option)
     return count
 
@@ -55,7 +57,7 @@ def _best_place(network: Network, graph: Graph, move: Record, op: int, option: i
                     )
             if path < shortest:
                 shortest = path
-                write_move(move, op, option, after, before, ELSEWHERE, False)
+                write_move(move, op, option, after, before, ELSEWHERE)
             if right.machine_arc + right.tail <= tail:
                 break
         follows_job = before == node.job_next or (

@@ -59,6 +59,8 @@ MOVE = np.dtype(
     align=True,
 )
 LATER, EARLIER, ELSEWHERE = range(3)
+# A move in short: `op` goes past another on its machine.
+SHIFT = np.dtype([("estimate", TIME), ("op", INDEX), ("past", INDEX)])
 
 # One way to have served a machine up to some operation.
 LABEL = np.dtype([("time", TIME), ("age", TIME), ("worst", TIME), ("cut", TIME)])
@@ -89,6 +91,8 @@ RUN = np.dtype(
 )
 
 MOST_MOVES = 1024
+CHOSEN = MOST_MOVES + 1  # the row of the next move; the one before takes those that find no room
+REACH = 48  # the most operations that a shift passes
 MOST_LABELS = 6
 TABU_BITS = 14
 
@@ -108,6 +112,7 @@ class Graph(NamedTuple):
 class Scratch(NamedTuple):
     path: Integers
     edges: Integers  # between the blocks of the path, from its end
+    shifts: Records
     moves: Records
     marks: Integers
     held: Integers
@@ -139,7 +144,8 @@ def new_scratch(network: Network) -> Scratch:
     return Scratch(
         path=np.zeros(size, INDEX),
         edges=np.zeros(size + 1, INDEX),
-        moves=records(MOST_MOVES + 1, MOVE),
+        shifts=records(MOST_MOVES + 4 * REACH, SHIFT),
+        moves=records(CHOSEN + 1, MOVE),
         marks=np.zeros(size, np.uint8),
         held=np.zeros(2 * size, INDEX),
         labels=records(MOST_LABELS + 1, LABEL),

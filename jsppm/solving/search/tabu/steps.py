@@ -6,12 +6,11 @@ from jsppm.solving.random_streams import below
 from jsppm.solving.search.tabu.critical_path import critical_end, trace_critical_path
 from jsppm.solving.search.tabu.heads_and_tails import replay, update_heads, update_tails
 from jsppm.solving.search.tabu.memory import forbid_undoing
-from jsppm.solving.search.tabu.move_selection import choose_by_estimate
+from jsppm.solving.search.tabu.move_selection import choose_move
 from jsppm.solving.search.tabu.moves import build, keep_as_best, make_move
-from jsppm.solving.search.tabu.neighbourhood import list_moves
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.services import place_services
-from jsppm.solving.search.tabu.state import Graph, Scratch
+from jsppm.solving.search.tabu.state import CHOSEN, Graph, Scratch
 
 _TENURE, _TENURE_SPREAD = 4, 6  # 4 to 9 iterations; shorter ones invite cycles
 
@@ -40,16 +39,15 @@ def advance(network: Network, graph: Graph, scratch: Scratch, until: int) -> boo
             return False
         run.iteration += 1
         blocks = trace_critical_path(network, graph, scratch, critical_end(network, graph))
-        count = list_moves(network, graph, scratch, blocks)
-        if count > 0:
-            _step(network, graph, scratch, int64(scratch.edges[blocks]), count)
+        if choose_move(network, graph, scratch, blocks):
+            _step(network, graph, scratch, int64(scratch.edges[blocks]))
     return True
 
 
 @inline
-def _step(network: Network, graph: Graph, scratch: Scratch, start: int, count: int) -> None:
+def _step(network: Network, graph: Graph, scratch: Scratch, start: int) -> None:
     run = graph.run[0]
-    move = scratch.moves[choose_by_estimate(network, graph, scratch, count)]
+    move = scratch.moves[CHOSEN]
     source = int64(graph.nodes[move.op].machine)
     forbid_undoing(network, graph, scratch.tabu, move, _TENURE + below(run.stream, _TENURE_SPREAD))
     make_move(network, graph, scratch, move)

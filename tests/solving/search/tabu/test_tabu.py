@@ -20,6 +20,7 @@ from jsppm.solving.search.tabu import (
     memory,
     moves,
     neighbourhood,
+    reassigning,
     services,
 )
 from jsppm.solving.search.tabu.due_steps import advance_due
@@ -28,13 +29,13 @@ from jsppm.solving.search.tabu.state import LATER
 from jsppm.solving.search.tabu.steps import advance
 from jsppm.solving.timetable import timetable
 
-trace, list_moves, make_move, plain_estimate, place_services = map(
+trace, list_moves, make_move, write_shift, place_services = map(
     twins.callable_from_python,
     (
         critical_path.trace_critical_path,
         neighbourhood.list_moves,
         moves.make_move,
-        estimates.plain_estimate,
+        neighbourhood.write_shift,
         services.place_services,
     ),
 )
@@ -95,18 +96,26 @@ def test_listed_moves_close_no_cycle_and_estimates_equal_their_twin(seed):
             == graph.run[0].makespan
             for op in path
         )
-        for move in scratch.moves[: list_moves(network, graph, scratch, blocks)]:
-            machine, estimate = graph.nodes[move.op].machine, plain_estimate(graph.nodes, move)
+        for shift in scratch.shifts[: list_moves(network, graph, scratch, blocks)[0]]:
+            move, machine, estimate = (
+                scratch.moves[0],
+                graph.nodes[shift.op].machine,
+                shift.estimate,
+            )
+            if not write_shift(network, graph, move, shift.op, shift.past):
+                continue
             old = twins.machine_line(graph, machine, problem.none)
             assert make_move(network, graph, scratch, move)
             new = twins.machine_line(graph, machine, problem.none)
             assert make_move(network, graph, scratch, move)
             assert twins.machine_line(graph, machine, problem.none) == old
             changed = [turn for turn in range(len(old)) if old[turn] != new[turn]]
-            stretch, rest = new[changed[0] : changed[-1] + 1], new[changed[-1] + 1 :]
+            stretch, last = new[changed[0] : changed[-1] + 1], graph.nodes[old[changed[-1]]]
             begin = graph.nodes[old[changed[0] - 1]].end if changed[0] else 0
-            assert estimate <= twins.longest_through(graph, stretch + rest, begin)
-            assert estimate >= twins.longest_through(graph, stretch, begin)
+            beyond = (
+                graph.nodes[last.machine_next].machine_arc + graph.nodes[last.machine_next].tail
+            )
+            assert estimate == twins.longest_through(graph, stretch, begin, beyond=beyond)
             checked += 1
     assert checked
 
@@ -114,18 +123,15 @@ def test_listed_moves_close_no_cycle_and_estimates_equal_their_twin(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_estimates_with_changeovers_and_machines_equal_their_twin(seed):
     estimate = twins.callable_from_python(estimates.full_estimate)
+    reassignments = twins.callable_from_python(reassigning.list_reassignments)
     problem = encode(random_shop(seed, 7, 3, 4, rules={"changeovers", "options"}))
     network = network_of(problem)
     kinds = set()
     for graph, scratch in states(problem, seed, count=8):
-        for move in scratch.moves[
-            : list_moves(
-                network,
-                graph,
-                scratch,
-                trace(network, graph, scratch, int(graph.nodes.end.argmax())),
-            )
-        ]:
+        blocks = trace(network, graph, scratch, int(graph.nodes.end.argmax()))
+        count = list_moves(network, graph, scratch, blocks)[1]
+        count = reassignments(network, graph, scratch, int(scratch.edges[blocks]), count)
+        for move in scratch.moves[:count]:
             assert estimate(network, graph, move, np.inf) == twins.plain_full_estimate(
                 network, graph, move
             )
@@ -160,7 +166,8 @@ def test_undoing_a_move_is_tabu_for_a_while():
     list_moves(
         network, graph, scratch, trace(network, graph, scratch, int(graph.nodes.end.argmax()))
     )
-    move, tabu = scratch.moves[0], scratch.tabu
+    move, tabu, shift = scratch.moves[0], scratch.tabu, scratch.shifts[0]
+    assert write_shift(network, graph, move, shift.op, shift.past)
     assert not is_tabu(network, graph, tabu, move)
     forbid(network, graph, tabu, move, 4)
     make_move(network, graph, scratch, move)
