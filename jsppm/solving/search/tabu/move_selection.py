@@ -5,13 +5,15 @@ from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import inline, inner, int64, unsigned
 from jsppm.solving.random_streams import below, uniform
 from jsppm.solving.search.tabu.estimates import full_estimate
+from jsppm.solving.search.tabu.heads_and_tails import job_tail
 from jsppm.solving.search.tabu.memory import is_tabu
 from jsppm.solving.search.tabu.neighbourhood import list_moves, write_shift
 from jsppm.solving.search.tabu.network import Network
-from jsppm.solving.search.tabu.reassigning import list_reassignments
-from jsppm.solving.search.tabu.state import CHOSEN, Graph, Scratch
+from jsppm.solving.search.tabu.reassigning import best_place
+from jsppm.solving.search.tabu.state import CHOSEN, MOST_MOVES, Graph, Scratch
 
 _WORKLOAD_WEIGHT = 0.01  # breaks ties between machines in favour of the quicker
+_SAMPLE = 64  # about so many operations of a longer path are tried on other machines
 _TIE = 0.001  # less than any difference that counts
 # A shift is ranked by one number: its estimate, then its place in the list, scrambled by lot.
 _BITS = 11
@@ -24,11 +26,10 @@ def choose_move(network: Network, graph: Graph, scratch: Scratch, blocks: int) -
     run, moves = graph.run[0], scratch.moves
     shifts, count = list_moves(network, graph, scratch, blocks)
     lowest = _choose_shift(network, graph, scratch, shifts)
-    if run.flexible:
-        count = list_reassignments(network, graph, scratch, int64(scratch.edges[blocks]), count)
     for move in moves[:count]:
-        slower = network.options[move.option].processing - graph.nodes[move.op].processing
-        lowest = _consider(network, graph, scratch, move, _WORKLOAD_WEIGHT * slower, lowest)
+        lowest = _consider(network, graph, scratch, move, 0.0, lowest)
+    if run.flexible:
+        lowest = _consider_other_machines(network, graph, scratch, blocks, lowest)
     if lowest < NEVER or shifts + count == 0:
         return lowest < NEVER
     lot = below(run.stream, shifts + count)
@@ -58,6 +59,30 @@ def _choose_shift(network: Network, graph: Graph, scratch: Scratch, count: int) 
         ):
             return estimate + _TIE * uniform(run.stream)
     return float(NEVER)
+
+
+@inner
+def _consider_other_machines(
+    network: Network, graph: Graph, scratch: Scratch, blocks: int, lowest: float
+) -> float:
+    """Most of these moves fail on a bound that is cheaper than their estimate."""
+    nodes, run, move = graph.nodes, graph.run[0], scratch.moves[MOST_MOVES]
+    path = scratch.path[scratch.edges[blocks] : network.none]
+    for op in path:
+        if len(path) > _SAMPLE and below(run.stream, len(path)) >= _SAMPLE:
+            continue
+        node, step = nodes[op], network.steps[op]
+        in_job = nodes[node.job_prev].end + step.lag + job_tail(nodes, node)
+        for option in range(int64(step.first_option), int64(step.end_option)):
+            choice = network.options[unsigned(option)]
+            toll = _WORKLOAD_WEIGHT * (choice.processing - node.processing)
+            if option == graph.details[op].option or in_job + choice.processing + toll > lowest:
+                continue
+            around = best_place(network, graph, scratch, move, op, option)
+            is_bound = graph.lines[choice.machine].plain and not network.attached
+            if around < NEVER and not (is_bound and around + choice.processing + toll > lowest):
+                lowest = _consider(network, graph, scratch, move, toll, lowest)
+    return lowest
 
 
 @inner

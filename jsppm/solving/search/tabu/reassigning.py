@@ -1,40 +1,28 @@
 """Where an operation would go on another of its machines, after Mastrolilli and Gambardella."""
 
 from jsppm.solving.arrays import NEVER, Record
-from jsppm.solving.kernels import inline, inner, int64
-from jsppm.solving.random_streams import below
+from jsppm.solving.kernels import inline, int64
 from jsppm.solving.search.tabu.heads_and_tails import job_head, job_tail
 from jsppm.solving.search.tabu.moves import write_move
 from jsppm.solving.search.tabu.network import Network
-from jsppm.solving.search.tabu.state import ELSEWHERE, MOST_MOVES, Graph, Scratch
-
-_MOST_REASSIGNED = 64
-
-
-@inner
-def list_reassignments(
-    network: Network, graph: Graph, scratch: Scratch, start: int, count: int
-) -> int:
-    """Critical operations to their other machines."""
-    length = network.none - start
-    offset = below(graph.run[0].stream, length)
-    for index in range(min(length, _MOST_REASSIGNED)):
-        op = scratch.path[start + (offset + index) % length]
-        step = network.steps[op]
-        for option in range(int64(step.first_option), int64(step.end_option)):
-            if option != graph.details[op].option and count < MOST_MOVES:
-                count += _best_place(network, graph, scratch.moves[count], op, option)
-    return count
+from jsppm.solving.search.tabu.state import ELSEWHERE, Graph, Scratch
 
 
 @inline
-def _best_place(network: Network, graph: Graph, move: Record, op: int, option: int) -> bool:
-    """Write the safe place on another machine with the shortest path through the operation."""
+def best_place(
+    network: Network, graph: Graph, scratch: Scratch, move: Record, op: int, option: int
+) -> int:
+    """Write the safe place on another machine with the shortest path through the operation.
+
+    Returns that path without the operation's processing, or NEVER if no place is safe.
+    """
     nodes, choice = graph.nodes, network.options[option]
     node, machine = nodes[op], network.machines[choice.machine]
     previous, following = nodes[node.job_prev], nodes[node.job_next]
     ready, tail = job_head(nodes, node), job_tail(nodes, node)
-    after, before, shortest = network.none, int64(graph.lines[choice.machine].first), NEVER
+    after = _last_done_by(network, graph, scratch, int64(choice.machine), ready - choice.setup)
+    line, shortest = graph.lines[choice.machine], NEVER
+    before = int64(line.first if after == network.none else nodes[after].machine_next)
     while True:
         left, right = nodes[after], nodes[before]
         leads_to_job = before != network.none and (
@@ -69,4 +57,20 @@ def _best_place(network: Network, graph: Graph, move: Record, op: int, option: i
         if before == network.none or follows_job:
             break
         after, before = before, int64(right.machine_next)
-    return shortest < NEVER
+    return shortest
+
+
+@inline
+def _last_done_by(network: Network, graph: Graph, scratch: Scratch, number: int, time: int) -> int:
+    """The last operation that a machine ends before `time`, sought from the one found last."""
+    nodes, line, op = graph.nodes, graph.lines[number], int64(scratch.cursors[number])
+    if not line.plain:  # an earlier place may spare a service or a changeover
+        return network.none
+    op = op if op != network.none and nodes[op].machine == number else network.none
+    while op != network.none and nodes[op].end >= time:
+        op = int64(nodes[op].machine_prev)
+    following = int64(line.first if op == network.none else nodes[op].machine_next)
+    while following != network.none and nodes[following].end < time:
+        op, following = following, int64(nodes[following].machine_next)
+    scratch.cursors[number] = op
+    return op

@@ -114,6 +114,7 @@ class Scratch(NamedTuple):
     edges: Integers  # between the blocks of the path, from its end
     shifts: Records
     moves: Records
+    cursors: Integers  # by machine, where a place was last sought
     marks: Integers
     held: Integers
     labels: Records
@@ -146,6 +147,7 @@ def new_scratch(network: Network) -> Scratch:
         edges=np.zeros(size + 1, INDEX),
         shifts=records(MOST_MOVES + 4 * REACH, SHIFT),
         moves=records(CHOSEN + 1, MOVE),
+        cursors=np.zeros(len(network.machines), INDEX),
         marks=np.zeros(size, np.uint8),
         held=np.zeros(2 * size, INDEX),
         labels=records(MOST_LABELS + 1, LABEL),

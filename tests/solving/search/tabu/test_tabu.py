@@ -9,7 +9,7 @@ from shops import SETUPS, mixed_shop, random_shop
 
 import jsppm
 from jsppm.model.plan import assemble
-from jsppm.solving.arrays import Solution
+from jsppm.solving.arrays import NEVER, Solution
 from jsppm.solving.encoding import encode
 from jsppm.solving.search.engine import Task
 from jsppm.solving.search.starts import random_start, usual_ranks
@@ -123,14 +123,18 @@ def test_listed_moves_close_no_cycle_and_estimates_equal_their_twin(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_estimates_with_changeovers_and_machines_equal_their_twin(seed):
     estimate = twins.callable_from_python(estimates.full_estimate)
-    reassignments = twins.callable_from_python(reassigning.list_reassignments)
+    best_place = twins.callable_from_python(reassigning.best_place)
     problem = encode(random_shop(seed, 7, 3, 4, rules={"changeovers", "options"}))
     network = network_of(problem)
     kinds = set()
     for graph, scratch in states(problem, seed, count=8):
         blocks = trace(network, graph, scratch, int(graph.nodes.end.argmax()))
         count = list_moves(network, graph, scratch, blocks)[1]
-        count = reassignments(network, graph, scratch, int(scratch.edges[blocks]), count)
+        for option, op in enumerate(problem.options.op.tolist()):
+            if option != graph.details[op].option:
+                count += (
+                    best_place(network, graph, scratch, scratch.moves[count], op, option) < NEVER
+                )
         for move in scratch.moves[:count]:
             assert estimate(network, graph, move, np.inf) == twins.plain_full_estimate(
                 network, graph, move
