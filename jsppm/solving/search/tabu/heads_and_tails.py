@@ -43,6 +43,10 @@ def update_heads(network: Network, graph: Graph) -> None:
     nodes, order, run = graph.nodes, graph.order, graph.run[0]
     if len(network.stops) or run.seeks_free:
         replay(network, graph, run.seeks_free)
+    elif run.is_bare:
+        for op in order[run.stale_from :]:
+            node = nodes[op]
+            node.end = max(nodes[node.job_prev].end, nodes[node.machine_prev].end) + node.processing
     else:
         for op in order[run.stale_from :]:
             node = nodes[op]
@@ -80,6 +84,12 @@ def update_tails(network: Network, graph: Graph) -> None:
     nodes, order, run = graph.nodes, graph.order, graph.run[0]
     if len(network.stops):
         _tails_around_downtime(network, graph)
+    elif run.is_bare:
+        for op in order[: run.stale_to + 1][::-1]:
+            node = nodes[op]
+            node.tail = (
+                max(nodes[node.job_next].tail, nodes[node.machine_next].tail) + node.processing
+            )
     else:
         for op in order[: run.stale_to + 1][::-1]:
             node = nodes[op]

@@ -84,6 +84,7 @@ RUN = np.dtype(
         ("goal_tardiness", TIME),
         ("seeks_free", np.bool_),  # services are not placed, but fall where forced or free
         ("has_fixed", np.bool_),  # some node must stay where it is
+        ("is_bare", np.bool_),  # all arcs weigh 0, and the passes need not read them
         ("wears", np.bool_),  # some machine needs services
         ("flexible", np.bool_),  # some operation has a choice of machines
     ],
@@ -135,6 +136,7 @@ def new_graph(network: Network) -> Graph:
     )
     run = records(1, RUN)
     run.wears = (machines.interval < NEVER).any()
+    run.is_bare = lines.plain.all() and not (network.steps.lag.any() or network.options.setup.any())
     run.has_fixed = network.steps.fixed.any()
     run.flexible = len(network.options) > none
     return Graph(nodes, records(none + 1, DETAIL), lines, np.zeros(none, INDEX), run)
