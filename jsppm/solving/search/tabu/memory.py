@@ -13,7 +13,7 @@ def _slot(first: int, second: int) -> int:
 
 @inline
 def is_tabu(network: Network, graph: Graph, tabu: Integers, move: Record) -> bool:
-    """Whether a move restores an order, a machine or a pin that was given up lately."""
+    """Whether a move restores an order given up lately, or changes a machine once more."""
     nodes, op, now = graph.nodes, int64(move.op), graph.run[0].iteration
     if move.kind == LATER:
         other = nodes[op].machine_next
@@ -25,7 +25,7 @@ def is_tabu(network: Network, graph: Graph, tabu: Integers, move: Record) -> boo
         while other != move.after and tabu[_slot(op, int64(other))] <= now:
             other = nodes[other].machine_prev
         return other != move.after
-    return tabu[_slot(op, network.none + move.option)] > now
+    return tabu[_slot(op, network.none)] > now
 
 
 @inline
@@ -46,4 +46,4 @@ def forbid_undoing(
             tabu[_slot(int64(other), op)] = until
             other = nodes[other].machine_prev
     else:
-        tabu[_slot(op, network.none + graph.details[op].option)] = until
+        tabu[_slot(op, network.none)] = until

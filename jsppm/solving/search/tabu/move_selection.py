@@ -12,7 +12,9 @@ from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.reassigning import best_place
 from jsppm.solving.search.tabu.state import CHOSEN, MOST_MOVES, Graph, Scratch
 
-_WORKLOAD_WEIGHT = 0.01  # breaks ties between machines in favour of the quicker
+# A move pays a toll on the processing that it adds. No one toll suits all shops, so the search
+# swings between quick machines and even loads: every so many iterations it draws one of these.
+_HIGHEST_TOLL, _HALVINGS, _TOLL_PERIOD = 8, 7, 128
 _SAMPLE = 64  # about so many operations of a longer path are tried on other machines
 _TIE = 0.001  # less than any difference that counts
 # A shift is ranked by one number: its estimate, then its place in the list, scrambled by lot.
@@ -68,6 +70,8 @@ def _consider_other_machines(
     """Most of these moves fail on a bound that is cheaper than their estimate."""
     nodes, run, move = graph.nodes, graph.run[0], scratch.moves[MOST_MOVES]
     path = scratch.path[scratch.edges[blocks] : network.none]
+    if run.iteration % _TOLL_PERIOD == 1:
+        run.toll = _HIGHEST_TOLL / (1 << below(run.stream, _HALVINGS))
     for op in path:
         if len(path) > _SAMPLE and below(run.stream, len(path)) >= _SAMPLE:
             continue
@@ -75,7 +79,7 @@ def _consider_other_machines(
         in_job = nodes[node.job_prev].end + step.lag + job_tail(nodes, node)
         for option in range(int64(step.first_option), int64(step.end_option)):
             choice = network.options[unsigned(option)]
-            toll = _WORKLOAD_WEIGHT * (choice.processing - node.processing)
+            toll = run.toll * (choice.processing - node.processing)
             if option == graph.details[op].option or in_job + choice.processing + toll > lowest:
                 continue
             around = best_place(network, graph, scratch, move, op, option)

@@ -70,6 +70,7 @@ KEPT = np.dtype([("end", TIME), ("order", INDEX), ("option", INDEX), ("served", 
 RUN = np.dtype(
     [
         ("stream", STREAM),
+        ("toll", np.float64),  # on each tick of processing that a move adds
         ("iteration", TIME),
         ("last_gain", TIME),
         ("patience", TIME),  # iterations without gain that end the run
