@@ -15,7 +15,8 @@ from jsppm.solving.search.tabu.network import Junctions
 from jsppm.solving.search.tabu.state import Graph, Scratch, new_graph, new_scratch
 from jsppm.solving.search.tabu.steps import advance, begin
 
-_PATIENCE, _DUE_PATIENCE = 6000, 1500  # iterations without gain that end a run
+# Iterations without gain that end a run. With due dates or alternatives, more runs pay better.
+_PATIENCE, _SHORT_PATIENCE = 4000, 1500
 
 
 class TabuSearch(Engine):
@@ -25,7 +26,8 @@ class TabuSearch(Engine):
 
     def improve(self, task: Task, go_on: GoOn) -> tuple[Member, int]:
         (graph, scratch), size = self.workspace(), self._problem.none
-        run, patience = graph.run[0], _DUE_PATIENCE if self._problem.tardiness else _PATIENCE
+        run = graph.run[0]
+        patience = _SHORT_PATIENCE if self._problem.tardiness or run["flexible"] else _PATIENCE
         run["stream"]["seed"], run["patience"] = task.seed, min(patience, 40 * size)
         run["goal"], run["goal_tardiness"] = task.goal.makespan, task.goal.tardiness
         # Nothing may be left of the last run, which could have been any other.
