@@ -1,16 +1,14 @@
-"""The members of the search: how they are crossed, and which of them survive."""
+"""The members of the search: how far apart they lie, and which of them survive."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from jsppm.solving.arrays import Integers, Problem, Score, Solution, processing_order
-from jsppm.solving.ordering import by_time
 
 FOUNDING_SHARE = 0.1  # of the budget
 _LARGEST = 30
 _SPACING = 0.35  # at first, as a share of the mean distance between the founders
-_SHIFTED, _SWAPPED = 0.25, 0.3  # with due dates, of the children; and of those
 _ANOTHER_MACHINE = 4  # counts as so many turns apart
 
 
@@ -62,13 +60,9 @@ class Population:
         elif count + 1 >= self._size + self._size // 2:
             self._keep_survivors(self._spacing * (1 - spent))
 
-    def child(self, problem: Problem, rng: np.random.Generator) -> Solution:
-        count = self._size
-        one = int(rng.integers(count))
-        if rng.random() < _SHIFTED * problem.tardiness:
-            return shift_jobs(problem, self._members[one], rng)
-        other = (one + int(rng.integers(1, count))) % count
-        return cross(problem, self._members[one], self._members[other], rng)
+    def parents(self, rng: np.random.Generator) -> tuple[Member, Member]:
+        one, other = rng.choice(self._size, 2, replace=False)
+        return self._members[one], self._members[other]
 
     def _keep_survivors(self, spacing: float) -> None:
         """The best members that lie `spacing` apart, then the most distant. Newer ones win ties."""
@@ -92,28 +86,3 @@ def distance(member: Member, others: list[Member]) -> Integers:
     machines = np.array([other.machines for other in others]).reshape(shape)
     apart = np.where(machines == member.machines, np.abs(turns - member.turns), _ANOTHER_MACHINE)
     return np.asarray(apart.sum(axis=1))
-
-
-def cross(problem: Problem, one: Member, other: Member, rng: np.random.Generator) -> Solution:
-    """A child between its parents: operations sorted by a mix of their end times.
-
-    Every order of two operations on which the parents agree is kept, so jobs stay in order.
-    """
-    share = rng.uniform(0.25, 0.75)
-    from_one = rng.random(problem.none) < share
-    option = np.where(from_one, one.solution.option, other.solution.option)
-    service = np.where(from_one, one.solution.service, other.solution.service)
-    return by_time(problem, share * one.ends + (1 - share) * other.ends, option, service)
-
-
-def shift_jobs(problem: Problem, parent: Member, rng: np.random.Generator) -> Solution:
-    """One job takes the time of another that ends near it, which perhaps takes the first one's."""
-    jobs, ends = problem.steps["job"], parent.ends.astype(float)
-    job_ends = np.maximum.reduceat(ends, problem.jobs["first"].astype(np.intp))
-    ranked, count = np.argsort(job_ends), len(job_ends)
-    place = int(rng.integers(count))
-    other = int(np.clip(place + rng.choice([-1, 1]) * rng.geometric(4 / (count + 4)), 0, count - 1))
-    by = job_ends[ranked[other]] - job_ends[ranked[place]]
-    ends[jobs == ranked[place]] += by
-    ends[jobs == ranked[other]] -= by * (rng.random() < _SWAPPED)
-    return by_time(problem, ends, parent.solution.option, parent.solution.service)

@@ -9,6 +9,7 @@ from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor
 from jsppm.solving.random_streams import new_seed
 from jsppm.solving.search.annealing.prices import heats
+from jsppm.solving.search.crossing import child_of
 from jsppm.solving.search.engine import TINY, Cooling, Task
 from jsppm.solving.search.population import FOUNDING_SHARE, Member, Population
 from jsppm.solving.search.starts import random_start, shuffled_start, usual_ranks
@@ -77,7 +78,7 @@ class Breeding:
         if self.starts:
             return self.starts.pop(0)
         if self._population.is_founded:
-            return self._population.child(problem, self._rng)
+            return child_of(problem, *self._population.parents(self._rng), self._rng)
         if self._share(standing.spent) > FOUNDING_SHARE or problem.none > HUGE:
             return standing.best.solution
         self._ranks = usual_ranks(problem) if self._ranks is None else self._ranks

@@ -1,6 +1,4 @@
-"""Dispatch rules and crossing, against their plain twins."""
-
-from itertools import combinations
+"""Dispatch rules, against their plain twins."""
 
 import numpy as np
 import pytest
@@ -14,8 +12,6 @@ from jsppm.solving.encoding import encode
 from jsppm.solving.search import heap
 from jsppm.solving.search.bottlenecks import ends_by_bottleneck
 from jsppm.solving.search.dispatch import dispatch
-from jsppm.solving.search.population import cross
-from jsppm.solving.search.starts import random_start, usual_ranks
 from jsppm.solving.search.tabu.runner import TabuSearch
 
 
@@ -42,18 +38,6 @@ def test_the_heap_gives_back_what_is_left_in_order():
     for size, key in zip(range(49, 0, -1), sorted(keys), strict=True):
         assert entries[0].key == key
         remove(entries, size, 0)
-
-
-def test_a_child_keeps_every_order_that_its_parents_share():
-    problem, rng = encode(jsppm.load_shop("la16")), np.random.default_rng(0)
-    one, other = (
-        TabuSearch(problem).value(random_start(problem, usual_ranks(problem), rng))
-        for _ in range(2)
-    )
-    position = np.argsort(cross(problem, one, other, rng).order)
-    for a, b in combinations(range(problem.none), 2):
-        if one.ends[a] < one.ends[b] and other.ends[a] < other.ends[b]:
-            assert position[a] < position[b]
 
 
 def test_the_job_that_loses_least_at_the_bottleneck_goes_last():

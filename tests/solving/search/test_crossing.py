@@ -1,0 +1,27 @@
+"""What a child takes from its parents."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import jsppm
+from jsppm.solving.encoding import encode
+from jsppm.solving.search import crossing
+from jsppm.solving.search.starts import random_start, usual_ranks
+from jsppm.solving.search.tabu.runner import TabuSearch
+
+
+@pytest.fixture
+def family():
+    problem, rng = encode(jsppm.load_shop("la16")), np.random.default_rng(0)
+    starts = (random_start(problem, usual_ranks(problem), rng) for _ in range(2))
+    return problem, *map(TabuSearch(problem).value, starts), rng
+
+
+def test_a_blend_keeps_every_order_that_its_parents_share(family):
+    problem, one, other, _ = family
+    position = np.argsort(crossing.blend(*family).order)
+    for a, b in combinations(range(problem.none), 2):
+        if one.ends[a] < one.ends[b] and other.ends[a] < other.ends[b]:
+            assert position[a] < position[b]
