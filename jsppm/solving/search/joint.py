@@ -14,7 +14,7 @@ from jsppm.solving.scoreboard import Scoreboard
 from jsppm.solving.search.engines import engine_for, new_engine
 from jsppm.solving.search.population import Member
 from jsppm.solving.search.starts import paced_start, rule_starts
-from jsppm.solving.search.tactics import HUGE, Breeding, Standing, annealing_tactics
+from jsppm.solving.search.tactics import HUGE, Standing, annealing_tactics, tabu_tactics
 
 _RELAXED_SHARE = 0.35
 _RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
@@ -35,7 +35,7 @@ class Search:
             anchor,
         )
         self._tactics = (
-            Breeding(problem, rng)
+            tabu_tactics(problem, rng)
             if self.is_tabu
             else annealing_tactics(problem, rng, anchor, board.budget, workers)
         )

@@ -9,7 +9,7 @@ from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor
 from jsppm.solving.random_streams import new_seed
 from jsppm.solving.search.annealing.prices import heats
-from jsppm.solving.search.crossing import child_of
+from jsppm.solving.search.crossing import bold_child_of, child_of
 from jsppm.solving.search.engine import TINY, Cooling, Task
 from jsppm.solving.search.population import FOUNDING_SHARE, Member, Population
 from jsppm.solving.search.starts import random_start, shuffled_start, usual_ranks
@@ -17,10 +17,8 @@ from jsppm.solving.search.starts import random_start, shuffled_start, usual_rank
 HUGE = 5000  # operations, past which a random start cannot catch up with a good one
 _VISITS_PER_RUN = 500_000_000  # of nodes: a second or two, after which huge shops' runs are crossed
 _ITERATIONS_PER_SECOND = 25_000  # of the annealing, roughly; a third of that with crews or hours
-_COOLING = {
-    False: 0.05,
-    True: 0.15,
-}  # iterations per pair of operations, by whether due dates count
+# Iterations per pair of operations, by whether due dates count.
+_COOLING = {False: 0.05, True: 0.15}
 _FEWEST_COOLINGS = 8  # for each thread, for a population to pay
 _CHILD_HEAT = 0.5  # of the first heat, so that a child keeps something of its parents
 _FIRST_ROUND, _ROUNDS = 0.4, 8
@@ -78,11 +76,21 @@ class Breeding:
         if self.starts:
             return self.starts.pop(0)
         if self._population.is_founded:
-            return child_of(problem, *self._population.parents(self._rng), self._rng)
+            return self._child(*self._population.parents(self._rng))
         if self._share(standing.spent) > FOUNDING_SHARE or problem.none > HUGE:
             return standing.best.solution
         self._ranks = usual_ranks(problem) if self._ranks is None else self._ranks
         return random_start(problem, self._ranks, self._rng)
+
+    def _child(self, one: Member, other: Member) -> Solution:
+        return child_of(self._problem, one, other, self._rng)
+
+
+class BoldBreeding(Breeding):
+    """For the makespan by tabu search."""
+
+    def _child(self, one: Member, other: Member) -> Solution:
+        return bold_child_of(self._problem, one, other, self._rng)
 
 
 class AnnealedBreeding(Breeding):
@@ -155,6 +163,10 @@ class OneCooling(Breeding):
 def cooling_length(problem: Problem) -> int:
     """The iterations in which a shop cools nearly as well as in many more."""
     return max(60, int(_COOLING[problem.tardiness] * problem.none**2))
+
+
+def tabu_tactics(problem: Problem, rng: np.random.Generator) -> Breeding:
+    return Breeding(problem, rng) if problem.tardiness else BoldBreeding(problem, rng)
 
 
 def annealing_tactics(
