@@ -1,5 +1,6 @@
 """What the search asks of a way to improve solutions, and the slices that a run is cut into."""
 
+import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -33,6 +34,15 @@ class Cooling(Task):
     seeks_free: bool = True
     packs: bool = False  # cycles are filled up, for fewer services, at the cost of all else
     clock: Callable[[], float] | None = None  # the share of its time that the run has used
+
+
+@dataclass(frozen=True)
+class Smoothing(Task):
+    """A tabu run that first anneals a smoothed makespan, until either of its shares is used."""
+
+    softness: float = 1.0  # at first, in mean operations
+    iterations: float = math.inf
+    seconds: float = math.inf
 
 
 class Engine(ABC):

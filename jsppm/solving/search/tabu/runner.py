@@ -6,17 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from jsppm.solving.arrays import Problem, Score, Solution
-from jsppm.solving.search.engine import Engine, GoOn, Task, slices
+from jsppm.solving.arrays import NEVER, Problem, Score, Solution
+from jsppm.solving.search.engine import Engine, GoOn, Smoothing, Task, slices
 from jsppm.solving.search.population import Member, member_of
 from jsppm.solving.search.tabu.due_steps import advance_due, begin_due
 from jsppm.solving.search.tabu.job_tails import new_job_tails
 from jsppm.solving.search.tabu.network import Junctions
+from jsppm.solving.search.tabu.smoothing_run import smoothed
 from jsppm.solving.search.tabu.state import Graph, Scratch, new_graph, new_scratch
 from jsppm.solving.search.tabu.steps import advance, begin
 
 # Iterations without gain that end a run. With due dates or alternatives, more runs pay better.
 _PATIENCE, _SHORT_PATIENCE = 4000, 1500
+_UNVALUED = Score(NEVER, NEVER, NEVER, NEVER)
 
 
 class TabuSearch(Engine):
@@ -39,13 +41,18 @@ class TabuSearch(Engine):
 
         first, further = self._bound_kernels(graph, scratch)
         first(self._junctions.add_to(task.start))
+        smoothing = 0
+        if isinstance(task, Smoothing):
+            start, smoothing = smoothed(self.network, graph, task, lambda: go_on(_UNVALUED))
+            first(start)
         for until in slices(task.most_iterations):
             if not (go_on(best()) and further(until)):
                 break
         go_on(best())
         order, kept = scratch.best["order"], scratch.best[:size]
         solution = Solution(order[order < size], kept["option"].copy(), kept["served"].copy())
-        return member_of(self._problem, best(), solution, kept["end"].copy()), int(run["iteration"])
+        member = member_of(self._problem, best(), solution, kept["end"].copy())
+        return member, smoothing + int(run["iteration"])
 
     def _bound_kernels(
         self, graph: Graph, scratch: Scratch
