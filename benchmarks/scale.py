@@ -4,7 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from common import random_routes, run
+from common import run
+from shops import random_routes
 
 import jsppm
 from jsppm.model.extend import extend

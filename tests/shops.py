@@ -291,3 +291,17 @@ def awkward_shop():
         [Machine(name, rule) for name in AWKWARD_NAMES],
         [Job(n, [Operation(n, 3)]) for n in AWKWARD_NAMES],
     )
+
+
+def random_routes(jobs, machines, seed=1):
+    """As Taillard drew his: each job visits every machine in random order, for 1 to 99."""
+    rng, names = random.Random(seed), [f"M{number}" for number in range(1, machines + 1)]
+    routes = (
+        [Operation(name, rng.randint(1, 99)) for name in rng.sample(names, machines)]
+        for _ in range(jobs)
+    )
+    return Shop(
+        [Machine(name) for name in names],
+        [Job(f"J{number}", route) for number, route in enumerate(routes, 1)],
+        name=f"{jobs}x{machines}",
+    )

@@ -116,8 +116,7 @@ def _joint(
     """The search. With an exact solver, it pauses once for CP-SAT where a proof is likely."""
     from jsppm.solving.search.joint import Search
 
-    search = Search(shop.problem, board, settings.threads, settings.seed, anchor)
-    search.begin(first)
+    search = Search(shop.problem, board, settings.threads, settings.seed, anchor, first)
     if relaxed and not search.is_done():
         search.learn_from(relaxed, settings.seed)
     hardness = difficulty(shop.problem)

@@ -18,7 +18,8 @@ from jsppm.solving.kernels import cache_folder, is_cached
 from jsppm.solving.schedule.board import new_board
 from jsppm.solving.schedule.finishing import delay_setups, pin_needed_services
 from jsppm.solving.schedule.layout import load
-from jsppm.solving.search.engines import EngineName, new_engine
+from jsppm.solving.search.engine import Smoothing
+from jsppm.solving.search.engines import EngineName, new_engine, suits_smoothing
 
 _LARGEST_KERNELS = {
     "paper": ("paper.operators", "breed"),
@@ -55,6 +56,10 @@ def warm_up(
                 dispatch(toy, np.zeros(1), 1)
         if engine:
             exercise(engine)
+        if engine == "makespan tabu" and suits_smoothing(problem):
+            new_engine(engine, toy, None).improve(
+                Smoothing(_ONLY_WAY, iterations=1), lambda _: True
+            )
 
 
 def exercise(engine: EngineName) -> None:

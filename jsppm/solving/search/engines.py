@@ -8,6 +8,8 @@ from jsppm.solving.search.engine import TINY, Engine
 from jsppm.solving.search.tabu.lanes import WIDTH
 
 EngineName = Literal["paper", "makespan tabu", "tardiness tabu", "annealing"]
+_LARGE = 3000  # operations, from which smoothing beats tabu search alone
+_FEW_OPTIONS = 1.5  # for each operation
 
 
 def engine_for(problem: Problem, keeps: bool) -> EngineName:
@@ -23,6 +25,14 @@ def engine_for(problem: Problem, keeps: bool) -> EngineName:
     before, after = arcs(problem)
     is_rigid = len(problem.options) == problem.none and (jobs[before] == jobs[after]).all()
     return "tardiness tabu" if is_rigid and len(problem.jobs) < WIDTH else "annealing"
+
+
+def suits_smoothing(problem: Problem) -> bool:
+    """It only reorders machines, and takes an operation to last as long wherever it goes."""
+    machines = problem.machines
+    order_matters = machines.families.any() or (machines.first_stop < machines.end_stop).any()
+    is_rigid = len(problem.options) < _FEW_OPTIONS * problem.none
+    return problem.none >= _LARGE and is_rigid and not order_matters
 
 
 def relaxed_for_tabu(problem: Problem) -> Problem | None:

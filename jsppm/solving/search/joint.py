@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 import numpy as np
@@ -17,52 +17,60 @@ from jsppm.solving.search.starts import paced_start, rule_starts
 from jsppm.solving.search.tactics import HUGE, Standing, annealing_tactics, tabu_tactics
 
 _RELAXED_SHARE = 0.35
-_RULES_SHARE = 0.25  # of the time, at most, for trying dispatch rules
+_STARTS_SHARE = 0.25  # of the time, at most
+_LOOSE = 1.05  # times the bound; a shorter start shows a bottleneck, and so few paths that matter
 
 
 class Search:
     """Runs are handed out and merged in a fixed order, so threads do not change the result."""
 
     def __init__(
-        self, problem: Problem, board: Scoreboard, workers: int, seed: int, anchor: Anchor | None
+        self,
+        problem: Problem,
+        board: Scoreboard,
+        workers: int,
+        seed: int,
+        anchor: Anchor | None = None,
+        given: Solution | None = None,
     ) -> None:
         name, rng = engine_for(problem, bool(anchor)), np.random.default_rng(seed)
         self.goal, self.iterations, self.is_tabu = board.bound, 0, name != "annealing"
         self._problem, self._budget, self._report = problem, board.budget, board.report
-        self._engine, self._workers, self._anchor = (
-            new_engine(name, problem, anchor),
-            workers,
-            anchor,
-        )
+        self._engine, self._workers = new_engine(name, problem, anchor), workers
+        self._last_gain, self._halt = 0, threading.Event()
+        starts = self._value_starts(anchor, given)
+        is_loose = self.best.score.makespan > _LOOSE * self.goal.makespan
         self._tactics = (
-            tabu_tactics(problem, rng)
+            tabu_tactics(problem, rng, board.budget, workers, is_loose)
             if self.is_tabu
             else annealing_tactics(problem, rng, anchor, board.budget, workers)
         )
-        self._last_gain = 0
+        self._tactics.starts = [member.solution for member in starts]
         # Short runs wait in line, so that no thread idles while an older run finishes.
-        self._in_line = workers * (1 if problem.none > HUGE or self._tactics.in_rounds else 2)
-        self._halt = threading.Event()
+        self._in_line = workers * (1 if problem.none > HUGE or self._tactics.has_long_runs else 2)
 
-    def begin(self, given: Solution | None) -> None:
-        """Value the given solution, and those of the dispatch rules unless a plan is to be kept."""
-        budget = self._budget
-        rules = iter([self._anchor.eager]) if self._anchor else rule_starts(self._problem)
+    def _value_starts(self, anchor: Anchor | None, given: Solution | None) -> list[Member]:
+        """The given solution, and those of the dispatch rules unless a plan is to be kept."""
+        problem = self._problem
+        rules = iter([anchor.eager]) if anchor else rule_starts(problem)
         self.best = first = self._engine.value(given or next(rules))
-        self._live_score, others = first.score, []
+        self._live_score = first.score
         self._report(first.score)
-        while not self.is_done() and (budget.iterations or self.spent < _RULES_SHARE):
-            if (solution := next(rules, None)) is None:
-                break
-            others.append(self._engine.value(solution))
-            self._consider(others[-1])
-        starts = sorted([first, *others], key=lambda member: member.score)[:2]
-        if not (self._problem.tardiness or self._anchor or self.is_done()):
-            paced = self._engine.value(paced_start(self._problem, self.best.solution.option))
+        starts = sorted([first, *self._value(rules)], key=lambda member: member.score)[:2]
+        if not (problem.tardiness or anchor or self.is_done()):
+            paced = self._engine.value(paced_start(problem, self.best.solution.option))
             self._consider(paced)
             if paced.score.makespan < 2 * self.best.score.makespan:
                 starts.insert(1, paced)
-        self._tactics.starts = [member.solution for member in starts]
+        return starts
+
+    def _value(self, solutions: Iterator[Solution]) -> Iterator[Member]:
+        """As many as the time for starts allows."""
+        while not self.is_done() and (self._budget.iterations or self.spent < _STARTS_SHARE):
+            if (solution := next(solutions, None)) is None:
+                break
+            self._consider(member := self._engine.value(solution))
+            yield member
 
     def learn_from(self, relaxed: Problem, seed: int) -> None:
         """Start from the machine orders that are best for a problem with fewer rules.
@@ -72,14 +80,8 @@ class Search:
         budget = self._budget
         seconds = _RELAXED_SHARE * budget.seconds_left if budget.has_clock else None
         share = Budget(seconds, budget.iterations and budget.iterations // 4 + 1)
-        easier = Search(
-            relaxed,
-            Scoreboard(self.goal._replace(services=0), sum, share, None),
-            self._workers,
-            seed,
-            None,
-        )
-        easier.begin(None)
+        unheard = Scoreboard(self.goal._replace(services=0), sum, share, None)
+        easier = Search(relaxed, unheard, self._workers, seed)
         easier.run(until=lambda: budget.is_over() or easier.has_stalled(5))
         found = [easier.best, *easier._tactics.members]
         members = sorted((self._engine.value(m.solution) for m in found), key=lambda m: m.score)

@@ -1,5 +1,6 @@
 """Which runs the search makes: many, bred from a population, or one long cooling."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from jsppm.solving.keeping import Anchor
 from jsppm.solving.random_streams import new_seed
 from jsppm.solving.search.annealing.prices import heats
 from jsppm.solving.search.crossing import bold_child_of, child_of
-from jsppm.solving.search.engine import TINY, Cooling, Task
+from jsppm.solving.search.engine import TINY, Cooling, Smoothing, Task
+from jsppm.solving.search.engines import suits_smoothing
 from jsppm.solving.search.population import FOUNDING_SHARE, Member, Population
-from jsppm.solving.search.starts import random_start, shuffled_start, usual_ranks
+from jsppm.solving.search.starts import paced_start, random_start, shuffled_start, usual_ranks
 
 HUGE = 5000  # operations, past which a random start cannot catch up with a good one
 _VISITS_PER_RUN = 500_000_000  # of nodes: a second or two, after which huge shops' runs are crossed
@@ -23,6 +25,8 @@ _FEWEST_COOLINGS = 8  # for each thread, for a population to pay
 _CHILD_HEAT = 0.5  # of the first heat, so that a child keeps something of its parents
 _FIRST_ROUND, _ROUNDS = 0.4, 8
 _MOST_LEARNT = 3
+_FIRST_SMOOTHING, _LATER_SMOOTHING = (0.5, 0.3), (0.22, 0.08)  # softness, and share of the budget
+_MOST_SMOOTHING = 0.7  # of what is left of the budget
 _PACKING_SHARE = 0.4
 _TIES_FROM = 0.97  # of the budget; the rest goes to the later parts of the score
 
@@ -45,7 +49,7 @@ class Standing(NamedTuple):
 class Breeding:
     """Tabu runs, from the given starts, then from random ones, then from children."""
 
-    in_rounds = False
+    in_rounds = has_long_runs = False
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.starts: list[Solution] = []
@@ -65,8 +69,11 @@ class Breeding:
         return (spent - self._since) / max(1e-9, 1 - self._since)
 
     def task(self, standing: Standing) -> Task:
-        most = min(standing.iterations_left, _VISITS_PER_RUN // self._problem.none)
+        most = self._most_iterations(standing)
         return Task(self._start(standing), standing.goal, new_seed(self._rng), most)
+
+    def _most_iterations(self, standing: Standing) -> int:
+        return min(standing.iterations_left, _VISITS_PER_RUN // self._problem.none)
 
     def add(self, member: Member, spent: float) -> None:
         self._population.add(member, self._share(spent))
@@ -91,6 +98,36 @@ class BoldBreeding(Breeding):
 
     def _child(self, one: Member, other: Member) -> Solution:
         return bold_child_of(self._problem, one, other, self._rng)
+
+
+class SmoothedBreeding(BoldBreeding):
+    """A long smoothing for each thread, then short ones of their children."""
+
+    has_long_runs = True
+
+    def __init__(
+        self, problem: Problem, rng: np.random.Generator, budget: Budget, workers: int
+    ) -> None:
+        super().__init__(problem, rng)
+        self._budget, self._workers, self._runs = budget, workers, 0
+
+    def task(self, standing: Standing) -> Task:
+        self._runs += 1
+        if self._runs <= self._workers:
+            start = paced_start(self._problem, standing.best.solution.option)
+            softness, share = _FIRST_SMOOTHING
+        else:
+            self.starts.clear()
+            start, (softness, share) = self._start(standing), _LATER_SMOOTHING
+        # A run that is cut short has no plan worth having.
+        share = min(share / max(1e-9, 1 - standing.spent), _MOST_SMOOTHING)
+        iterations, seconds = math.inf, max(1e-9, share * self._budget.seconds_left)
+        if self._budget.iterations:
+            iterations, seconds = share * standing.iterations_left, math.inf
+        most = self._most_iterations(standing)
+        return Smoothing(
+            start, standing.goal, new_seed(self._rng), most, softness, iterations, seconds
+        )
 
 
 class AnnealedBreeding(Breeding):
@@ -121,7 +158,7 @@ class AnnealedBreeding(Breeding):
 class OneCooling(Breeding):
     """All threads cool side by side, and after each round go on from the best of them."""
 
-    in_rounds = True
+    in_rounds = has_long_runs = True
 
     def __init__(
         self, problem: Problem, rng: np.random.Generator, anchor: Anchor | None, budget: Budget
@@ -165,8 +202,14 @@ def cooling_length(problem: Problem) -> int:
     return max(60, int(_COOLING[problem.tardiness] * problem.none**2))
 
 
-def tabu_tactics(problem: Problem, rng: np.random.Generator) -> Breeding:
-    return Breeding(problem, rng) if problem.tardiness else BoldBreeding(problem, rng)
+def tabu_tactics(
+    problem: Problem, rng: np.random.Generator, budget: Budget, workers: int, is_loose: bool
+) -> Breeding:
+    if problem.tardiness:
+        return Breeding(problem, rng)
+    if is_loose and suits_smoothing(problem):
+        return SmoothedBreeding(problem, rng, budget, workers)
+    return BoldBreeding(problem, rng)
 
 
 def annealing_tactics(

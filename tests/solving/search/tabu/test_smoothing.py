@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pytest
 import twins
-from shops import SETUPS, mixed_shop
+from shops import SETUPS, mixed_shop, random_routes
 
 import jsppm
 from jsppm.model.plan import assemble
 from jsppm.solving.encoding import encode
+from jsppm.solving.search import tactics
 from jsppm.solving.search.engine import Smoothing
 from jsppm.solving.search.starts import random_start, usual_ranks
 from jsppm.solving.search.tabu.runner import TabuSearch
@@ -64,3 +65,15 @@ def test_smoothing_alone_comes_near_the_optimum_and_repeats():
     one, other = (search.improve(task, lambda _: True)[0] for _ in range(2))
     assert one.score.makespan < 1.1 * 1231 < member.score.makespan
     assert one.ends.tolist() == other.ends.tolist()
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_large_shop_gains_from_smoothing_and_repeats(workers, monkeypatch):
+    def solve():
+        return jsppm.solve(shop, method="search", iterations=20_000, workers=workers)
+
+    shop = random_routes(60, 60)
+    plan = solve()
+    assert plan.operations == solve().operations
+    monkeypatch.setattr(tactics, "suits_smoothing", lambda _: False)
+    assert plan.makespan < solve().makespan
