@@ -58,7 +58,9 @@ class Search:
         self._report(first.score)
         starts = sorted([first, *self._value(rules)], key=lambda member: member.score)[:2]
         if not (problem.tardiness or anchor or self.is_done()):
-            paced = self._engine.value(paced_start(problem, self.best.solution.option))
+            paced = self._engine.value(
+                paced_start(problem, self.best.solution.option, self.best.score.makespan)
+            )
             self._consider(paced)
             if paced.score.makespan < 2 * self.best.score.makespan:
                 starts.insert(1, paced)

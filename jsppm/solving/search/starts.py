@@ -28,15 +28,16 @@ def rule_starts(problem: Problem) -> Iterator[Solution]:
             yield dispatch(problem, _ranks(urgency), lookahead)
 
 
-def paced_start(problem: Problem, option: Integers) -> Solution:
-    """All jobs advance in step, each by the same share of its work.
+def paced_start(problem: Problem, option: Integers, makespan: int) -> Solution:
+    """All jobs advance in step, each at an even pace from its release to the makespan.
 
     It is often longer than a rule's plan, yet where jobs are long the search gains more from it.
     """
     length = _lengths(problem) + 1e-3
     remaining = longest_from(problem, length)
     share_left = (remaining - length / 2) / _most_in_job(problem, remaining)
-    return by_time(problem, -share_left, option, np.zeros(problem.none, bool))
+    times = share_left * (problem.steps.release - makespan)
+    return by_time(problem, times, option, np.zeros(problem.none, bool))
 
 
 def usual_ranks(problem: Problem) -> Integers:

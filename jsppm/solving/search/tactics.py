@@ -114,7 +114,8 @@ class SmoothedBreeding(BoldBreeding):
     def task(self, standing: Standing) -> Task:
         self._runs += 1
         if self._runs <= self._workers:
-            start = paced_start(self._problem, standing.best.solution.option)
+            best = standing.best
+            start = paced_start(self._problem, best.solution.option, best.score.makespan)
             softness, share = _FIRST_SMOOTHING
         else:
             self.starts.clear()

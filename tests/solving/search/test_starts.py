@@ -12,6 +12,7 @@ from jsppm.solving.encoding import encode
 from jsppm.solving.search import heap
 from jsppm.solving.search.bottlenecks import ends_by_bottleneck
 from jsppm.solving.search.dispatch import dispatch
+from jsppm.solving.search.starts import paced_start
 from jsppm.solving.search.tabu.runner import TabuSearch
 
 
@@ -26,6 +27,13 @@ def test_dispatch_equals_its_twin(name):
 def test_dispatch_packs_the_service_intervals():
     problem = encode(one_machine([6, 6, 6, 4, 4, 4], interval=10, duration=5))
     assert [dispatch(problem, np.arange(6), ahead).service.sum() for ahead in (1, 8)] == [3, 2]
+
+
+def test_jobs_advance_in_step_from_their_releases():
+    jobs = [Job(name, [Operation("M", 1)] * 4, release=at) for name, at in (("A", 0), ("B", 5))]
+    problem = encode(Shop([Machine("M")], jobs))
+    # A's middles fall at 1.25, 3.75, 6.25 and 8.75, B's at 5.6, 6.9, 8.1 and 9.4.
+    assert paced_start(problem, np.arange(8), 10).order.tolist() == [0, 1, 4, 2, 5, 6, 3, 7]
 
 
 def test_the_heap_gives_back_what_is_left_in_order():
