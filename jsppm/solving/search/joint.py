@@ -11,6 +11,7 @@ from jsppm.solving.arrays import Problem, Score, Solution
 from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor
 from jsppm.solving.scoreboard import Scoreboard
+from jsppm.solving.search.balancing import balanced_starts, is_tight
 from jsppm.solving.search.engines import engine_for, new_engine
 from jsppm.solving.search.population import Member
 from jsppm.solving.search.starts import paced_start, rule_starts
@@ -39,7 +40,10 @@ class Search:
         self._engine, self._workers = new_engine(name, problem, anchor), workers
         self._last_gain, self._halt = 0, threading.Event()
         starts = self._value_starts(anchor, given)
-        is_loose = self.best.score.makespan > _LOOSE * self.goal.makespan
+        if self._gains_by_balancing():
+            starts, is_loose = [self.best], False
+        else:
+            is_loose = self.best.score.makespan > _LOOSE * self.goal.makespan
         self._tactics = (
             tabu_tactics(problem, rng, board.budget, workers, is_loose)
             if self.is_tabu
@@ -58,13 +62,18 @@ class Search:
         self._report(first.score)
         starts = sorted([first, *self._value(rules)], key=lambda member: member.score)[:2]
         if not (problem.tardiness or anchor or self.is_done()):
-            paced = self._engine.value(
-                paced_start(problem, self.best.solution.option, self.best.score.makespan)
-            )
-            self._consider(paced)
+            option, makespan = self.best.solution.option, self.best.score.makespan
+            self._consider(paced := self._engine.value(paced_start(problem, option, makespan)))
             if paced.score.makespan < 2 * self.best.score.makespan:
                 starts.insert(1, paced)
         return starts
+
+    def _gains_by_balancing(self) -> bool:
+        problem, before, bound = self._problem, self.best, self.goal.makespan
+        if not self.is_tabu or problem.tardiness or not is_tight(problem, bound):
+            return False
+        starts = self._value(balanced_starts(problem, before.solution.option, bound))
+        return min((member.score for member in starts), default=before.score) < before.score
 
     def _value(self, solutions: Iterator[Solution]) -> Iterator[Member]:
         """As many as the time for starts allows."""
