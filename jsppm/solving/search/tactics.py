@@ -110,13 +110,16 @@ class SmoothedBreeding(BoldBreeding):
     ) -> None:
         super().__init__(problem, rng)
         self._budget, self._workers, self._runs = budget, workers, 0
+        self._unsmoothed: Member | None = None
 
     def task(self, standing: Standing) -> Task:
         self._runs += 1
         if self._runs <= self._workers:
-            best = standing.best
+            self._unsmoothed = best = standing.best
             start = paced_start(self._problem, best.solution.option, best.score.makespan)
             softness, share = _FIRST_SMOOTHING
+        elif standing.best is self._unsmoothed:  # such as a good plan that was given
+            return super().task(standing)
         else:
             self.starts.clear()
             start, (softness, share) = self._start(standing), _LATER_SMOOTHING

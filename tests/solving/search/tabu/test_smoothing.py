@@ -9,6 +9,7 @@ from shops import SETUPS, mixed_shop, random_routes
 
 import jsppm
 from jsppm.model.plan import assemble
+from jsppm.solving.budget import Budget
 from jsppm.solving.encoding import encode
 from jsppm.solving.search import tactics
 from jsppm.solving.search.engine import Smoothing
@@ -77,3 +78,13 @@ def test_a_large_shop_gains_from_smoothing_and_repeats(workers, monkeypatch):
     assert plan.operations == solve().operations
     monkeypatch.setattr(tactics, "suits_smoothing", lambda _: False)
     assert plan.makespan < solve().makespan
+
+
+def test_smoothing_goes_on_only_if_it_beat_the_start():
+    problem = encode(jsppm.load_shop("ft10"))
+    (_, start), (_, found) = begun(problem, 0), begun(problem, 1)
+    for best in (start, found):
+        breeding = tactics.SmoothedBreeding(problem, np.random.default_rng(0), Budget(10), 1)
+        assert isinstance(breeding.task(tactics.Standing(start, start.score, 0, 99)), Smoothing)
+        later = breeding.task(tactics.Standing(best, start.score, 0.3, 99))
+        assert (later.start is best.solution, isinstance(later, Smoothing)) == (True, best is found)
