@@ -14,7 +14,7 @@ from jsppm.solving.search.tabu.state import CHOSEN, MOST_MOVES, Graph, Scratch
 
 # A move pays a toll on the processing that it adds. No one toll suits all shops, so the search
 # swings between quick machines and even loads: every so many iterations it draws one of these.
-_HIGHEST_TOLL, _HALVINGS, _TOLL_PERIOD = 8, 7, 128
+_HIGHEST_TOLL, _HALVINGS, _TOLL_PERIOD = 8, 10, 128
 _SAMPLE = 64  # about so many operations of a longer path are tried on other machines
 _TIE = 0.001  # less than any difference that counts
 # A shift is ranked by one number: its estimate, then its place in the list, scrambled by lot.
