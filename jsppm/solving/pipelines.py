@@ -57,14 +57,11 @@ def run(
         if board.proven or translation.score(start) == board.bound or budget.interrupted:
             return _concluded(replace(start, method=method), translation, board)
     relaxed = relaxed_for_tabu(problem) if engine == "annealing" and not keep else None
-    with budget.paused():
-        compile_for = partial(warm_up, problem, settings.threads, board.tell_compiling)
-        if method != "exact":
-            compile_for(engine)
-            if relaxed:
-                compile_for("makespan tabu")
-        elif start:
-            compile_for(None)
+    engines: list[EngineName] = [engine, "makespan tabu"] if relaxed else [engine]
+    if method != "exact" or start:
+        with budget.paused():
+            needed = [] if method == "exact" else engines
+            warm_up(problem, settings.threads, board.tell_compiling, needed)
     first = translation.solution(start) if start else None
     anchor = translation.anchor(keep, move_cost) if keep else None
 

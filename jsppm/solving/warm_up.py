@@ -3,7 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 
 import numpy as np
@@ -36,30 +36,30 @@ def is_compiled(engine: EngineName) -> bool:
 
 
 def warm_up(
-    problem: Problem, cores: int, compiling: Callable[[], object], engine: EngineName | None
+    problem: Problem, cores: int, compiling: Callable[[], object], engines: list[EngineName]
 ) -> None:
-    """The engine's kernels, and those that time its plans. `compiling` is told of a long wait."""
-    is_new = engine is not None and not is_compiled(engine)
-    if is_new:
+    """The engines' kernels, and those that time their plans. `compiling` is told of a long wait."""
+    if new := [engine for engine in engines if not is_compiled(engine)]:
         compiling()
     with without_collecting():
-        with _meanwhile(engine if is_new and cores > 1 else None):
+        with ExitStack() as others:
+            for engine in new if cores > 1 else ():
+                others.enter_context(_meanwhile(engine))
             toy = _toy()
             load(toy, board := new_board(toy), _ONLY_WAY)
             if (problem.machines.interval < NEVER).any():
                 pin_needed_services(toy, board)
             if problem.machines.pauses.any() or len(problem.crews):
                 delay_setups(toy, board)
-            if engine not in (None, "paper"):
+            if set(engines) - {"paper"}:
                 from jsppm.solving.search.dispatch import dispatch
 
                 dispatch(toy, np.zeros(1), 1)
-        if engine:
+        for engine in engines:
             exercise(engine)
-        if engine == "makespan tabu" and suits_smoothing(problem):
-            new_engine(engine, toy, None).improve(
-                Smoothing(_ONLY_WAY, iterations=1), lambda _: True
-            )
+        if "makespan tabu" in engines and suits_smoothing(problem):
+            smoothing = Smoothing(_ONLY_WAY, iterations=1)
+            new_engine("makespan tabu", toy, None).improve(smoothing, lambda _: True)
 
 
 def exercise(engine: EngineName) -> None:
@@ -77,10 +77,10 @@ def _toy() -> Problem:
 
 
 @contextmanager
-def _meanwhile(engine: EngineName | None) -> Iterator[None]:
-    """Have a second process compile an engine into the cache. If it fails, nothing is lost."""
+def _meanwhile(engine: EngineName) -> Iterator[None]:
+    """Have another process compile an engine into the cache. If it fails, nothing is lost."""
     second = None
-    if engine and cache_folder() and sys.executable and not getattr(sys, "frozen", False):
+    if cache_folder() and sys.executable and not getattr(sys, "frozen", False):
         code = f"import gc; gc.disable(); import {__name__} as m; m.exercise({engine!r})"
         quiet = subprocess.DEVNULL
         with suppress(OSError):  # -P keeps the files of the user's folder from being imported
