@@ -29,7 +29,7 @@ def bench(
         Path | None,
         flag(None, "Save results as they arrive, and resume from them.", "FILE", "-o", "--output"),
     ] = None,
-    best_known: Annotated[Path | None, flag(None, "A CSV of name and best_known.", "FILE")] = None,
+    best_known: Annotated[Path | None, flag(None, "A CSV of shop and best_known.", "FILE")] = None,
     as_json: AsJson = False,
     method: Annotated[
         list[str] | None, flag("Solving", "Repeatable. Default: hybrid.", "NAME")

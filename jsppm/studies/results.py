@@ -71,10 +71,13 @@ def read_best_known(path: Path) -> dict[str, Number]:
     with at(path):
         try:
             rows = _rows(decode(read_bytes(path)))
-            return {row["name"]: exact(Decimal(row["best_known"]), "best_known") for row in rows}
+            return {
+                row.get("name") or row["shop"]: exact(Decimal(row["best_known"]), "best_known")
+                for row in rows
+            }
         except (KeyError, TypeError, ArithmeticError, csv.Error):
             raise InputError(
-                "give a CSV with the columns name and best_known, filled in."
+                "give a CSV with the columns shop and best_known, filled in."
             ) from None
 
 

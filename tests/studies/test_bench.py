@@ -181,3 +181,11 @@ def test_a_cluster_gives_the_best_seed_its_warnings_and_a_kept_plan(cluster, run
     words = "solve", "shop.json", "--keep", "old.json", "--move-cost", 999, "--iterations", 20
     kept = run(*words, "--cluster", cluster[0], "--json").json
     assert (kept["objective"], kept["moved"]) == ("late-jobs", 0)
+
+
+@pytest.mark.parametrize("heading", ["shop", "name"])
+def test_best_known_values_come_from_a_table(run, tmp_path, heading):
+    (tmp_path / "known.csv").write_text(f"{heading},best_known\nft06,50\n")
+    words = "bench", "ft06", "--method", "search", "--iterations", 3000, "--json"
+    (row,) = run(*words, "--best-known", "known.csv").json
+    assert (row["makespan"], row["gap"]) == (55, 10)
