@@ -18,7 +18,7 @@ def engine_for(problem: Problem, keeps: bool) -> EngineName:
     has_hours = machines.pauses.any() or (machines.service_hours.end > 0).any()
     rules = has_hours, len(problem.crews), len(problem.levels)
     aims = problem.fewest_services, problem.late_jobs, keeps
-    if problem.none <= TINY or any(rules) or any(aims):
+    if problem.none <= (TINY if problem.tardiness else TINY // 2) or any(rules) or any(aims):
         return "annealing"
     if not problem.tardiness:
         return "makespan tabu"
