@@ -11,11 +11,13 @@ from jsppm.solving.arrays import Problem, Score, Solution
 from jsppm.solving.budget import Budget
 from jsppm.solving.keeping import Anchor
 from jsppm.solving.scoreboard import Scoreboard
+from jsppm.solving.search.annealing.tactics import annealing_tactics
 from jsppm.solving.search.balancing import balanced_starts, is_tight
 from jsppm.solving.search.engines import engine_for, new_engine
 from jsppm.solving.search.population import Member
 from jsppm.solving.search.starts import paced_start, rule_starts
-from jsppm.solving.search.tactics import HUGE, Standing, annealing_tactics, tabu_tactics
+from jsppm.solving.search.tabu.tactics import tabu_tactics
+from jsppm.solving.search.tactics import HUGE, Standing
 
 _RELAXED_SHARE = 0.35
 _STARTS_SHARE = 0.25  # of the time, at most

@@ -11,11 +11,12 @@ import jsppm
 from jsppm.model.plan import assemble
 from jsppm.solving.budget import Budget
 from jsppm.solving.encoding import encode
-from jsppm.solving.search import tactics
 from jsppm.solving.search.engine import Smoothing
 from jsppm.solving.search.starts import random_start, usual_ranks
+from jsppm.solving.search.tabu import tactics
 from jsppm.solving.search.tabu.runner import TabuSearch
 from jsppm.solving.search.tabu.smoothing import new_paths, smooth
+from jsppm.solving.search.tactics import Standing
 from jsppm.solving.timetable import timetable
 
 
@@ -85,6 +86,6 @@ def test_smoothing_goes_on_only_if_it_beat_the_start():
     (_, start), (_, found) = begun(problem, 0), begun(problem, 1)
     for best in (start, found):
         breeding = tactics.SmoothedBreeding(problem, np.random.default_rng(0), Budget(10), 1)
-        assert isinstance(breeding.task(tactics.Standing(start, start.score, 0, 99)), Smoothing)
-        later = breeding.task(tactics.Standing(best, start.score, 0.3, 99))
+        assert isinstance(breeding.task(Standing(start, start.score, 0, 99)), Smoothing)
+        later = breeding.task(Standing(best, start.score, 0.3, 99))
         assert (later.start is best.solution, isinstance(later, Smoothing)) == (True, best is found)
