@@ -102,7 +102,7 @@ def _paper(
 
 
 def _joint(
-    shop: Translation,
+    translation: Translation,
     settings: Settings,
     board: Scoreboard,
     first: Solution | None,
@@ -113,38 +113,42 @@ def _joint(
     """The search. With an exact solver, it pauses once for CP-SAT where a proof is likely."""
     from jsppm.solving.search.joint import Search
 
-    search = Search(shop.problem, board, settings.threads, settings.seed, anchor, first)
+    search = Search(translation.problem, board, settings.threads, settings.seed, anchor, first)
     if relaxed and not search.is_done():
         search.learn_from(relaxed, settings.seed)
-    hardness = difficulty(shop.problem)
+    hardness = difficulty(translation.problem)
     if exact and not anchor and (hardness <= MEDIUM or (search.is_tabu and hardness < NEVER)):
         pause = 0.3 + 0.7 * search.spent
         search.run(until=lambda: search.spent > pause or search.has_stalled(10))
         # A larger shop is worth a try if the search had its plan at once and has gained no more.
         share = 0.7 if hardness <= SMALL else 0.3 * (hardness <= MEDIUM or not search.gained_late)
         if not search.is_done() and share * board.budget.seconds_left > _LEAST_FOR_PROVING:
-            plan = call_exact(exact, shop, board, shop.plan(search.best.solution), share)
-            search.adopt(shop.solution(plan))
+            plan = call_exact(
+                exact, translation, board, translation.plan(search.best.solution), share
+            )
+            search.adopt(translation.solution(plan))
             disown_false_bound(board, search.best.score)
-            search.goal = shop.score(plan) if board.proven else board.bound
+            search.goal = translation.score(plan) if board.proven else board.bound
     search.run(until=lambda: search.has_stalled(2000))
     return search.finish()
 
 
-def _cheaper(shop: Translation, kept: Plan, anchor: Anchor, unmoved: Plan, found: Plan) -> Plan:
+def _cheaper(
+    translation: Translation, kept: Plan, anchor: Anchor, unmoved: Plan, found: Plan
+) -> Plan:
     """The plan that was found, if it is the better even when its moves are paid for."""
     plans = [replace(plan, moved=len(moved_operations(kept, plan))) for plan in (unmoved, found)]
-    scores = [shop.score(plan) for plan in plans]
+    scores = [translation.score(plan) for plan in plans]
     was, now = (
-        with_moves(shop.problem, score, anchor.price, plan.moved or 0)
+        with_moves(translation.problem, score, anchor.price, plan.moved or 0)
         for score, plan in zip(scores, plans, strict=True)
     )
     totals = Totals(unmoved.makespan, unmoved.tardiness, unmoved.late_jobs)
     return remembering(plans[now < was and scores[1] <= scores[0]], unmoved=totals)
 
 
-def _concluded(plan: Plan, shop: Translation, board: Scoreboard) -> Plan:
-    score = shop.score(plan)
+def _concluded(plan: Plan, translation: Translation, board: Scoreboard) -> Plan:
+    score = translation.score(plan)
     disown_false_bound(board, score)
     if not board.proven and score.services > board.bound.services:
         warn(

@@ -26,7 +26,7 @@ def difficulty(problem: Problem) -> float:
 
 def call_exact(
     exact: Callable[..., Plan],
-    shop: Translation,
+    translation: Translation,
     board: Scoreboard,
     hint: Plan | None,
     share: float,
@@ -34,7 +34,7 @@ def call_exact(
     """Give CP-SAT a share of what is left, and take over the bound that it proves."""
     budget, bound = board.budget, board.value(board.bound)
     values: set[Number | None] = set()
-    has_one_part = not (shop.problem.tardiness or shop.problem.fewest_services)
+    has_one_part = not (translation.problem.tardiness or translation.problem.fewest_services)
 
     def relay(state: Progress) -> None:
         board.proven |= state.phase == "proven"
@@ -54,7 +54,7 @@ def call_exact(
         progress=relay,
         should_stop=should_stop,
     )
-    board.bound = shop.with_value(board.bound, max(bound, plan.lower_bound))
+    board.bound = translation.with_value(board.bound, max(bound, plan.lower_bound))
     return plan
 
 
