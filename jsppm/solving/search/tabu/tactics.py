@@ -50,10 +50,11 @@ class SmoothedBreeding(BoldBreeding):
             start, (softness, share) = self._start(standing), _LATER_SMOOTHING
         # A run that is cut short has no plan worth having.
         share = min(share / max(1e-9, 1 - standing.spent), _MOST_SMOOTHING)
+        most = self._most_iterations(standing)
         iterations, seconds = math.inf, max(1e-9, share * self._budget.seconds_left)
         if self._budget.iterations:
             iterations, seconds = share * standing.iterations_left, math.inf
-        most = self._most_iterations(standing)
+            most = min(most, standing.iterations_left - int(iterations))
         return Smoothing(
             start, standing.goal, new_seed(self._rng), most, softness, iterations, seconds
         )
