@@ -13,8 +13,9 @@ from jsppm.solving.search.tabu.reassigning import best_place
 from jsppm.solving.search.tabu.state import CHOSEN, MOST_MOVES, Graph, Scratch
 
 # A move pays a toll on the processing that it adds. No one toll suits all shops, so the search
-# swings between quick machines and even loads: every so many iterations it draws one of these.
-_HIGHEST_TOLL, _HALVINGS, _TOLL_PERIOD = 8, 10, 128
+# swings between quick machines and even loads: every so often it draws the least, doubled by lot.
+_LEAST_TOLL, _TOLL_PERIOD = 1 / 64, 128
+_TOLLS, _TOLLS_WITH_WEAR = 10, 7
 _SAMPLE = 64  # about so many operations of a longer path are tried on other machines
 _TIE = 0.001  # less than any difference that counts
 # A shift is ranked by one number: its estimate, then its place in the list, scrambled by lot.
@@ -71,7 +72,8 @@ def _consider_other_machines(
     nodes, run, move = graph.nodes, graph.run[0], scratch.moves[MOST_MOVES]
     path = scratch.path[scratch.edges[blocks] : network.none]
     if run.iteration % _TOLL_PERIOD == 1:
-        run.toll = _HIGHEST_TOLL / (1 << below(run.stream, _HALVINGS))
+        doublings = below(run.stream, _TOLLS_WITH_WEAR if run.wears else _TOLLS)
+        run.toll = _LEAST_TOLL * (1 << doublings)
     for op in path:
         if len(path) > _SAMPLE and below(run.stream, len(path)) >= _SAMPLE:
             continue
