@@ -1,6 +1,6 @@
 """The tardiness of order books, with the time and memory of the whole process.
 
-    python benchmarks/order_books.py SHOP.json... [--beside JSPPM] [-- FLAG...]
+    python benchmarks/order_books.py [--beside JSPPM] SHOP.json... [-- FLAG...]
 
 The flags go to `jsppm solve`. `--beside` names the command of another version, to run in turn.
 """
