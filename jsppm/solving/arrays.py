@@ -177,3 +177,7 @@ def split_operations(problem: Problem) -> Integers:
     machines = problem.machines
     prepared = (machines.setup_crew != NO_CREW) | (machines.service_crew != NO_CREW)
     return np.bincount(problem.options.op, prepared[problem.options.machine]) > 0
+
+
+def has_downtime(problem: Problem) -> bool:
+    return bool((problem.machines.first_stop < problem.machines.end_stop).any())

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from jsppm.solving.arrays import NO_CREW, Problem, arcs
+from jsppm.solving.arrays import NO_CREW, Problem, arcs, has_downtime
 from jsppm.solving.keeping import Anchor
 from jsppm.solving.search.engine import TINY, Engine
 from jsppm.solving.search.tabu.lanes import WIDTH
@@ -29,8 +29,7 @@ def engine_for(problem: Problem, keeps: bool) -> EngineName:
 
 def suits_smoothing(problem: Problem) -> bool:
     """It only reorders machines, and takes an operation to last as long wherever it goes."""
-    machines = problem.machines
-    order_matters = machines.families.any() or (machines.first_stop < machines.end_stop).any()
+    order_matters = problem.machines.families.any() or has_downtime(problem)
     is_rigid = len(problem.options) < _FEW_OPTIONS * problem.none
     return problem.none >= _LARGE and is_rigid and not order_matters
 

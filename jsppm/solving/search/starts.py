@@ -5,7 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from jsppm.solving.arrays import INDEX, NEVER, Integers, Problem, Solution, least, longest_from
+from jsppm.solving.arrays import (
+    INDEX,
+    NEVER,
+    Integers,
+    Problem,
+    Solution,
+    has_downtime,
+    least,
+    longest_from,
+)
 from jsppm.solving.ordering import by_time
 from jsppm.solving.search.bottlenecks import ends_by_bottleneck
 from jsppm.solving.search.dispatch import dispatch
@@ -18,11 +27,8 @@ _PATIENCES = 1, 0.4, 3  # in mean jobs
 def rule_starts(problem: Problem) -> Iterator[Solution]:
     """A plan by each rule, the likeliest first; thrifty as well where order can waste time."""
     machines = problem.machines
-    wasteful = (
-        (machines.interval < NEVER).any()
-        or machines.families.any()
-        or (machines.first_stop < machines.end_stop).any()
-    )
+    wears = (machines.interval < NEVER).any()
+    wasteful = wears or machines.families.any() or has_downtime(problem)
     for urgency in _rules(problem):
         for lookahead in (_LOOKAHEAD, 1)[:: -1 if problem.tardiness else 1] if wasteful else (1,):
             yield dispatch(problem, _ranks(urgency), lookahead)

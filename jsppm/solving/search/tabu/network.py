@@ -19,6 +19,7 @@ from jsppm.solving.arrays import (
     Records,
     Solution,
     arcs,
+    has_downtime,
     processing_order,
     records,
 )
@@ -96,12 +97,11 @@ class Junctions:
             len(problem.machines) + np.arange(2 * count) // 2,
             NEVER,
         )
-        has_stops = (problem.machines.first_stop < problem.machines.end_stop).any()
         self.network = Network(
             links,
             np.append(problem.options, options).view(np.recarray),
             np.append(problem.machines, machines).view(np.recarray),
-            problem.windows if has_stops else problem.windows[:0],
+            problem.windows if has_downtime(problem) else problem.windows[:0],
             problem.changeovers,
             problem.attached,
             problem.merged,
