@@ -10,7 +10,7 @@ from jsppm.solving.search.tabu.memory import is_tabu
 from jsppm.solving.search.tabu.neighbourhood import list_moves, write_shift
 from jsppm.solving.search.tabu.network import Network
 from jsppm.solving.search.tabu.reassigning import best_place
-from jsppm.solving.search.tabu.state import CHOSEN, MOST_MOVES, Graph, Scratch
+from jsppm.solving.search.tabu.state import CHOSEN, MOST_MOVES, MOST_SHIFTS, Graph, Scratch
 
 # A move pays a toll on the processing that it adds. No one toll suits all shops, so the search
 # swings between quick machines and even loads: every so often it draws the least, doubled by lot.
@@ -19,13 +19,13 @@ _TOLLS, _TOLLS_WITH_WEAR = 10, 7
 _SAMPLE = 64  # about so many operations of a longer path are tried on other machines
 _TIE = 0.001  # less than any difference that counts
 # A shift is ranked by one number: its estimate, then its place in the list, scrambled by lot.
-_BITS = 11
+_BITS = MOST_SHIFTS.bit_length()
 _PLACES, _FAR = 2**_BITS - 1, NEVER >> _BITS + 1
 
 
 @inline
 def choose_move(network: Network, graph: Graph, scratch: Scratch, blocks: int) -> bool:
-    """Write it to `moves[CHOSEN]`, if there is one. When all are tabu, it is any."""
+    """Write it to `moves[CHOSEN]`, if there is one. When all are tabu, any along a machine."""
     run, moves = graph.run[0], scratch.moves
     shifts, count = list_moves(network, graph, scratch, blocks)
     lowest = _choose_shift(network, graph, scratch, shifts)

@@ -27,7 +27,7 @@ _WEIGHTS = np.dtype([(name, np.float64) for name in ("head", "tail", "by_job", "
 _AHEAD = -1.0  # the head of an operation that the pass has not reached
 _HEAT = 0.38  # a swap that makes its paths x times as heavy has a chance of x^(-1 / heat)
 _LOTS = 1024
-LONGEST = 1000  # softnesses: the longest makespan whose weight a float can hold
+_LONGEST = 1000  # softnesses: the longest makespan whose weight a float can hold
 
 
 @bundle
@@ -55,7 +55,7 @@ def smooth(network: Network, graph: Graph, paths: Paths, softness: float, passes
     Should a weight overflow after all, comparisons fail and its operations stay as they are.
     """
     run, weights = graph.run[0], paths.weights
-    softness = max(softness, run.makespan / LONGEST)
+    softness = max(softness, run.makespan / _LONGEST)
     for op in graph.order:
         node = graph.nodes[op]
         weights[op].by_job = math.exp((node.job_arc + node.processing) / softness)

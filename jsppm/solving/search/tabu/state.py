@@ -95,6 +95,7 @@ RUN = np.dtype(
 MOST_MOVES = 1024
 CHOSEN = MOST_MOVES + 1  # the row of the next move; the one before takes those that find no room
 REACH = 48  # the most operations that a shift passes
+MOST_SHIFTS = MOST_MOVES + 4 * REACH  # the last block is listed whole
 MOST_LABELS = 6
 TABU_BITS = 14
 
@@ -148,7 +149,7 @@ def new_scratch(network: Network) -> Scratch:
     return Scratch(
         path=np.zeros(size, INDEX),
         edges=np.zeros(size + 1, INDEX),
-        shifts=records(MOST_MOVES + 4 * REACH, SHIFT),
+        shifts=records(MOST_SHIFTS, SHIFT),
         moves=records(CHOSEN + 1, MOVE),
         cursors=np.zeros(len(network.machines), INDEX),
         marks=np.zeros(size, np.uint8),
