@@ -57,11 +57,12 @@ def run(
         if board.proven or translation.score(start) == board.bound or budget.interrupted:
             return _concluded(replace(start, method=method), translation, board)
     relaxed = relaxed_for_tabu(problem) if engine == "annealing" and not keep else None
-    engines: list[EngineName] = [engine, "makespan tabu"] if relaxed else [engine]
-    if method != "exact" or start:
+    engines: list[EngineName] = []
+    if method != "exact":
+        engines = [engine, "makespan tabu"] if relaxed else [engine]
+    if engines or start:
         with budget.paused():
-            needed = [] if method == "exact" else engines
-            warm_up(problem, settings.threads, board.tell_compiling, needed)
+            warm_up(problem, settings.threads, board.tell_compiling, engines)
     first = translation.solution(start) if start else None
     anchor = translation.anchor(keep, move_cost) if keep else None
 
