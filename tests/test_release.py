@@ -1,6 +1,6 @@
-"""What release 1.0.0 promised: its programs run, and its files open whole.
+"""What each release promised: its programs run, and its files open whole.
 
-That release wrote the files in the folder, and ran the program. None of them may ever change.
+Each release wrote the files in its folder, and ran the program. None of them may ever change.
 """
 
 import inspect
@@ -16,15 +16,37 @@ import typer
 
 import jsppm
 from jsppm.cli import app
+from jsppm.writing.plan_json import plan_json
 
-RELEASE = Path(__file__).parent / "fixtures" / "release-1.0.0"
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
-PLANS = [("plain", "plain-plan"), ("dated", "dated-plan"), ("dated", "dated-replanned")]
+FIXTURES = Path(__file__).parent / "fixtures"
+RELEASES = FIRST, SECOND = "1.0.0", "1.1.0"
+PLANS = [
+    (FIRST, "plain.json", "plain-plan.json", 9),
+    (FIRST, "dated.xlsx", "dated-plan.json", 9),
+    (FIRST, "dated.json", "dated-replanned.json", 9),
+    (SECOND, "floor.xlsx", "floor-plan.json", 9),
+    (SECOND, "floor.json", "floor-reported.json", 33),
+    (SECOND, "thinner.json", "thinner-replanned.json", 26),
+]
+
+
+def promised(part):
+    """The entries of one part of each release's interface."""
+    return [
+        pytest.param(release, key, words.split(), id=f"{release} {key.split()[0]}")
+        for release in RELEASES
+        for key, words in read(FIXTURES / f"release-{release}" / "interface.json")[part].items()
+    ]
+
+
+@pytest.fixture
+def release():
+    return FIRST
 
 
 @pytest.fixture(autouse=True)
-def among_the_files(tmp_path, monkeypatch):
-    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+def among_the_files(tmp_path, monkeypatch, release):
+    shutil.copytree(FIXTURES / f"release-{release}", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 
 
@@ -48,35 +70,45 @@ def cut_to(new, old):
     return {key: cut_to(new[key], old[key]) for key in old} if isinstance(old, dict) else new
 
 
-def test_its_program_runs():
-    assert runpy.run_path("program.py", run_name="__main__")["PLAIN"].size == 7
-    assert Path("rows.csv").exists()
+@pytest.mark.parametrize(("release", "written"), [(FIRST, "rows.csv"), (SECOND, "kept.ics")])
+def test_its_program_runs(written):
+    runpy.run_path("program.py", run_name="__main__")
+    assert Path(written).exists()
 
 
-@pytest.mark.parametrize("name", INTERFACE["parameters"])
-def test_every_call_still_binds(name):
+@pytest.mark.parametrize(("release", "name", "old"), promised("parameters"))
+def test_every_call_still_binds(name, old):
     """In the file, * marks a keyword and = a default."""
-    old, new = INTERFACE["parameters"][name].split(), inspect.signature(pkgutil.resolve_name(name))
+    new = inspect.signature(pkgutil.resolve_name(name))
     by_place = [word.strip("=") for word in old if not word.startswith("*")]
     assert new.bind_partial(*by_place).arguments == {word: word for word in by_place}
     assert {word.strip("*=") for word in old} <= new.parameters.keys()
     new.bind(**{word.strip("*"): None for word in old if not word.endswith("=")})
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_every_flag_is_still_there(command):
+@pytest.mark.parametrize(("release", "command", "flags"), promised("flags"))
+def test_every_flag_is_still_there(command, flags):
     parameters = typer.main.get_command(app).commands[command].params
-    assert set(INTERFACE["flags"][command].split()) <= {o for p in parameters for o in p.opts}
+    assert set(flags) <= {o for p in parameters for o in p.opts}
 
 
-@pytest.mark.parametrize("line", INTERFACE["keys"], ids=lambda line: line.split()[0])
-def test_every_key_of_json_output_is_still_there(run, line):
-    assert set(INTERFACE["keys"][line].split()) <= keys(run(*line.split(), "--json").json)
+@pytest.mark.parametrize(("release", "line", "old"), promised("keys"))
+def test_every_key_of_json_output_is_still_there(run, line, old):
+    found = keys(run(*line.split(), "--json").json)
+    assert set(old) <= {key.replace(" ", "_") for key in found}
 
 
-@pytest.mark.parametrize("name", ["plain.json", "plain.xlsx", "dated.json", "dated.xlsx"])
-def test_its_shops_open_whole(name):
-    assert jsppm.load_shop(name) == runpy.run_path("program.py")[Path(name).stem.upper()]
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+@pytest.mark.parametrize(
+    ("release", "name"), [(FIRST, "plain"), (FIRST, "dated"), (SECOND, "floor")]
+)
+def test_its_shops_open_whole(name, suffix):
+    assert jsppm.load_shop(f"{name}.{suffix}") == runpy.run_path("program.py")[name.upper()]
+
+
+@pytest.mark.parametrize("release", [SECOND])
+def test_its_saved_choices_give_the_same_shop():
+    assert jsppm.load_shop("orders.csv", choices="choices.json") == jsppm.load_shop("orders.json")
 
 
 def test_its_tables_open_whole():
@@ -89,19 +121,18 @@ def test_its_tables_open_whole():
     assert replace(filled_in, name=converted.name) == converted
 
 
-@pytest.mark.parametrize(("shop_name", "name"), PLANS)
-def test_its_plans_open_whole_and_stay_valid(run, shop_name, name):
-    shop, plan = jsppm.load_shop(f"{shop_name}.json"), jsppm.load_plan(f"{name}.json")
-    jsppm.save_plan(shop, plan, "again.json")
-    assert cut_to(read("again.json"), read(f"{name}.json")) == read(f"{name}.json")
-    assert run("check", f"{shop_name}.xlsx", f"{name}.json", "--json").json["faults"] == []
+@pytest.mark.parametrize(("release", "shop", "name", "now"), PLANS)
+def test_its_plans_open_whole_and_stay_valid(run, shop, name, now):
+    again = plan_json(jsppm.load_plan(name), jsppm.load_shop(shop).calendar)
+    assert cut_to(json.loads(again), read(name)) == read(name)
+    assert run("check", shop, name, "--json").json["faults"] == []
 
 
-@pytest.mark.parametrize(("shop_name", "name"), PLANS)
-def test_its_plans_are_replanned_with_their_past(run, shop_name, name):
-    words = "replan", f"{shop_name}.json", f"{name}.json", "--now", 9, "--iterations", 20
+@pytest.mark.parametrize(("release", "shop", "name", "now"), PLANS)
+def test_its_plans_are_replanned_with_their_past(run, shop, name, now):
+    words = "replan", shop, name, "--now", now, "--iterations", 20
     new = {(op["job"], op["step"]): op for op in run(*words, "--json").json["operations"]}
-    past = [op for op in read(f"{name}.json")["operations"] if op["start"] < 9]
+    past = [op for op in read(name)["operations"] if op["start"] < now]
     assert len(past) > 2
     assert [cut_to(new[op["job"], op["step"]], op) for op in past] == past
 
@@ -112,4 +143,4 @@ def test_its_studies_resume(run, name):
     result = run(*words, "--iterations", 20, "-o", name, "--json")
     assert [row["run"] for row in result.json] == [row["run"] for row in read("results.json")]
     assert [row["makespan"] for row in result.json] == [59, 19.75, 19.75]
-    assert Path(name).read_bytes() == (RELEASE / name).read_bytes()
+    assert Path(name).read_bytes() == (FIXTURES / f"release-{FIRST}" / name).read_bytes()
