@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from jsppm.analysis.causes import main_cause
+from jsppm.analysis.explain import Explanation
+from jsppm.analysis.figures import Figures, JobFigures
+from jsppm.analysis.suggestions import Suggestion
 from jsppm.cli import terminal
 from jsppm.model.errors import listed
 from jsppm.model.ticks import Number, tidy
 from jsppm.model.words import counted
-from jsppm.planning.causes import main_cause
-from jsppm.planning.explain import Explanation
-from jsppm.planning.figures import Figures, JobFigures
-from jsppm.planning.suggestions import Suggestion
 from jsppm.writing import wording
 from jsppm.writing.wording import brief, length, percent
 

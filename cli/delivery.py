@@ -5,12 +5,12 @@ from pathlib import Path
 
 import typer
 
+from jsppm.analysis.figures import Figures
 from jsppm.cli import report, terminal
 from jsppm.cli.today import Today
 from jsppm.model.errors import InputError
 from jsppm.model.memory import known_breakdowns, with_breakdowns
 from jsppm.model.plan import Interrupted, Plan
-from jsppm.planning.figures import Figures
 from jsppm.writing.plan_json import plan_json
 from jsppm.writing.save import require_dates, write_plan
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
+from jsppm.analysis.figures import CrewFigures, Figures, MachineFigures
+from jsppm.analysis.workload import Workload, spells, stages, working_hours
 from jsppm.cli.terminal import line, out, plain
 from jsppm.model.plan import Service
 from jsppm.model.stopwatch import Ticks
-from jsppm.planning.figures import CrewFigures, Figures, MachineFigures
-from jsppm.planning.workload import Workload, spells, stages, working_hours
 from jsppm.writing.charts.ticks import day_ticks
 from jsppm.writing.wording import brief, short_names
 

@@ -7,6 +7,7 @@ import msgspec
 import typer
 
 import jsppm
+from jsppm.analysis.figures import Figures
 from jsppm.cli import answers, terminal
 from jsppm.cli.delivery import deliver
 from jsppm.cli.live import live_line
@@ -29,7 +30,6 @@ from jsppm.model.plan import Plan, completions
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.planning.figures import Figures
 from jsppm.reading.dates import stamp
 from jsppm.writing.plan_json import plan_json
 from jsppm.writing.save import PLAN_FORMS

@@ -41,9 +41,9 @@ from jsppm.model.errors import InputError, at, warn
 from jsppm.model.given import Given
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.ticks import amount
-from jsppm.planning.reliability.advice import policy_of
-from jsppm.planning.reliability.tradeoff import USUAL_THRESHOLDS
 from jsppm.reading.times import Timeline
+from jsppm.reliability.advice import policy_of
+from jsppm.reliability.tradeoff import USUAL_THRESHOLDS
 from jsppm.writing.files import write_atomically
 from jsppm.writing.sheets import csv_bytes, workbook_bytes
 from jsppm.writing.shop_table import machines_page

@@ -4,14 +4,14 @@ from dataclasses import asdict, replace
 from decimal import Decimal
 from string import ascii_lowercase
 
+from jsppm.analysis.figures import Figures, shown
 from jsppm.cli import report, terminal
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.planning.figures import Figures, shown
-from jsppm.planning.reliability.advice import Fit, remark_on, title_of
-from jsppm.planning.reliability.simulation import Simulation
-from jsppm.planning.reliability.tradeoff import Choice, expected_value
+from jsppm.reliability.advice import Fit, remark_on, title_of
+from jsppm.reliability.simulation import Simulation
+from jsppm.reliability.tradeoff import Choice, expected_value
 from jsppm.writing.tradeoff_files import (
     THRESHOLD_MEANS,
     choice_rows,

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
 
+from jsppm.analysis.figures import CrewFigures, Figures, MachineFigures
 from jsppm.cli import terminal
 from jsppm.cli.gantt import draw_gantt
 from jsppm.model.plan import Service, span
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
 from jsppm.model.words import counted
-from jsppm.planning.figures import CrewFigures, Figures, MachineFigures
 from jsppm.writing import wording
 from jsppm.writing.wording import brief, percent
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import jsppm
+from jsppm.analysis.figures import shown
 from jsppm.cli.shop_flags import ShopFileFlags
 from jsppm.model.errors import at, note
 from jsppm.model.plan import Plan, remembering
@@ -12,7 +13,6 @@ from jsppm.model.plan_dates import on_calendar
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.model.words import counted
-from jsppm.planning.figures import shown
 from jsppm.planning.outset import at_outset, outset_of, with_past_done, without_spared
 from jsppm.planning.reported_wear import with_wear
 from jsppm.reading.load import warn_of_unmetered

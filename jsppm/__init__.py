@@ -3,24 +3,24 @@
 The names in `__all__` are the public interface. Every module below this one is private.
 """
 
+from jsppm.analysis.causes import Cause
+from jsppm.analysis.explain import Bottleneck, Explanation, explain
+from jsppm.analysis.suggestions import Suggestion
+from jsppm.checking.check import check
 from jsppm.model.calendar import Calendar, Shift
-from jsppm.model.check import check
 from jsppm.model.errors import InputError, InputWarning
 from jsppm.model.job import Job, Operation, Option
 from jsppm.model.machine import Changeover, Crew, Machine, Running
 from jsppm.model.maintenance import Level, Maintenance, Repair
 from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
 from jsppm.model.shop import Shop
-from jsppm.planning.causes import Cause
-from jsppm.planning.explain import Bottleneck, Explanation, explain
 from jsppm.planning.just_in_time import just_in_time
 from jsppm.planning.quote import Offer, Quote, quote
-from jsppm.planning.reliability.advice import Fit
-from jsppm.planning.reliability.simulation import Simulation, simulate
-from jsppm.planning.reliability.tradeoff import Choice, tradeoff
 from jsppm.planning.replan import replan
-from jsppm.planning.suggestions import Suggestion
 from jsppm.reading.load import load_plan, load_shop
+from jsppm.reliability.advice import Fit
+from jsppm.reliability.simulation import Simulation, simulate
+from jsppm.reliability.tradeoff import Choice, tradeoff
 from jsppm.solving.solve import solve
 from jsppm.studies.bench import bench
 from jsppm.studies.fit import fit

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ("model", "solving", "planning", "reading", "writing", "studies")
+LAYERS = "model checking solving planning analysis reliability reading writing studies".split()
 
 
 def imports(path):

@@ -2,8 +2,8 @@
 
 from datetime import date, datetime, time, timedelta
 
+from jsppm.checking.check import check
 from jsppm.model.calendar import Calendar
-from jsppm.model.check import check
 from jsppm.model.errors import InputError, listed
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop

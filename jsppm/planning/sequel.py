@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from jsppm.model.check import as_printed, check, require_related
+from jsppm.checking.check import as_printed, check, require_related
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.memory import Breakdown, Memory, known_breakdowns, with_breakdowns
 from jsppm.model.plan import (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from jsppm.model.check import check, require_related
+from jsppm.checking.check import check, require_related
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.plan import Interrupted, Method, Plan, Progress, Setups, with_bound
 from jsppm.model.plan_dates import on_calendar

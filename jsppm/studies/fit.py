@@ -6,10 +6,10 @@ from jsppm.model.calendar import Unit
 from jsppm.model.maintenance import law_parameter
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.ticks import Number, amount
-from jsppm.planning.reliability.advice import Fit, advise
 from jsppm.reading.dates import DateOrder
 from jsppm.reading.load import Source
 from jsppm.reading.user_hints import DecimalMark, Reading
+from jsppm.reliability.advice import Fit, advise
 
 
 def fit(

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
+from jsppm.analysis.figures import Figures, JobFigures, MachineFigures
 from jsppm.model.plan import Activity, Service
 from jsppm.model.ticks import Number
-from jsppm.planning.figures import Figures, JobFigures, MachineFigures
 from jsppm.writing import wording
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from jsppm.analysis.figures import Figures
+from jsppm.analysis.workload import Stage, stages
 from jsppm.model.plan import Service
 from jsppm.model.ticks import Number
-from jsppm.planning.figures import Figures
-from jsppm.planning.workload import Stage, stages
 from jsppm.writing import wording
 from jsppm.writing.dispatch_list import DispatchList, Line
 from jsppm.writing.sheet_layout import Layout

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from jsppm.analysis.figures import Figures, JobFigures
 from jsppm.model.plan import Service, dates_of
-from jsppm.planning.figures import Figures, JobFigures
 from jsppm.writing import wording
 from jsppm.writing.dispatch_list import DispatchList
 from jsppm.writing.sheets import Page, Value, csv_bytes

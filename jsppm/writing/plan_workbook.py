@@ -6,9 +6,9 @@ Programs read these sheets, so new sheets and columns go after the old ones.
 from collections.abc import Sequence
 from datetime import date
 
+from jsppm.analysis.figures import Figures
+from jsppm.analysis.workload import Load, Stage
 from jsppm.model.plan import Activity, Service, dates_of
-from jsppm.planning.figures import Figures
-from jsppm.planning.workload import Load, Stage
 from jsppm.writing import wording
 from jsppm.writing.dispatch_list import DispatchList, Line
 from jsppm.writing.pin_up import pin_up

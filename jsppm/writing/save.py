@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
-from jsppm.model.check import check_but_for_services
+from jsppm.analysis.figures import Figures
+from jsppm.checking.check import check_but_for_services
 from jsppm.model.errors import InputError, at, listed
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
-from jsppm.planning.figures import Figures
 from jsppm.reading.files import PathLike
 from jsppm.writing.files import write_atomically
 from jsppm.writing.plan_csv import plan_csv

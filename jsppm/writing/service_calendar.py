@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from uuid import NAMESPACE_URL, uuid5
 
+from jsppm.analysis.figures import Figures, ServiceFigures
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, printable, warn
 from jsppm.model.plan import moments
 from jsppm.model.shop import Shop
-from jsppm.planning.figures import Figures, ServiceFigures
 from jsppm.writing.wording import ROUTINE, length
 
 _OCTETS = 75  # of a line, at most

@@ -9,7 +9,7 @@ from typing import Any
 from jsppm.model.errors import listed
 from jsppm.model.shop import Shop
 from jsppm.model.words import counted
-from jsppm.planning.reliability.tradeoff import Choice, expected_value
+from jsppm.reliability.tradeoff import Choice, expected_value
 from jsppm.writing.documents import dump
 from jsppm.writing.files import write_atomically
 from jsppm.writing.save import form_of, writing

@@ -7,16 +7,9 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 
-from jsppm.model.errors import listed
-from jsppm.model.memory import Totals
-from jsppm.model.plan import Plan, Setups
-from jsppm.model.plan_dates import on_calendar
-from jsppm.model.shop import Objective, Shop
-from jsppm.model.ticks import Number, tidy
-from jsppm.model.words import counted
-from jsppm.planning.causes import Cause
-from jsppm.planning.causes import main_cause as main_of
-from jsppm.planning.figures import (
+from jsppm.analysis.causes import Cause
+from jsppm.analysis.causes import main_cause as main_of
+from jsppm.analysis.figures import (
     CrewFigures,
     Figures,
     JobFigures,
@@ -24,6 +17,13 @@ from jsppm.planning.figures import (
     ServiceFigures,
     shown,
 )
+from jsppm.model.errors import listed
+from jsppm.model.memory import Totals
+from jsppm.model.plan import Plan, Setups
+from jsppm.model.plan_dates import on_calendar
+from jsppm.model.shop import Objective, Shop
+from jsppm.model.ticks import Number, tidy
+from jsppm.model.words import counted
 
 AIMS: dict[Objective, str] = {
     "makespan": "finish all work as early as possible",

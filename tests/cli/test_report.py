@@ -4,8 +4,8 @@ import pytest
 from rich.cells import cell_len
 from worked_week import plan_before, worked_week
 
+from jsppm.analysis.figures import Figures
 from jsppm.cli import report, terminal
-from jsppm.planning.figures import Figures
 
 
 @pytest.fixture

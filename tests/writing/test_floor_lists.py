@@ -8,8 +8,8 @@ import pytest
 from worked_week import plan_before, worked_week
 
 import jsppm
+from jsppm.analysis.figures import Figures
 from jsppm.model.plan import remembering
-from jsppm.planning.figures import Figures
 from jsppm.writing.save import require_dates, write_plan
 
 SHOP, PLAN = worked_week()

@@ -11,7 +11,7 @@ import pytest
 from shops import AWKWARD_NAMES, awkward_shop, solve
 
 import jsppm
-from jsppm.planning.figures import Figures
+from jsppm.analysis.figures import Figures
 from jsppm.writing.files import write_atomically
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from jsppm.model.errors import InputError, at, listed, note, quoted, warn
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.words import counted
-from jsppm.planning.reliability.lives import Life, Log
 from jsppm.reading.failures.layout import settle
 from jsppm.reading.failures.table import Cells, find_log
 from jsppm.reading.failures.words import Event
@@ -16,6 +15,7 @@ from jsppm.reading.files import is_path
 from jsppm.reading.tables.grid import Row
 from jsppm.reading.tables.load import load_sheets
 from jsppm.reading.user_hints import Reading
+from jsppm.reliability.lives import Life, Log
 
 _ENDS = ("end", "end_time", "downtime")
 _MEANINGS = {"failure": "a failure", "service": "no failure", "running": "still running"}

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from html import escape
 
+from jsppm.analysis.figures import Figures, shown
+from jsppm.analysis.workload import stages
 from jsppm.model.errors import printable
 from jsppm.model.plan import Plan, Service, dating, span
 from jsppm.model.words import counted
-from jsppm.planning.figures import Figures, shown
-from jsppm.planning.workload import stages
 from jsppm.writing import wording
 from jsppm.writing.charts.colours import JOB_COLOURS
 from jsppm.writing.charts.rows import KINDS, Bar, Row, Rows

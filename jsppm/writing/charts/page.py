@@ -6,8 +6,8 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
+from jsppm.analysis.figures import Figures, shown
 from jsppm.model.words import counted
-from jsppm.planning.figures import Figures, shown
 from jsppm.writing import wording
 from jsppm.writing.charts.page_data import page_data
 from jsppm.writing.wording import brief, percent

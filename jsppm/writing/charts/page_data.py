@@ -4,14 +4,14 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
+from jsppm.analysis.figures import CrewFigures, Figures, JobFigures, MachineFigures, deadline
+from jsppm.analysis.workload import stages, working_hours
 from jsppm.model.calendar import SECONDS
 from jsppm.model.hours import Hours, Roster, hours_of
 from jsppm.model.machine import KINDS
 from jsppm.model.plan import Activity, Service
 from jsppm.model.ticks import Number, Scale, in_full
 from jsppm.model.wear import Use
-from jsppm.planning.figures import CrewFigures, Figures, JobFigures, MachineFigures, deadline
-from jsppm.planning.workload import stages, working_hours
 from jsppm.writing import wording
 from jsppm.writing.charts import colours
 from jsppm.writing.dispatch_list import DispatchList

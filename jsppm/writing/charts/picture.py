@@ -12,9 +12,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from jsppm.analysis.figures import Figures
 from jsppm.model.errors import printable
 from jsppm.model.plan import span
-from jsppm.planning.figures import Figures
 from jsppm.writing import wording
 from jsppm.writing.charts.canvas import canvas
 from jsppm.writing.charts.colours import CRITICAL, DOWNTIME, INK, RISK

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from jsppm.analysis.figures import CrewFigures, Figures, MachineFigures
+from jsppm.analysis.workload import Stage, Workload, spells, stages, working_hours
 from jsppm.model.plan import Activity, Service
 from jsppm.model.stopwatch import Ticks
-from jsppm.planning.figures import CrewFigures, Figures, MachineFigures
-from jsppm.planning.workload import Stage, Workload, spells, stages, working_hours
 from jsppm.writing.charts import colours
 from jsppm.writing.wording import percent, service_name, short_names
 

@@ -2,8 +2,8 @@
 
 from datetime import date, datetime, time, timedelta
 
+from jsppm.analysis.figures import Figures
 from jsppm.model.ticks import Number
-from jsppm.planning.figures import Figures
 
 
 def day_ticks(figures: Figures, since: Number, most: int) -> list[tuple[Number, date]]:

@@ -8,7 +8,7 @@ from shops import AWKWARD_NAMES, awkward_shop, solve
 from worked_week import plan_before, worked_week
 
 from jsppm import Calendar, Job, Machine, Maintenance, Operation, Shift, Shop
-from jsppm.planning.figures import Figures
+from jsppm.analysis.figures import Figures
 from jsppm.writing.charts import colours
 from jsppm.writing.save import write_plan
 

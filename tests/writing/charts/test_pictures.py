@@ -11,7 +11,7 @@ from matplotlib import font_manager
 from worked_week import worked_week
 
 import jsppm
-from jsppm.planning.figures import Figures
+from jsppm.analysis.figures import Figures
 from jsppm.writing.charts.rows import Rows
 
 SHOP, PLAN = worked_week()

@@ -8,8 +8,8 @@ from worked_week import worked_week
 
 import jsppm
 from jsppm import Calendar, Crew, Job, Machine, Operation, PlannedOperation, Shift, Shop
+from jsppm.analysis.figures import Figures
 from jsppm.model.plan import assemble, remembering
-from jsppm.planning.figures import Figures
 from jsppm.writing import wording
 
 WEEK = Figures(*worked_week())

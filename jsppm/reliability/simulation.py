@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import TYPE_CHECKING
 
-from jsppm.model.check import check_but_for_services
+from jsppm.checking.check import check_but_for_services
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.limits import MAX_RUNS
 from jsppm.model.memory import known_breakdowns, with_breakdowns
@@ -103,7 +103,7 @@ def rehearse(shop: Shop, plan: Plan, runs: int, seed: int) -> Simulation:
     """As `simulate`, with nothing checked: the services may be those of another interval."""
     import numpy as np  # with numba, it takes most of a second to import
 
-    from jsppm.planning.reliability.rehearsal import Rehearsal
+    from jsppm.reliability.rehearsal import Rehearsal
 
     model, planned = Rehearsal(shop, plan), completions(plan.operations)
     targets = {job.name: planned[job.name] if job.due is None else job.due for job in model.jobs}

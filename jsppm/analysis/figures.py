@@ -6,6 +6,11 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
+from jsppm.analysis.causes import Cause, Causes
+from jsppm.analysis.changes import Changes, changes
+from jsppm.analysis.periods import Periods, periods
+from jsppm.analysis.routes import Routes
+from jsppm.analysis.workload import Load, Spell, Stage, Workload, spells, stages, working_hours
 from jsppm.model.hours import Hours
 from jsppm.model.job import Job
 from jsppm.model.machine import Crew, Machine
@@ -15,11 +20,6 @@ from jsppm.model.stopwatch import Ticks, measured
 from jsppm.model.stopwatch import shown as as_number
 from jsppm.model.ticks import Number
 from jsppm.model.wear import Use, uses
-from jsppm.planning.causes import Cause, Causes
-from jsppm.planning.changes import Changes, changes
-from jsppm.planning.periods import Periods, periods
-from jsppm.planning.routes import Routes
-from jsppm.planning.workload import Load, Spell, Stage, Workload, spells, stages, working_hours
 
 _MOST_AHEAD = 6  # jobs named of a queue
 

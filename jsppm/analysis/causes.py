@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from jsppm.analysis.machine_time import WITHOUT_CREW, MachineTime, State
 from jsppm.model.errors import listed
 from jsppm.model.job import Job
 from jsppm.model.plan import Plan, PlannedOperation
@@ -12,7 +13,6 @@ from jsppm.model.shop import Shop
 from jsppm.model.stopwatch import Ticks, shown
 from jsppm.model.ticks import Number, tidy
 from jsppm.planning.course import Course, Slot
-from jsppm.planning.machine_time import WITHOUT_CREW, MachineTime, State
 
 Reason = Literal[
     "work", "setup", "wait", "part", "queue", "service", "crew", "downtime", "closed", "idle"

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from jsppm.model.check_machine import Hold, MachineCheck, Steps, name_of
+from jsppm.checking.machine import Hold, MachineCheck, Steps, name_of
 from jsppm.model.errors import InputError, listed
 from jsppm.model.job import Job
 from jsppm.model.limits import MAX_DECIMALS

@@ -8,7 +8,7 @@ from jsppm.model.errors import warn
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.partial_maintenance import EVERY_MACHINE, Policy
 from jsppm.model.ticks import Number, rounded
-from jsppm.planning.reliability.lives import Log
+from jsppm.reliability.lives import Log
 
 _USUAL_THRESHOLD = Decimal("0.1")
 _ENOUGH_FAILURES = 5
@@ -44,7 +44,7 @@ class Fit:
 
 def advise(name: str, log: Log, given: Policy) -> Fit:
     """`given` is what the user says of the threshold, and of the costs of services and repairs."""
-    from jsppm.planning.reliability import fitting  # scipy is slow to import
+    from jsppm.reliability import fitting  # scipy is slow to import
 
     laws, threshold = fitting.fit_laws(log.lives[name]), given.threshold or _USUAL_THRESHOLD
     cheapest = None

@@ -5,8 +5,8 @@ from shops import SETUPS, mixed_shop, solve
 
 import jsppm
 from jsppm import Crew, Job, Machine, Maintenance, Operation, PlannedOperation, Service, Shop
+from jsppm.analysis.causes import Causes, main_cause
 from jsppm.model.plan import assemble, completions
-from jsppm.planning.causes import Causes, main_cause
 from jsppm.planning.course import Course
 
 SHOP = Shop(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
-from jsppm.planning.reliability.lives import Life
+from jsppm.reliability.lives import Life
 
 CONFIDENCE = 0.95
 MOST_SHAPE = 200.0  # lives then lie within about 1% of each other

@@ -21,7 +21,7 @@ from jsppm.model.shop import Shop
 from jsppm.model.stopwatch import Stopwatch, Ticks, measured
 from jsppm.model.ticks import Number
 from jsppm.model.wear import Use, uses
-from jsppm.planning.reliability.replay import PIECE, RUN, SERVICE, SETUP, replay
+from jsppm.reliability.replay import PIECE, RUN, SERVICE, SETUP, replay
 from jsppm.solving.arrays import INDEX, TIME, Integers, records
 from jsppm.solving.encoding import encode, task_numbers
 

@@ -14,7 +14,7 @@ from jsppm.model.plan import Plan
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.planning.reliability.simulation import (
+from jsppm.reliability.simulation import (
     USUAL_RUNS,
     Simulation,
     rehearse,

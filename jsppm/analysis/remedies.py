@@ -5,12 +5,12 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
+from jsppm.analysis.causes import Cause
 from jsppm.model.calendar import DAY, ROUND_THE_CLOCK, Shift, worked_on
 from jsppm.model.job import Operation
 from jsppm.model.machine import KINDS, Crew, Machine
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.planning.causes import Cause
 
 _EXTRA = 2 * 3600  # seconds of overtime after a day's last shift
 _MOST_DAYS = 60

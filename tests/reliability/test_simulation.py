@@ -12,8 +12,8 @@ import jsppm
 from jsppm import Crew, Job, Level, Machine, Maintenance, Operation, Repair, Running, Shop, simulate
 from jsppm.model.plan import completions, remembering, retimed
 from jsppm.model.ticks import Scale
-from jsppm.planning.reliability.rehearsal import Rehearsal
-from jsppm.planning.reliability.replay import RUN, SERVICE
+from jsppm.reliability.rehearsal import Rehearsal
+from jsppm.reliability.replay import RUN, SERVICE
 
 EVERY_RULE = "wear downtime waits changeovers options breaks shifts crews assemblies levels state"
 

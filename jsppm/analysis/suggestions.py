@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
+from jsppm.analysis.causes import Cause
+from jsppm.analysis.remedies import Remedy, remedies
 from jsppm.model.errors import InputWarning, note
 from jsppm.model.plan import Plan, assemble, completions
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.model.words import counted
-from jsppm.planning.causes import Cause
 from jsppm.planning.course import difference
 from jsppm.planning.hastening import hastened, keeps, limits_of
-from jsppm.planning.remedies import Remedy, remedies
 from jsppm.planning.sequel import Sequel
 from jsppm.solving.solve import solve
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import optimize, stats
 
 import jsppm
-from jsppm.planning.reliability.fitting import cheapest_interval, fit_laws
-from jsppm.planning.reliability.lives import Life
+from jsppm.reliability.fitting import cheapest_interval, fit_laws
+from jsppm.reliability.lives import Life
 
 
 def sample(seed, shape, count=40):

@@ -4,7 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from jsppm.model.check import check
+from jsppm.analysis.causes import Cause, Causes
+from jsppm.analysis.suggestions import Suggestion
+from jsppm.analysis.suggestions import suggestions as tried
+from jsppm.checking.check import check
 from jsppm.model.errors import InputError, suggest
 from jsppm.model.job import Job
 from jsppm.model.memory import known_breakdowns, with_breakdowns
@@ -13,9 +16,6 @@ from jsppm.model.shop import Shop
 from jsppm.model.stopwatch import Ticks, measured, shown
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import require_plan_of
-from jsppm.planning.causes import Cause, Causes
-from jsppm.planning.suggestions import Suggestion
-from jsppm.planning.suggestions import suggestions as tried
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Facts about plans: their figures, the causes of lateness, and what would help."""
