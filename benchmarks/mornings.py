@@ -16,8 +16,8 @@ from pathlib import Path
 
 import jsppm
 from jsppm import Plan, Running, Shop
+from jsppm.model.open_time import OpenTimes, measured, shown
 from jsppm.model.plan import completions
-from jsppm.model.stopwatch import Stopwatch, measured, shown
 from jsppm.planning.reported_wear import with_wear
 from jsppm.planning.today import with_done
 
@@ -26,7 +26,7 @@ DAY, BREAKDOWN, RUSH = 24, 16, 48
 
 def a_day_on(shop: Shop, plan: Plan) -> Shop:
     """As a planner would report it: what is done, and what is running with how much to go."""
-    now, watch, machines = shop.now + DAY, Stopwatch(shop), []
+    now, watch, machines = shop.now + DAY, OpenTimes(shop), []
     for machine in shop.machines:
         running = None
         for op in plan.operations:

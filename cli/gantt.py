@@ -11,8 +11,8 @@ from rich.text import Text
 from jsppm.analysis.figures import CrewFigures, Figures, MachineFigures
 from jsppm.analysis.workload import Workload, spells, stages, working_hours
 from jsppm.cli.terminal import line, out, plain
+from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Service
-from jsppm.model.stopwatch import Ticks
 from jsppm.writing.charts.ticks import day_ticks
 from jsppm.writing.wording import brief, short_names
 

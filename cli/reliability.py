@@ -38,7 +38,7 @@ from jsppm.cli.shop_flags import (
 )
 from jsppm.cli.today import open_with_plan
 from jsppm.model.errors import InputError, at, warn
-from jsppm.model.given import Given
+from jsppm.model.input_formats import InputFormats
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.ticks import amount
 from jsppm.reading.times import Timeline
@@ -86,7 +86,7 @@ def fit(
         **{key: getattr(reading, key) for key in hints},
     )
     unit: Any = fits[0].unit
-    duration = Timeline(None, Given(unit)).duration
+    duration = Timeline(None, InputFormats(unit)).duration
     given = Policy(
         threshold=None if threshold is None else fits[0].threshold,
         duration=None if service_time is None else duration(service_time, "--service-time"),

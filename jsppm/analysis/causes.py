@@ -8,9 +8,9 @@ from typing import Literal
 from jsppm.analysis.machine_time import WITHOUT_CREW, MachineTime, State
 from jsppm.model.errors import listed
 from jsppm.model.job import Job
+from jsppm.model.open_time import Ticks, shown
 from jsppm.model.plan import Plan, PlannedOperation
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Ticks, shown
 from jsppm.model.ticks import Number, tidy
 from jsppm.planning.course import Course, Slot
 

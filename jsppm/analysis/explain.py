@@ -11,9 +11,9 @@ from jsppm.checking.check import check
 from jsppm.model.errors import InputError, suggest
 from jsppm.model.job import Job
 from jsppm.model.memory import known_breakdowns, with_breakdowns
+from jsppm.model.open_time import Ticks, measured, shown
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Ticks, measured, shown
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import require_plan_of
 

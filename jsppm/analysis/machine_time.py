@@ -6,8 +6,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from jsppm.model.machine import KINDS, Kind, Machine
+from jsppm.model.open_time import OpenTime, Ticks
 from jsppm.model.plan import PlannedOperation
-from jsppm.model.stopwatch import OpenTime, Ticks
 from jsppm.planning.course import Course, Slot
 
 
@@ -46,7 +46,7 @@ class MachineTime:
         own = course.shop.hours_of(machine)
         self._open = OpenTime(own)
         self._staffed = {
-            kind: course.watch.open_time(machine, kind)
+            kind: course.open_times.of(machine, kind)
             for kind in KINDS
             if kind != "service"
             and machine.crew_for(kind)
@@ -107,7 +107,7 @@ class MachineTime:
         course, machine = self._course, self._machine
         lacks_crew = course.relieved_by(machine, kind, start) is not None
         if kind == "service" and machine.crew_for(kind):
-            lacks_crew |= not course.watch.open_time(machine, kind).is_open_until(start)
+            lacks_crew |= not course.open_times.of(machine, kind).is_open_until(start)
         stops = bisect_right(self._stops, start)
         if stops > bisect_right(self._stops, since):
             yield self._stops[stops - 1], State.DOWN, kind

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from jsppm.model.hours import Hours
 from jsppm.model.machine import KINDS, Kind, Machine
+from jsppm.model.open_time import OpenTime, Ticks, measured
 from jsppm.model.plan import Activity, Service
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import OpenTime, Ticks, measured
 from jsppm.model.ticks import Number
 
 Spell = tuple[Ticks, Ticks]

@@ -12,10 +12,10 @@ from jsppm.model.errors import InputError, listed
 from jsppm.model.job import Job
 from jsppm.model.limits import MAX_DECIMALS
 from jsppm.model.memory import known_breakdowns, with_breakdowns
+from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
 from jsppm.model.plan import Activity, Plan, PlannedOperation
 from jsppm.model.plan_dates import misdated
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
 from jsppm.model.ticks import Number, Recurring, Scale, tidy
 
 _Planned = dict[tuple[str, int], PlannedOperation]
@@ -61,11 +61,11 @@ def _faults(shop: Shop, plan: Plan) -> Iterator[str]:
     planned = {(op.job, op.step): op for op in plan.operations}
     yield from _coverage(steps, plan)
     yield from _arrivals(shop, plan, planned)
-    watch, timelines, holds = Stopwatch(shop), plan.timelines(withdrawn=True), list[Hold]()
+    open_times, timelines, holds = OpenTimes(shop), plan.timelines(withdrawn=True), list[Hold]()
     withdrawn = set[Activity](plan.memory.withdrawn)
     for machine in shop.machines:
         if (timeline := timelines.pop(machine.name, [])) or machine.first:
-            found = MachineCheck(watch, steps, plan, withdrawn, machine, timeline)
+            found = MachineCheck(open_times, steps, plan, withdrawn, machine, timeline)
             yield from (f"{machine.name}: {fault}" for fault in found.faults)
             holds += found.holds
     for name, timeline in timelines.items():

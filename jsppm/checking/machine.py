@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import KINDS, Kind, Machine
+from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, span
-from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
 from jsppm.model.ticks import Number
 
 Steps = Mapping[tuple[str, int], tuple[Job, Operation]]
@@ -36,7 +36,7 @@ class MachineCheck:
 
     def __init__(
         self,
-        watch: Stopwatch,
+        open_times: OpenTimes,
         steps: Steps,
         plan: Plan,
         withdrawn: Set[Activity],
@@ -45,10 +45,10 @@ class MachineCheck:
     ) -> None:
         self.faults: list[str] = []
         self.holds: list[Hold] = []
-        self._machine, self._steps, self._watch = machine, steps, watch
+        self._machine, self._steps, self._open_times = machine, steps, open_times
         self._merged, self._families = plan.setups == "merged", plan.memory.families
-        self._shop, self._scale = watch.shop, watch.scale
-        self._hours = {kind: watch.open_time(machine, kind) for kind in KINDS}
+        self._shop, self._scale = open_times.shop, open_times.scale
+        self._hours = {kind: open_times.of(machine, kind) for kind in KINDS}
         self._crews = {kind: machine.crew_for(kind) for kind in KINDS}
         self._running = machine.first[0] if machine.running else None
         interval = self._shop.interval(machine)
@@ -144,7 +144,7 @@ class MachineCheck:
 
     def _withdrawn(self, op: PlannedOperation) -> None:
         """The shop no longer says what it needed, so it is taken as it stands."""
-        setup, processing = self._watch.worked(self._machine, op)
+        setup, processing = self._open_times.worked(self._machine, op)
         self._age += processing + setup * self._merged
         self._family = self._families.get(op)
         ready = op.start if op.setup_end is None else op.setup_end

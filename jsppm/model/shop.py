@@ -8,8 +8,8 @@ from typing import Literal, get_args
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, listed, quoted, suggest, warn
 from jsppm.model.fields import all_of, put, require_unique
-from jsppm.model.given import Given
 from jsppm.model.hours import Hours, Roster, edges, hours_of
+from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job, Operation
 from jsppm.model.limits import MAX_MACHINES, MAX_OPERATIONS
 from jsppm.model.machine import KINDS, Crew, Kind, Machine
@@ -34,7 +34,7 @@ class Shop:
     crews: Sequence[Crew] = ()
     now: Number = 0
     objective: Objective | None = None
-    given: Given = field(default_factory=Given, compare=False)
+    given: InputFormats = field(default_factory=InputFormats, compare=False)
 
     def __post_init__(self) -> None:
         put(self, "name", str(self.name))

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from jsppm.model.machine import Machine
+from jsppm.model.open_time import OpenTimes, Ticks, shown
 from jsppm.model.plan import Activity, Plan, Service, Setups
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Stopwatch, Ticks, shown
 from jsppm.model.ticks import Number
 
 
@@ -23,8 +23,8 @@ class Use(NamedTuple):
 
 def uses(shop: Shop, plan: Plan) -> dict[str, list[Use]]:
     """Each machine's timeline, read from the plan's times. Withdrawn work counts in the ages."""
-    watch, timelines, found = (
-        Stopwatch(shop),
+    open_times, timelines, found = (
+        OpenTimes(shop),
         plan.timelines(withdrawn=True),
         dict[str, list[Use]](),
     )
@@ -32,9 +32,9 @@ def uses(shop: Shop, plan: Plan) -> dict[str, list[Use]]:
     for machine in shop.machines:
         timeline = timelines.get(machine.name, [])
         found[machine.name] = [
-            Use(activity, *(shown(ticks, watch.scale) for ticks in row))
+            Use(activity, *(shown(ticks, open_times.scale) for ticks in row))
             for activity, row in zip(
-                timeline, _readings(watch, machine, timeline, plan.setups), strict=True
+                timeline, _readings(open_times, machine, timeline, plan.setups), strict=True
             )
             if not (withdrawn and activity in withdrawn)
         ]
@@ -43,14 +43,18 @@ def uses(shop: Shop, plan: Plan) -> dict[str, list[Use]]:
 
 def needless_services(shop: Shop, plan: Plan) -> list[Service]:
     """The services of a valid plan without which, each alone, no machine would grow too old."""
-    watch, timelines, needless = Stopwatch(shop), plan.timelines(withdrawn=True), list[Service]()
+    open_times, timelines, needless = (
+        OpenTimes(shop),
+        plan.timelines(withdrawn=True),
+        list[Service](),
+    )
     for machine in shop.machines:
         if machine.name not in timelines or (limit := shop.interval(machine)) is None:
             continue
-        timeline, interval = timelines[machine.name], watch.scale.ticks(limit)
+        timeline, interval = timelines[machine.name], open_times.scale.ticks(limit)
         on_trial: Service | None = None
         forgiven: Ticks = 0  # the age that it took away
-        readings = _readings(watch, machine, timeline, plan.setups)
+        readings = _readings(open_times, machine, timeline, plan.setups)
         for activity, (*_, before, after) in zip(timeline, readings, strict=True):
             if isinstance(activity, Service):
                 needless += [on_trial] if on_trial else []
@@ -62,16 +66,16 @@ def needless_services(shop: Shop, plan: Plan) -> list[Service]:
 
 
 def _readings(
-    watch: Stopwatch, machine: Machine, timeline: Sequence[Activity], setups: Setups
+    open_times: OpenTimes, machine: Machine, timeline: Sequence[Activity], setups: Setups
 ) -> Iterator[tuple[Ticks, Ticks, Ticks, Ticks, Ticks]]:
     """The numbers of a `Use`, in ticks."""
-    age: Ticks = watch.scale.ticks(machine.maintenance.age) if machine.maintenance else 0
+    age: Ticks = open_times.scale.ticks(machine.maintenance.age) if machine.maintenance else 0
     for activity in timeline:
         if isinstance(activity, Service):
             yield 0, 0, 0, age, 0
             age = 0
             continue
-        setup, processing = watch.worked(machine, activity)
+        setup, processing = open_times.worked(machine, activity)
         wear = processing + (setup if setups == "merged" else 0)
         yield setup, processing, wear, age, age + wear
         age += wear

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from jsppm.model.errors import listed, warn
 from jsppm.model.machine import Machine
 from jsppm.model.matching import Step, partners
+from jsppm.model.open_time import OpenTimes, Ticks, measured
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, remembering, span
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Stopwatch, Ticks, measured
 from jsppm.model.ticks import Number
 
 
@@ -49,7 +49,7 @@ class Past:
     def __init__(
         self, shop: Shop, plan: Plan, now: Number, unplanned: frozenset[Step] = frozenset()
     ) -> None:
-        self.shop, self.plan, self.now, self.watch = shop, plan, now, Stopwatch(shop)
+        self.shop, self.plan, self.now, self.open_times = shop, plan, now, OpenTimes(shop)
         self._machines = {machine.name: machine for machine in shop.machines}
         self._steps = {(job.name, step): (job, op) for job, step, op in shop.steps()}
         self._gone, self._timelines = set(plan.memory.withdrawn), plan.timelines(withdrawn=True)
@@ -86,15 +86,15 @@ class Past:
 
     def worked(self, op: PlannedOperation, since: Number) -> Ticks:
         """An operation's processing from some time on, in the shop's ticks."""
-        machine, scale = self._machines[op.machine], self.watch.scale
+        machine, scale = self._machines[op.machine], self.open_times.scale
         start, end = measured(since, scale), measured(op.end, scale)
         if machine.unattended:
             return end - start
-        return self.watch.open_time(machine, "run").between(start, end)
+        return self.open_times.of(machine, "run").between(start, end)
 
     def _set_up(self, op: PlannedOperation) -> Ticks:
-        scale, ready = self.watch.scale, op.start if op.setup_end is None else op.setup_end
-        hours = self.watch.open_time(self._machines[op.machine], "setup")
+        scale, ready = self.open_times.scale, op.start if op.setup_end is None else op.setup_end
+        hours = self.open_times.of(self._machines[op.machine], "setup")
         return hours.between(measured(op.setup_start, scale), measured(ready, scale))
 
     def _wear(self, op: PlannedOperation) -> Ticks:
@@ -106,7 +106,7 @@ class Past:
 
     def _is_set_up(self, op: PlannedOperation, family: str | None) -> bool:
         """Whether its planned setup is the one that it needs after that family."""
-        machine, ticks = self._machines[op.machine], self.watch.scale.ticks
+        machine, ticks = self._machines[op.machine], self.open_times.scale.ticks
         option = self._steps[op.job, op.step][1].option_on(op.machine)
         change = machine.changeover(family, self.families[op])
         return option is not None and self._set_up(op) == ticks(option.setup) + ticks(change)
@@ -171,7 +171,7 @@ class Past:
                 self._advance(states[machine.name], work)
 
     def _can_follow(self, state: MachineState, work: Activity) -> bool:
-        machine, scale = self._machines[work.machine], self.watch.scale
+        machine, scale = self._machines[work.machine], self.open_times.scale
         if isinstance(work, Service):
             if (rule := machine.maintenance) is None:
                 return True
@@ -199,7 +199,7 @@ class Past:
         return kept
 
     def _fresh(self, machine: Machine) -> MachineState:
-        age = self.watch.scale.ticks(machine.maintenance.age) if machine.maintenance else 0
+        age = self.open_times.scale.ticks(machine.maintenance.age) if machine.maintenance else 0
         return MachineState(age, 0, machine.family)
 
     def _advance(self, state: MachineState, work: Activity) -> None:

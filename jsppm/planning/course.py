@@ -9,10 +9,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from jsppm.model.machine import Kind, Machine
+from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service
 from jsppm.model.precedence import releases
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Stopwatch, Ticks, measured, shown
 from jsppm.model.ticks import Number, Scale
 
 
@@ -62,7 +62,7 @@ class Hold(NamedTuple):
 class Course:
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self.shop, self.plan, self.scale = shop, plan, shop.resolution
-        self.watch, self.now = Stopwatch(shop), self.scale.ticks(shop.now)
+        self.open_times, self.now = OpenTimes(shop), self.scale.ticks(shop.now)
         self.machines = {machine.name: machine for machine in shop.machines}
         self.lines = {name: [*map(self.slot, line)] for name, line in plan.timelines().items()}
         self.steps = {
@@ -147,7 +147,7 @@ class Course:
         """The activity from which a member of the crew comes straight to begin at this time."""
         if (crew := machine.crew_for(kind)) is None:
             return None
-        holds, hours = self.holds[crew], self.watch.open_time(machine, kind)
+        holds, hours = self.holds[crew], self.open_times.of(machine, kind)
         index = bisect_right(holds, start, key=_end)
         return (
             holds[index - 1] if index and not hours.between(holds[index - 1].end, start) else None
@@ -173,10 +173,10 @@ class Course:
         phases = slot.phases()
         kind, begin, _ = phases[0]
         needs_job, needed_at, _ = phases[-1 if self.plan.setups == "separable" else 0]
-        slack = self.watch.open_time(machine, needs_job).between(arrival.time, needed_at)
+        slack = self.open_times.of(machine, needs_job).between(arrival.time, needed_at)
         if not slack and (arrival.after or not previous):
             return arrival.after
-        if previous and not self.watch.open_time(machine, kind).between(previous.end, begin):
+        if previous and not self.open_times.of(machine, kind).between(previous.end, begin):
             return previous
         for kind, start, _ in phases:
             if hold := self.relieved_by(machine, kind, start):

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.matching import partners
+from jsppm.model.open_time import measured
 from jsppm.model.plan import Plan, span
 from jsppm.model.precedence import queue_order
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import measured
 from jsppm.model.ticks import Number
 
 

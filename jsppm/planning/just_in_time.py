@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from jsppm.model.errors import InputError
 from jsppm.model.memory import known_breakdowns, with_breakdowns
+from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Activity, Plan, PlannedOperation, retimed
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Ticks
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import Duration, duration, require_plan_of
 from jsppm.planning.course import Course, Slot

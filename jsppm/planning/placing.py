@@ -8,9 +8,9 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from jsppm.model.machine import Kind
+from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, retimed
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Ticks
 from jsppm.planning.course import Course, Slot
 from jsppm.solving import timing
 from jsppm.solving.arrays import NEVER, Records
@@ -155,12 +155,12 @@ class Placer:
         return None if full is None else full[1]
 
     def _lengths(self, slot: Slot) -> dict[Kind, int]:
-        machine, watch = self._course.machines[slot.activity.machine], self._course.watch
+        machine, open_times = self._course.machines[slot.activity.machine], self._course.open_times
         return {
             kind: int(
                 end - start
                 if kind == "run" and machine.unattended
-                else watch.open_time(machine, kind).between(start, end)
+                else open_times.of(machine, kind).between(start, end)
             )
             for kind, start, end in slot.phases()
         }

@@ -9,9 +9,9 @@ from jsppm.model.errors import listed, note
 from jsppm.model.machine import Machine
 from jsppm.model.matching import Step
 from jsppm.model.memory import Condition, Memory
+from jsppm.model.open_time import Ticks, measured, shown
 from jsppm.model.plan import Plan, Service, span
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Ticks, measured, shown
 from jsppm.model.wear import Use, uses
 from jsppm.planning.begun_work import renumbered
 from jsppm.planning.today import in_condition

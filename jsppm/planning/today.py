@@ -8,9 +8,9 @@ from jsppm.model.job import Job
 from jsppm.model.machine import Crew, Machine, Running
 from jsppm.model.matching import Step
 from jsppm.model.memory import Condition
+from jsppm.model.open_time import shown
 from jsppm.model.plan import Activity, Service
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import shown
 from jsppm.model.ticks import Number
 from jsppm.planning.begun_work import Past
 
@@ -21,7 +21,7 @@ def shop_after(past: Past) -> Shop | None:
     Kept work that rule 13 cannot state, a service or setup under way, counts as done at its
     planned end. Its machine is down until then, and so is a crew that it takes whole.
     """
-    shop, now, scale = past.shop, past.now, past.watch.scale
+    shop, now, scale = past.shop, past.now, past.open_times.scale
     running = set(past.running.values())
     done = {(op.job, op.step): op.end for op in past.operations if op not in running}
     if len(done) == len(shop.tasks):

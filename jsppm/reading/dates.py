@@ -9,7 +9,7 @@ from typing import Literal
 from jsppm.model.calendar import DAYS, Calendar, Shift
 from jsppm.model.errors import InputError, note, quoted
 from jsppm.model.fields import Window
-from jsppm.model.given import When as When
+from jsppm.model.input_formats import When as When
 from jsppm.model.ticks import Number
 
 DateOrder = Literal["dmy", "mdy"]

@@ -14,10 +14,10 @@ from typing import Any
 from msgspec import structs
 
 from jsppm.model.calendar import Unit
-from jsppm.model.collecting import without_collecting
 from jsppm.model.errors import InputError, at, listed, note, quoted, suggest, warn
 from jsppm.model.fields import several
-from jsppm.model.given import Given, When
+from jsppm.model.gc_pause import gc_paused
+from jsppm.model.input_formats import InputFormats, When
 from jsppm.model.partial_maintenance import Layer, Policy, with_policies
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
@@ -93,7 +93,7 @@ def routed(choices: Choices, has_progress: bool) -> Choices:
 def as_filed(source: Source, choices: Choices) -> Draft:
     """Maintenance comes from the shop, then the table of machines, then the flags."""
     reading, name = choices.reading(), _name(source, "the table")
-    with at(name), without_collecting():
+    with at(name), gc_paused():
         draft = _draft(source, reading)
     layers = []
     if choices.machines is not None:
@@ -233,7 +233,7 @@ def _may_be_built_in(path: Path) -> bool:
 
 def _without_calendar(shop: Shop, layout: str, reading: Reading) -> Draft:
     if (calendar := reading.calendar(None)) or reading.unit:
-        shop = replace(shop, calendar=calendar, given=Given(reading.unit))
+        shop = replace(shop, calendar=calendar, given=InputFormats(reading.unit))
     return Draft(shop, layout)
 
 

@@ -9,7 +9,7 @@ from msgspec import structs
 
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.errors import InputError, at
-from jsppm.model.given import Given
+from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job, Operation, Option
 from jsppm.model.limits import MAX_OPERATIONS, MAX_OPTIONS
 from jsppm.model.machine import Changeover, Crew, Machine, Running
@@ -39,7 +39,7 @@ def parse_shop(text: str, name: str, reading: Reading) -> Shop:
     document = parse(text, ShopFile, FORMAT)
     with at("calendar"):
         calendar = _calendar(document, reading)
-    times = Timeline(calendar, Given(reading.unit or document.unit), reading.date_order)
+    times = Timeline(calendar, InputFormats(reading.unit or document.unit), reading.date_order)
     crews, machines, jobs = [], [], []
     for crew in document.crews:
         with at(f"crew {crew.name!r}"):

@@ -9,7 +9,7 @@ from decimal import Decimal
 from jsppm.model.calendar import DAY, SECONDS, Calendar
 from jsppm.model.errors import InputError, at, quoted, warn
 from jsppm.model.fields import Window
-from jsppm.model.given import Given, Place, When
+from jsppm.model.input_formats import InputFormats, Place, When
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, exact
 from jsppm.reading import dates
@@ -45,14 +45,14 @@ class Timeline:
     """Reads the times of one shop, and remembers in `given` those that were dates."""
 
     calendar: Calendar | None
-    given: Given = field(default_factory=Given)
+    given: InputFormats = field(default_factory=InputFormats)
     date_order: DateOrder | None = None
 
     @classmethod
     def of(cls, shop: Shop, date_order: DateOrder | None = None) -> "Timeline":
         """A timeline that starts from what the shop remembers, and leaves that as it is."""
         own = shop.given
-        given = Given(own.unit, dict(own.dates), dict(own.windows), dict(own.serviced_at))
+        given = InputFormats(own.unit, dict(own.dates), dict(own.windows), dict(own.serviced_at))
         return cls(shop.calendar, given, date_order)
 
     @property
@@ -144,11 +144,11 @@ class Timeline:
 
 def read_duration(value: object, shop: Shop, what: str) -> Number:
     """A flag or argument such as `2.5`, `90min`, `36h` or `5d`, in the shop's unit."""
-    return Timeline(shop.calendar, Given(shop.unit)).duration(value, what)
+    return Timeline(shop.calendar, InputFormats(shop.unit)).duration(value, what)
 
 
 def read_moment(value: object, shop: Shop, what: str, order: DateOrder | None = None) -> Number:
     """As `read_duration`, counted from time 0; or a date, or the word `now`."""
-    when = Timeline(shop.calendar, Given(shop.unit), order).when(value, what)
+    when = Timeline(shop.calendar, InputFormats(shop.unit), order).when(value, what)
     with at(what):
         return dates.release_time(when, shop.calendar)

@@ -16,9 +16,9 @@ from jsppm.model.errors import InputError
 from jsppm.model.limits import MAX_TICKS
 from jsppm.model.machine import KINDS, Machine
 from jsppm.model.maintenance import Repair
+from jsppm.model.open_time import OpenTimes, Ticks, measured
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service
 from jsppm.model.shop import Shop
-from jsppm.model.stopwatch import Stopwatch, Ticks, measured
 from jsppm.model.ticks import Number
 from jsppm.model.wear import Use, uses
 from jsppm.reliability.replay import PIECE, RUN, SERVICE, SETUP, replay
@@ -49,13 +49,13 @@ class Rehearsal:
         used = uses(shop, plan)
         repairs = [(m.maintenance and m.maintenance.repair) or Repair() for m in shop.machines]
         self.hazards, self.repair_costs = np.zeros((2, len(shop.tasks)))
-        watch, pieces = Stopwatch(shop), list[Piece]()
+        open_times, pieces = OpenTimes(shop), list[Piece]()
         for number, machine in enumerate(shop.machines):
             pieces += self._pieces(number, used[machine.name])
             for use in used[machine.name]:
                 if isinstance(work := use.activity, PlannedOperation):
                     op = self._numbers[work.job, work.step]
-                    self.hazards[op] = self._hazard(watch, machine, work, use)
+                    self.hazards[op] = self._hazard(open_times, machine, work, use)
                     self.repair_costs[op] = repairs[number].cost
         lengths = [self._measured(repair.duration) for repair in repairs]
         times = [*lengths, *(t for p in pieces for t in (p.start, p.length, p.processing))]
@@ -108,12 +108,14 @@ class Rehearsal:
                 yield Piece(work, SETUP, machine, self._measured(work.setup_start), *lengths)
             yield Piece(work, RUN, machine, start, *lengths)
 
-    def _hazard(self, watch: Stopwatch, machine: Machine, op: PlannedOperation, use: Use) -> float:
+    def _hazard(
+        self, open_times: OpenTimes, machine: Machine, op: PlannedOperation, use: Use
+    ) -> float:
         """What was done before a plan was made again has not failed."""
         ahead, now = float(use.processing), self._plan.memory.replanned_at
         if now is not None and op.start < now:
             rest = PlannedOperation(op.job, op.step, op.machine, now, now, max(now, op.end))
-            ahead = float(watch.worked(machine, rest)[1] / watch.scale.parts)
+            ahead = float(open_times.worked(machine, rest)[1] / open_times.scale.parts)
         if not (ahead and (rule := machine.maintenance)):
             return 0.0
         age = float(use.age_after)

@@ -8,7 +8,7 @@ from importlib import import_module
 
 import numpy as np
 
-from jsppm.model.collecting import without_collecting
+from jsppm.model.gc_pause import gc_paused
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import Machine
 from jsppm.model.shop import Shop
@@ -41,7 +41,7 @@ def warm_up(
     """The engines' kernels, and those that time their plans. `compiling` is told of a long wait."""
     if new := [engine for engine in engines if not is_compiled(engine)]:
         compiling()
-    with without_collecting():
+    with gc_paused():
         with ExitStack() as others:
             for engine in new if cores > 1 else ():
                 others.enter_context(_meanwhile(engine))

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from jsppm.model.errors import InputError, warn
-from jsppm.model.given import Given
+from jsppm.model.input_formats import InputFormats
 from jsppm.model.plan import Interrupted, Method, Plan, Progress, with_bound
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
@@ -78,7 +78,7 @@ def bench(
 def _digest(shop: Shop, given: Mapping[str, Any]) -> str:
     """Of the shop's numbers, whether or not they were given as dates."""
     digest = hashlib.sha256(
-        shop_json(replace(shop, given=Given()) if shop.given != Given() else shop)
+        shop_json(replace(shop, given=InputFormats()) if shop.given != InputFormats() else shop)
     )
     for key, value in given.items():
         if value is not None:

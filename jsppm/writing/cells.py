@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from jsppm.model.calendar import SECONDS
-from jsppm.model.given import When
+from jsppm.model.input_formats import When
 from jsppm.model.ticks import Number, Recurring, in_full
 from jsppm.reading.tables.finding import TOTAL
 from jsppm.reading.tables.grid import VERBATIM, clean, verbatim

@@ -1,6 +1,5 @@
 """Saving shops and plans: the suffix picks the form."""
 
-import gc
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -9,6 +8,7 @@ from pathlib import Path
 from jsppm.analysis.figures import Figures
 from jsppm.checking.check import check_but_for_services
 from jsppm.model.errors import InputError, at, listed
+from jsppm.model.gc_pause import gc_paused
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
 from jsppm.reading.files import PathLike
@@ -60,7 +60,7 @@ def save_plan(shop: Shop, plan: Plan, path: PathLike) -> None:
 
 def write_plan(figures: Figures, path: Path) -> None:
     form = form_of(path, PLAN_FORMS)
-    with writing(path), _without_collections():
+    with writing(path), gc_paused():
         data = _plan_bytes(figures, form)
     write_atomically(path, data)
 
@@ -84,18 +84,6 @@ def writing(path: PathLike) -> Iterator[None]:
         except Exception as error:
             reason = f"{type(error).__name__}: {error}".splitlines()[0][:200]
             raise InputError(f"not written ({reason}). Write another form instead.") from error
-
-
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """A report makes many small objects but no cycles, and the search for those is dear."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _plan_bytes(figures: Figures, form: str) -> bytes:

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from jsppm.model.calendar import Calendar, Shift
-from jsppm.model.given import When
+from jsppm.model.input_formats import When
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import Crew, Machine
 from jsppm.model.maintenance import Maintenance

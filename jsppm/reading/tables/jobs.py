@@ -7,7 +7,7 @@ from itertools import pairwise
 from operator import itemgetter
 
 from jsppm.model.errors import InputError, note, quoted
-from jsppm.model.given import When
+from jsppm.model.input_formats import When
 from jsppm.model.job import Job, Operation
 from jsppm.model.ticks import Number, amount, exact
 from jsppm.model.words import counted

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache, cached_property
 
 from jsppm.model.errors import InputError, quoted, warn
-from jsppm.model.given import When
+from jsppm.model.input_formats import When
 from jsppm.model.ticks import Number, exact, in_full
 from jsppm.reading.tables.columns import is_figure
 from jsppm.reading.tables.grid import Cell, Row, text_of

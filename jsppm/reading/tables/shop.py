@@ -8,7 +8,7 @@ from dataclasses import replace
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, at, listed, quoted, suggest, warn
 from jsppm.model.fields import whole
-from jsppm.model.given import Given
+from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job
 from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import Layer, Policy
@@ -82,7 +82,9 @@ class _Builder:
         self._measures = Measures(self._table)
         given = reading.unit or next(iter(own["unit"]), None)
         unit = self._measures.plan_unit(given, has_calendar=bool(own["start"] or reading.start))
-        self.tables = tables = SideTables(reading, Timeline(None, Given(unit), reading.date_order))
+        self.tables = tables = SideTables(
+            reading, Timeline(None, InputFormats(unit), reading.date_order)
+        )
         sheet = sheets.get("machines")
         self._rows = read_machines(sheet, tables, {*self._typed}) if sheet else {}
         self._schedules = Schedules(sheets, tables)
@@ -212,7 +214,7 @@ def _with_counts(
 
 
 def _policies(
-    rows: Mapping[str, MachineRow], centres: Centres, schedules: Schedules, given: Given
+    rows: Mapping[str, MachineRow], centres: Centres, schedules: Schedules, given: InputFormats
 ) -> Layer:
     found: Layer = {}
     for name, row in rows.items():

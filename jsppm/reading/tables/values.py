@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, quoted, warn
-from jsppm.model.given import Given
+from jsppm.model.input_formats import InputFormats
 from jsppm.model.ticks import Number
 from jsppm.reading import dates
 from jsppm.reading.tables.grid import Cell, Numeral, text_of
@@ -87,7 +87,7 @@ class Values:
         self, table: Table, roles: Iterable[str], reading: Reading, unit: str | Timeline | None
     ) -> None:
         self._table, self._reading = table, reading
-        self._times = unit if isinstance(unit, Timeline) else Timeline(None, Given(unit))
+        self._times = unit if isinstance(unit, Timeline) else Timeline(None, InputFormats(unit))
         self._roles = [role for role in roles if role in table.columns]
 
     def number(self, cell: Cell) -> Decimal:

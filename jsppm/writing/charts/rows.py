@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from jsppm.analysis.figures import CrewFigures, Figures, MachineFigures
 from jsppm.analysis.workload import Stage, Workload, spells, stages, working_hours
+from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Activity, Service
-from jsppm.model.stopwatch import Ticks
 from jsppm.writing.charts import colours
 from jsppm.writing.wording import percent, service_name, short_names
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def without_collecting() -> Iterator[None]:
+def gc_paused() -> Iterator[None]:
     """For work that makes millions of objects, which it would scan again and again."""
     was_on = gc.isenabled()
     gc.disable()

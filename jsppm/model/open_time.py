@@ -81,7 +81,7 @@ class OpenTime:
 _ALWAYS = OpenTime(Hours())
 
 
-class Stopwatch:
+class OpenTimes:
     """The open time of each kind of activity on each machine of a shop."""
 
     def __init__(self, shop: Shop) -> None:
@@ -89,7 +89,7 @@ class Stopwatch:
         self._has_shifts = bool(shop.calendar and shop.calendar.on_the_clock)
         self._known: dict[int, OpenTime] = {}  # by identity: the shop keeps its hours
 
-    def open_time(self, machine: Machine, kind: Kind) -> OpenTime:
+    def of(self, machine: Machine, kind: Kind) -> OpenTime:
         if not (self._has_shifts or machine.breaks or machine.crew_for(kind)):
             return _ALWAYS
         hours = self.shop.hours(machine, kind)
@@ -101,7 +101,7 @@ class Stopwatch:
         """The setup and the processing that an operation's times show, without their pauses."""
         start, end = measured(op.start, self.scale), measured(op.end, self.scale)
         ready = start if op.setup_end is None else measured(op.setup_end, self.scale)
-        setting = self.open_time(machine, "setup")
-        running = _ALWAYS if machine.unattended else self.open_time(machine, "run")
+        setting = self.of(machine, "setup")
+        running = _ALWAYS if machine.unattended else self.of(machine, "run")
         setup = setting.between(measured(op.setup_start, self.scale), ready)
         return setup, running.between(start, end)

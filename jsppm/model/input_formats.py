@@ -12,7 +12,7 @@ Place = tuple[
 
 
 @dataclass(frozen=True)
-class Given:
+class InputFormats:
     """No plan depends on this. A date counts only while it still means the shop's own number."""
 
     unit: str | None = None  # of a shop without a calendar
