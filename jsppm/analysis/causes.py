@@ -12,7 +12,7 @@ from jsppm.model.open_time import Ticks, shown
 from jsppm.model.plan import Plan, PlannedOperation
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
-from jsppm.planning.course import Course, Slot
+from jsppm.planning.timed_plan import Slot, TimedPlan
 
 Reason = Literal[
     "work", "setup", "wait", "part", "queue", "service", "crew", "downtime", "closed", "idle"
@@ -74,7 +74,7 @@ class Causes:
     """For the jobs of a valid plan. Each is followed back along the steps that decide its end."""
 
     def __init__(self, shop: Shop, plan: Plan) -> None:
-        self.course = Course(shop, plan)
+        self.timed = TimedPlan(shop, plan)
         self._machines: dict[str, tuple[MachineTime, list[_Key], list[_Key]]] = {}
 
     def of(
@@ -85,12 +85,12 @@ class Causes:
         `most_jobs` bounds the work of naming the jobs ahead in each queue. With `into_parts`,
         the time spent waiting for a part is told by what holds that part up.
         """
-        course = self.course
+        timed = self.timed
         times: defaultdict[_Key, Ticks] = defaultdict(int)
         names: defaultdict[_Key, list[str]] = defaultdict(list)
-        origin = max(course.scale.ticks(job.release), course.now)
-        slot: Slot | None = course.last[job.name]
-        reached = course.last[job.name].end
+        origin = max(timed.scale.ticks(job.release), timed.now)
+        slot: Slot | None = timed.last[job.name]
+        reached = timed.last[job.name].end
         while slot is not None and reached > origin:
             op = slot.activity
             assert isinstance(op, PlannedOperation)
@@ -99,7 +99,7 @@ class Causes:
                 names["part", None, None].append(op.job)
                 reached = origin
                 break
-            end, arrival = max(origin, slot.end), course.arrival(slot)
+            end, arrival = max(origin, slot.end), timed.arrival(slot)
             times["wait", None, None] += reached - end
             reached = max(origin, arrival.time)
             if end > reached:
@@ -113,11 +113,11 @@ class Causes:
         # Before this lie the waits of done steps. Work that runs ahead of its release is negative.
         times["wait", None, None] += reached - origin
         causes = [
-            Cause(key[0], shown(time, course.scale), *key[1:], tuple(dict.fromkeys(names[key])))
+            Cause(key[0], shown(time, timed.scale), *key[1:], tuple(dict.fromkeys(names[key])))
             for key, time in sorted(times.items(), key=lambda item: -item[1])
             if time
         ]
-        total = course.last[job.name].activity.end - max(job.release, course.shop.now)
+        total = timed.last[job.name].activity.end - max(job.release, timed.shop.now)
         if causes and (rounding := total - sum(cause.time for cause in causes)):
             causes[0] = replace(causes[0], time=tidy(causes[0].time + rounding))  # of minutes
         return tuple(causes)
@@ -127,7 +127,7 @@ class Causes:
     ) -> Iterator[tuple[_Key, Ticks]]:
         """A job waits for a machine until its turn, and then has it."""
         if name not in self._machines:
-            time = MachineTime(self.course, self.course.machines[name])
+            time = MachineTime(self.timed, self.timed.machines[name])
             keys = self._keys(name, _WHILE_WAITING), self._keys(name, _IN_ITS_TURN)
             self._machines[name] = time, *keys
         time, waiting, working = self._machines[name]
@@ -142,7 +142,7 @@ class Causes:
                 )
 
     def _keys(self, name: str, reasons: dict[State, Reason]) -> list[_Key]:
-        machine = self.course.machines[name]
+        machine = self.timed.machines[name]
         keys: dict[State, _Key] = {
             state: (reason, None if reason in (*_OWN, "idle") else name, None)
             for state, reason in reasons.items()

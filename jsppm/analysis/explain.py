@@ -66,25 +66,25 @@ def explain(
     jobs = {order.name: order for order in shop.jobs}
     if job not in jobs:
         raise InputError(f"the shop has no job {job!r}. {suggest(str(job), jobs)}")
-    if job not in causes.course.last:
+    if job not in causes.timed.last:
         raise InputError(f"job {job!r} is done, so the plan has nothing of it. Name another.")
     holdups = list(causes.of(jobs[job], into_parts=True))
     found = tried(shop, plan, job, holdups, **options) if suggestions else ()
     late = shown(_lateness(causes, jobs[job]), shop.resolution)
     return Explanation(
-        job, causes.course.last[job].activity.end, late, causes.of(jobs[job]), (), found
+        job, causes.timed.last[job].activity.end, late, causes.of(jobs[job]), (), found
     )
 
 
 def _lateness(causes: Causes, job: Job) -> Ticks:
-    course = causes.course
-    return 0 if job.due is None else max(0, course.last[job.name].end - course.scale.ticks(job.due))
+    timed = causes.timed
+    return 0 if job.due is None else max(0, timed.last[job.name].end - timed.scale.ticks(job.due))
 
 
 def _ranking(causes: Causes) -> tuple[tuple[Bottleneck, ...], list[Cause]]:
     """Also the causes behind it, those with the most blame first."""
-    shop, scale = causes.course.shop, causes.course.scale
-    jobs = [job for job in shop.jobs if job.name in causes.course.last]
+    shop, scale = causes.timed.shop, causes.timed.scale
+    jobs = [job for job in shop.jobs if job.name in causes.timed.last]
     late = [job for job in jobs if job.weight and _lateness(causes, job)]
     blame: defaultdict[Cause, float] = defaultdict(float)
     waits: defaultdict[tuple[str, str], dict[str, Ticks]] = defaultdict(lambda: defaultdict(int))

@@ -179,7 +179,7 @@ class Figures:
 
     @cached_property
     def critical_path(self) -> list[Activity]:
-        return self._explainer.course.critical_path()
+        return self._explainer.timed.critical_path()
 
     def causes(self, job: Job) -> tuple[Cause, ...]:
         """Where a job's time goes. A terminal asks for ten of a large shop's jobs, not for all."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from jsppm.model.machine import KINDS, Kind, Machine
 from jsppm.model.open_time import OpenTime, Ticks
 from jsppm.model.plan import PlannedOperation
-from jsppm.planning.course import Course, Slot
+from jsppm.planning.timed_plan import Slot, TimedPlan
 
 
 class State(IntEnum):
@@ -40,19 +40,19 @@ class _Stretch(NamedTuple):
 class MachineTime:
     """Closed hours count before all else, since nothing would have gone on in them anyway."""
 
-    def __init__(self, course: Course, machine: Machine) -> None:
-        self._course, self._machine, self._line = course, machine, course.lines[machine.name]
-        self._stops = [to for _, to in course.stops(machine)]
-        own = course.shop.hours_of(machine)
+    def __init__(self, timed: TimedPlan, machine: Machine) -> None:
+        self._timed, self._machine, self._line = timed, machine, timed.lines[machine.name]
+        self._stops = [to for _, to in timed.stops(machine)]
+        own = timed.shop.hours_of(machine)
         self._open = OpenTime(own)
         self._staffed = {
-            kind: course.open_times.of(machine, kind)
+            kind: timed.open_times.of(machine, kind)
             for kind in KINDS
             if kind != "service"
             and machine.crew_for(kind)
-            and course.shop.hours(machine, kind) is not own
+            and timed.shop.hours(machine, kind) is not own
         }
-        self._edges: list[Ticks] = [course.now]
+        self._edges: list[Ticks] = [timed.now]
         self._stretches: list[_Stretch] = []
         self._sums: list[list[Ticks]] = [[0] * len(State)]
         for end, state, kind in self._ends():
@@ -92,7 +92,7 @@ class MachineTime:
 
     def _ends(self) -> Iterator[tuple[Ticks, State, Kind]]:
         """The machine is in each state until that time, if it is not past already."""
-        reached: Ticks = self._course.now
+        reached: Ticks = self._timed.now
         for place, slot in enumerate(self._line):
             for kind, start, end in slot.phases():
                 if start > reached:
@@ -104,13 +104,13 @@ class MachineTime:
     def _gap(
         self, since: Ticks, start: Ticks, kind: Kind, awaited: list[Slot]
     ) -> Iterator[tuple[Ticks, State, Kind]]:
-        course, machine = self._course, self._machine
-        lacks_crew = course.relieved_by(machine, kind, start) is not None
+        timed, machine = self._timed, self._machine
+        lacks_crew = timed.relieved_by(machine, kind, start) is not None
         if kind == "service" and machine.crew_for(kind):
-            lacks_crew |= not course.open_times.of(machine, kind).is_open_until(start)
+            lacks_crew |= not timed.open_times.of(machine, kind).is_open_until(start)
         stops = bisect_right(self._stops, start)
         if stops > bisect_right(self._stops, since):
             yield self._stops[stops - 1], State.DOWN, kind
         if awaited and not (lacks_crew and kind == "service"):
-            yield min(start, course.arrival(awaited[0]).time), State.RESERVED, kind
+            yield min(start, timed.arrival(awaited[0]).time), State.RESERVED, kind
         yield start, WITHOUT_CREW[kind] if lacks_crew else State.IDLE, kind

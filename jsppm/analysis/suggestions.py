@@ -15,9 +15,9 @@ from jsppm.model.plan import Plan, assemble, completions
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.model.words import counted
-from jsppm.planning.course import difference
-from jsppm.planning.hastening import hastened, keeps, limits_of
-from jsppm.planning.sequel import Sequel
+from jsppm.planning.expedite import expedite, keeps, limits_of
+from jsppm.planning.split_plan import SplitPlan
+from jsppm.planning.timed_plan import difference
 from jsppm.solving.solve import solve
 
 SECONDS = 6.0  # for all trials together, unless told otherwise
@@ -56,8 +56,8 @@ def _trials(
     shop: Shop, plan: Plan, job: str | None, causes: Sequence[Cause], options: dict[str, Any]
 ) -> list[Suggestion]:
     began = time.monotonic()
-    sequel = Sequel(shop, plan, max(shop.now, plan.memory.replanned_at or 0))
-    rest, start, limits = sequel.rest, sequel.shifted, limits_of(shop, plan)
+    split = SplitPlan(shop, plan, max(shop.now, plan.memory.replanned_at or 0))
+    rest, start, limits = split.rest, split.shifted, limits_of(shop, plan)
     if rest is None or start is None or (job and job not in completions(start.operations)):
         return []
     ends = completions(plan.operations)
@@ -93,8 +93,8 @@ def _trials(
         elif idea.kind == "priority":
             trial = _first(idea.shop, start, job, options)
         else:
-            trial = hastened(idea.shop, start, [job], others, patience, **options)
-        operations = [*sequel.past.operations, *trial.operations]
+            trial = expedite(idea.shop, start, [job], others, patience, **options)
+        operations = [*split.past.operations, *trial.operations]
         whole = assemble(shop, operations, [], method="", setups=plan.setups, objective="makespan")
         is_fair = job is None or idea.kind == "priority" or keeps(whole, others)
         if is_fair and measure(whole) < to_beat:

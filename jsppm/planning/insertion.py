@@ -16,9 +16,9 @@ from jsppm.model.plan import Plan
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.planning.course import Course
 from jsppm.planning.just_in_time import latest_slots
 from jsppm.planning.placing import Placer
+from jsppm.planning.timed_plan import TimedPlan
 from jsppm.solving.arrays import NEVER, Records, Solution, processing_order
 from jsppm.solving.ordering import by_time
 from jsppm.solving.schedule.board import new_board
@@ -70,12 +70,12 @@ class _Insertion:
         self._limits = np.maximum(allowed, self._ends(self._layout))
 
         # No operation that keeps its job's limit can begin later than this, whatever comes first.
-        course = Course(shop, self._translation.plan(self._layout.solution))
-        far = 2 * max([*bound.values(), *(slot.end for slot in course.last.values())])
-        targets = {job: max(bound.get(job, far), slot.end) for job, slot in course.last.items()}
-        late = latest_slots(course, targets)
-        slots = [late[id(course.steps[task.job.name, task.step].activity)] for task in tasks]
-        self._latest, self._placer = [slot.setup_start for slot in slots], Placer(course)
+        timed = TimedPlan(shop, self._translation.plan(self._layout.solution))
+        far = 2 * max([*bound.values(), *(slot.end for slot in timed.last.values())])
+        targets = {job: max(bound.get(job, far), slot.end) for job, slot in timed.last.items()}
+        late = latest_slots(timed, targets)
+        slots = [late[id(timed.steps[task.job.name, task.step].activity)] for task in tasks]
+        self._latest, self._placer = [slot.setup_start for slot in slots], Placer(timed)
 
     def _loose(self, wanted: Collection[str]) -> np.ndarray:
         """The operations of these jobs and of their assemblies, unless a queue waits for them."""

@@ -11,7 +11,7 @@ from jsppm.model.plan import Activity, Plan, PlannedOperation, retimed
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import Duration, duration, require_plan_of
-from jsppm.planning.course import Course, Slot
+from jsppm.planning.timed_plan import Slot, TimedPlan
 from jsppm.solving.solve import require_valid
 
 
@@ -29,33 +29,33 @@ def just_in_time(shop: Shop, plan: Plan, margin: Duration = 0) -> Plan:
 
 def put_off(shop: Shop, plan: Plan, margin: Number, fixed: Sequence[Activity] = ()) -> Plan:
     """`fixed` is work from before the shop's now, which still holds its crews."""
-    from jsppm.planning.placing import timed
+    from jsppm.planning.placing import activities_at
 
-    course = Course(_due_earlier(shop, margin), plan)
-    targets = {name: slot.end for name, slot in course.last.items()}
-    for job in course.shop.jobs:
+    timed = TimedPlan(_due_earlier(shop, margin), plan)
+    targets = {name: slot.end for name, slot in timed.last.items()}
+    for job in timed.shop.jobs:
         if job.due is not None and job.name in targets:
-            targets[job.name] = max(targets[job.name], course.scale.ticks(job.due))
-    late = retimed(shop, plan, *timed(course, latest_slots(course, targets, fixed).values()))
+            targets[job.name] = max(targets[job.name], timed.scale.ticks(job.due))
+    late = retimed(shop, plan, *activities_at(timed, latest_slots(timed, targets, fixed).values()))
     require_valid(shop, late)
     return late
 
 
 def latest_slots(
-    course: Course, targets: Mapping[str, Ticks], fixed: Sequence[Activity] = ()
+    timed: TimedPlan, targets: Mapping[str, Ticks], fixed: Sequence[Activity] = ()
 ) -> dict[int, Slot]:
-    """The course's `slots`, each as late as ends every job by its target, which it does now."""
+    """The timed plan's `slots`, each as late as ends every job by its target, which it does now."""
     from jsppm.planning.placing import Placer
 
-    placer, slots = Placer(course), course.slots()
-    stay = {id(slot.activity) for slot in course.running}
+    placer, slots = Placer(timed), timed.slots()
+    stay = {id(slot.activity) for slot in timed.running}
     going_on = {(work.job, work.step) for work in fixed if isinstance(work, PlannedOperation)}
-    booked = {id(course.steps[key].activity) for key in going_on & course.steps.keys()}
-    for slot in (*(slots[key] for key in slots.keys() - booked), *map(course.slot, fixed)):
+    booked = {id(timed.steps[key].activity) for key in going_on & timed.steps.keys()}
+    for slot in (*(slots[key] for key in slots.keys() - booked), *map(timed.slot, fixed)):
         placer.book(slot)
 
     links = defaultdict(list)
-    for link in course.links():
+    for link in timed.links():
         links[link.before].append(link)
 
     def deadline(key: int) -> Ticks:

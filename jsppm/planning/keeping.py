@@ -11,7 +11,7 @@ from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.begun_work import renumbered
 from jsppm.planning.freezing import frozen
-from jsppm.planning.sequel import all_breakdowns, warn_of_missing_progress
+from jsppm.planning.split_plan import all_breakdowns, warn_of_missing_progress
 
 
 def kept(

@@ -11,7 +11,7 @@ from jsppm.model.machine import Kind
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, retimed
 from jsppm.model.shop import Shop
-from jsppm.planning.course import Course, Slot
+from jsppm.planning.timed_plan import Slot, TimedPlan
 from jsppm.solving import timing
 from jsppm.solving.arrays import NEVER, Records
 from jsppm.solving.encoding import encode
@@ -51,15 +51,15 @@ class _Roster:
 
 
 class Placer:
-    """Knows when the crews are busy. Times are the course's ticks, which must be whole."""
+    """Knows when the crews are busy. Times are the timed plan's ticks, which must be whole."""
 
-    def __init__(self, course: Course) -> None:
-        shop: Shop = course.shop
-        problem = encode(shop, course.plan.setups)
+    def __init__(self, timed: TimedPlan) -> None:
+        shop: Shop = timed.shop
+        problem = encode(shop, timed.plan.setups)
         problem.machines.pauses = True  # so that a setup may end before its processing starts
         self._windows = _plain(problem.windows)
-        self._machines = dict(zip(course.machines, _plain(problem.machines), strict=True))
-        self._course, self._now = course, problem.now
+        self._machines = dict(zip(timed.machines, _plain(problem.machines), strict=True))
+        self._timed, self._now = timed, problem.now
         self.forget()
 
     def book(self, slot: Slot, members: int = 1) -> None:
@@ -76,7 +76,7 @@ class Placer:
 
     def forget(self) -> None:
         """All crews are free again."""
-        self._rosters = {crew.name: _Roster(crew.size) for crew in self._course.shop.crews}
+        self._rosters = {crew.name: _Roster(crew.size) for crew in self._timed.shop.crews}
 
     def earliest(self, slot: Slot, free: Ticks, ready: Ticks, running: bool = False) -> Slot:
         """The activity from `free` on, with its processing from `ready` on."""
@@ -117,7 +117,7 @@ class Placer:
     def latest(self, slot: Slot, deadline: Ticks) -> Slot:
         """An activity that is not booked, put off as far as it ends by then and passes no other."""
         name, lengths = slot.activity.machine, self._lengths(slot)
-        stops = self._course.stops(self._course.machines[name])
+        stops = self._timed.stops(self._timed.machines[name])
         while True:
             times, limit = list[int](), int(deadline)
             for kind, start, _ in reversed(slot.phases()):
@@ -146,7 +146,7 @@ class Placer:
         return start + now, end + now
 
     def _roster(self, machine: str, kind: Kind) -> _Roster | None:
-        crew = self._course.machines[machine].crew_for(kind)
+        crew = self._timed.machines[machine].crew_for(kind)
         return None if crew is None else self._rosters[crew]
 
     def _busy_until(self, machine: str, kind: Kind, start: int, end: int) -> int | None:
@@ -155,7 +155,7 @@ class Placer:
         return None if full is None else full[1]
 
     def _lengths(self, slot: Slot) -> dict[Kind, int]:
-        machine, open_times = self._course.machines[slot.activity.machine], self._course.open_times
+        machine, open_times = self._timed.machines[slot.activity.machine], self._timed.open_times
         return {
             kind: int(
                 end - start
@@ -171,23 +171,23 @@ def around(shop: Shop, plan: Plan, fixed: Sequence[Activity]) -> Plan:
 
     A running operation among that work goes on without a wait.
     """
-    course = Course(shop, plan)
-    placer, slots, links = Placer(course), course.slots(), defaultdict(list)
-    for link in course.links():
+    timed = TimedPlan(shop, plan)
+    placer, slots, links = Placer(timed), timed.slots(), defaultdict(list)
+    for link in timed.links():
         links[link.after].append(link)
-    steps = {key: id(slot.activity) for key, slot in course.steps.items()}
-    running = {id(slot.activity) for slot in course.running}
+    steps = {key: id(slot.activity) for key, slot in timed.steps.items()}
+    running = {id(slot.activity) for slot in timed.running}
     going_on = running & {
         steps.get((w.job, w.step)) for w in fixed if isinstance(w, PlannedOperation)
     }
     for key in going_on:
-        slots[key] = placer.earliest(slots[key], course.now, course.now, running=True)
+        slots[key] = placer.earliest(slots[key], timed.now, timed.now, running=True)
     has_moved = True
     while has_moved:  # once more, if one of length 0 was placed before that which it follows
         has_moved = False
         placer.forget()
         for work in fixed:
-            placer.book(course.slot(work))
+            placer.book(timed.slot(work))
         for key in sorted((k for k in slots if k not in going_on), key=lambda k: slots[k].start):
             old = slots[key]
             ends = [(slots[link.before].end + link.wait, link.holds_setup) for link in links[key]]
@@ -196,13 +196,15 @@ def around(shop: Shop, plan: Plan, fixed: Sequence[Activity]) -> Plan:
             slots[key] = placer.earliest(old, free, ready, key in running)
             placer.book(slots[key])
             has_moved |= slots[key] != old
-    return retimed(shop, plan, *timed(course, slots.values()))
+    return retimed(shop, plan, *activities_at(timed, slots.values()))
 
 
-def timed(course: Course, slots: Iterable[Slot]) -> tuple[list[PlannedOperation], list[Service]]:
+def activities_at(
+    timed: TimedPlan, slots: Iterable[Slot]
+) -> tuple[list[PlannedOperation], list[Service]]:
     """The activities at the times of their slots. Those that share an instant keep their order."""
     activities: list[Activity] = [
-        course.activity(slot) for slot in sorted(slots, key=lambda s: s.start)
+        timed.activity(slot) for slot in sorted(slots, key=lambda s: s.start)
     ]
     return (
         [work for work in activities if isinstance(work, PlannedOperation)],

@@ -12,8 +12,8 @@ from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import Moment, moment
-from jsppm.planning.hastening import hastened, keeps, limits_of, total
-from jsppm.planning.sequel import Sequel
+from jsppm.planning.expedite import expedite, keeps, limits_of, total
+from jsppm.planning.split_plan import SplitPlan
 
 SECONDS = 0.5  # of solving, unless told otherwise: a customer is waiting
 _PATIENCE = 20.0  # seconds for fitting jobs in, which a very large plan may need
@@ -47,12 +47,12 @@ def quote(
     What the plan begins before `now` stays, as in `replan`. `options` are those of `solve`.
     """
     time = max(shop.now, plan.memory.replanned_at or 0) if now is None else moment(now, shop, "now")
-    sequel = Sequel(shop, plan, time)
-    known = {op.job for op in sequel.followed.operations}
+    split = SplitPlan(shop, plan, time)
+    known = {op.job for op in split.followed.operations}
     wanted = _wanted(shop, known, [jobs] if isinstance(jobs, str) else list(jobs))
-    rest, last = sequel.rest, sequel.shifted
+    rest, last = split.rest, split.shifted
     assert rest and last
-    best, limits = sequel.joined(last), limits_of(shop, sequel.followed)
+    best, limits = split.joined(last), limits_of(shop, split.followed)
     ends = completions(best.operations)
     if later := [job for job, limit in limits.items() if ends.get(job, limit) > limit]:
         warn(
@@ -63,7 +63,7 @@ def quote(
 
     def better(found: Plan) -> Plan:
         kind = replace(last, method=found.method, seed=found.seed, seconds=found.seconds)
-        whole = sequel.joined(retimed(rest, kind, found.operations, found.maintenance))
+        whole = split.joined(retimed(rest, kind, found.operations, found.maintenance))
         return (
             whole if keeps(whole, limits) and total(whole, wanted) <= total(best, wanted) else best
         )
@@ -72,7 +72,7 @@ def quote(
     if patience == math.inf and options.get("iterations") is None:
         options["time_limit"], patience = SECONDS, _PATIENCE
     try:
-        best = better(hastened(rest, last, wanted, limits, float(patience), **options))
+        best = better(expedite(rest, last, wanted, limits, float(patience), **options))
     except Interrupted as stop:
         raise Interrupted(better(stop.plan)) from None
     ends = completions(best.operations)

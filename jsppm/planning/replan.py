@@ -12,7 +12,7 @@ from jsppm.model.plan_dates import on_calendar
 from jsppm.model.shop import Objective, Shop
 from jsppm.planning.arguments import Duration, Moment, duration, moment
 from jsppm.planning.freezing import frozen
-from jsppm.planning.sequel import Sequel
+from jsppm.planning.split_plan import SplitPlan
 from jsppm.solving.solve import solve
 
 
@@ -40,15 +40,15 @@ def replan(
     time = max(shop.now, plan.memory.replanned_at or 0) if now is None else moment(now, shop, "now")
     margin = None if just_in_time is None else duration(just_in_time, shop, "just_in_time")
     hours = duration(freeze, shop, "freeze")
-    sequel = Sequel(shop, plan, time, [_breakdown(shop, *entry) for entry in down], objective)
+    split = SplitPlan(shop, plan, time, [_breakdown(shop, *entry) for entry in down], objective)
     earlier = plan if keep is None else keep
 
     def joined(new: Plan | None) -> Plan:
-        whole = sequel.joined(new, margin)
+        whole = split.joined(new, margin)
         return replace(whole, moved=len(moved_operations(earlier, whole)))
 
-    unmoved = joined(sequel.shifted)
-    if right_shift or sequel.rest is None:
+    unmoved = joined(split.shifted)
+    if right_shift or split.rest is None:
         return unmoved
 
     def best(new: Plan) -> Plan:
@@ -59,11 +59,11 @@ def replan(
         totals = Totals(unmoved.makespan, unmoved.tardiness, unmoved.late_jobs)
         return remembering(whole, unmoved=totals)
 
-    options |= {"setups": plan.setups, "objective": sequel.objective}
-    close_to = sequel.future if earlier is plan else on_calendar(earlier, shop.calendar)
+    options |= {"setups": plan.setups, "objective": split.objective}
+    close_to = split.future if earlier is plan else on_calendar(earlier, shop.calendar)
     options |= {"keep": close_to, "move_cost": move_cost} if close_to.operations else {}
     try:
-        return best(solve(frozen(sequel.rest, sequel.future, hours), **options))
+        return best(solve(frozen(split.rest, split.future, hours), **options))
     except Interrupted as stop:
         raise Interrupted(best(stop.plan)) from None
 

@@ -75,7 +75,9 @@ def simulate(shop: Shop, plan: Plan, *, runs: int = USUAL_RUNS, seed: int = 0) -
             "Give the shop and the flags that it was made with."
         )
     require_simulable(shop, runs, seed)
-    return rehearse(with_breakdowns(shop, known_breakdowns(shop, plan.memory)), plan, runs, seed)
+    return run_simulation(
+        with_breakdowns(shop, known_breakdowns(shop, plan.memory)), plan, runs, seed
+    )
 
 
 def require_simulable(shop: Shop, runs: int, seed: int) -> None:
@@ -99,13 +101,13 @@ def require_simulable(shop: Shop, runs: int, seed: int) -> None:
         )
 
 
-def rehearse(shop: Shop, plan: Plan, runs: int, seed: int) -> Simulation:
+def run_simulation(shop: Shop, plan: Plan, runs: int, seed: int) -> Simulation:
     """As `simulate`, with nothing checked: the services may be those of another interval."""
     import numpy as np  # with numba, it takes most of a second to import
 
-    from jsppm.reliability.rehearsal import Rehearsal
+    from jsppm.reliability.simulation_input import SimulationInput
 
-    model, planned = Rehearsal(shop, plan), completions(plan.operations)
+    model, planned = SimulationInput(shop, plan), completions(plan.operations)
     targets = {job.name: planned[job.name] if job.due is None else job.due for job in model.jobs}
     limits = np.array([model.ticks(target) for target in targets.values()])
     weights = np.array([0 if job.due is None else float(job.weight) for job in model.jobs])

@@ -17,8 +17,8 @@ from jsppm.model.ticks import Number
 from jsppm.reliability.simulation import (
     USUAL_RUNS,
     Simulation,
-    rehearse,
     require_simulable,
+    run_simulation,
 )
 from jsppm.solving.solve import solve
 
@@ -66,7 +66,7 @@ def tradeoff(
         variant = _serviced_at(shop, threshold)
         plan = solve(variant, **options)
         intervals = {m.name: i for m in variant.machines if (i := variant.interval(m)) is not None}
-        simulation = rehearse(shop, plan, runs, seed)
+        simulation = run_simulation(shop, plan, runs, seed)
         choices.append(
             Choice(threshold=threshold, intervals=intervals, plan=plan, simulation=simulation)
         )

@@ -7,7 +7,7 @@ import jsppm
 from jsppm import Crew, Job, Machine, Maintenance, Operation, PlannedOperation, Service, Shop
 from jsppm.analysis.causes import Causes, main_cause
 from jsppm.model.plan import assemble, completions
-from jsppm.planning.course import Course
+from jsppm.planning.timed_plan import TimedPlan
 
 SHOP = Shop(
     [
@@ -46,7 +46,7 @@ PLAN = assemble(
 
 def causes_by_job(shop, plan):
     causes = Causes(shop, plan)
-    return {job.name: causes.of(job) for job in shop.jobs if job.name in causes.course.last}
+    return {job.name: causes.of(job) for job in shop.jobs if job.name in causes.timed.last}
 
 
 def test_each_hour_has_its_cause():
@@ -69,7 +69,7 @@ def test_each_hour_has_its_cause():
 
 
 def test_the_critical_path_runs_through_a_crew_a_service_and_downtime():
-    path = [getattr(work, "job", "service") for work in Course(SHOP, PLAN).critical_path()]
+    path = [getattr(work, "job", "service") for work in TimedPlan(SHOP, PLAN).critical_path()]
     assert path == ["Lid", "Rail", "service", "Frame", "Frame"]
 
 

@@ -14,7 +14,7 @@ import jsppm
 from jsppm import Changeover, Crew, Job, Machine, Maintenance, Operation, Shop
 from jsppm.model.memory import Breakdown, Memory, with_breakdowns
 from jsppm.model.plan import score, span
-from jsppm.planning.sequel import Sequel
+from jsppm.planning.split_plan import SplitPlan
 
 QUICK = {"method": "search", "iterations": 200, "workers": 1}
 
@@ -122,7 +122,7 @@ def test_the_past_is_stated_by_rule_13():
         Job("A", [Operation("Mill", 5), Operation("Mill", 6), Operation("Mill", 1)], family="red")
     ]
     shop = Shop([mill], jobs)
-    rest = Sequel(shop, solve(shop), 12).rest
+    rest = SplitPlan(shop, solve(shop), 12).rest
     after = rest.machines[0]
     assert (rest.now, [op.done for op in rest.jobs[0].operations]) == (12, [5, False, False])
     assert (after.running, after.family, after.downtime) == (jsppm.Running("A", 2, 2), "red", ())

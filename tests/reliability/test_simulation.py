@@ -12,8 +12,8 @@ import jsppm
 from jsppm import Crew, Job, Level, Machine, Maintenance, Operation, Repair, Running, Shop, simulate
 from jsppm.model.plan import completions, remembering, retimed
 from jsppm.model.ticks import Scale
-from jsppm.reliability.rehearsal import Rehearsal
 from jsppm.reliability.replay import RUN, SERVICE
+from jsppm.reliability.simulation_input import SimulationInput
 
 EVERY_RULE = "wear downtime waits changeovers options breaks shifts crews assemblies levels state"
 
@@ -36,7 +36,7 @@ def with_laws(shop, repair):
 
 def after_failures(shop, plan, victims):
     """The plan as it turns out, if these operations fail once."""
-    model = Rehearsal(shop, plan)
+    model = SimulationInput(shop, plan)
     model.job_ends(np.array([[int((t.job.name, t.step) in victims) for t in shop.tasks]]))
     scale, found = Scale(model.parts), {}
     for piece, row in zip(model.pieces, model.rows[1:], strict=True):

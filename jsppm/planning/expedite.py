@@ -33,7 +33,7 @@ def total(plan: Plan, jobs: Collection[str]) -> Number:
     return sum(end for job, end in completions(plan.operations).items() if job in jobs)
 
 
-def hastened(
+def expedite(
     shop: Shop,
     start: Plan,
     wanted: Collection[str],

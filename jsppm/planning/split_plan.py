@@ -34,7 +34,7 @@ def all_breakdowns(shop: Shop, plan: Plan, new: Sequence[Breakdown] = ()) -> lis
     return [*(breakdown for breakdown in earlier if breakdown[:2] not in corrected), *new]
 
 
-class Sequel:
+class SplitPlan:
     """A plan that is followed until `now`, with the shop that this leaves: `rest`.
 
     What the shop itself says of its state wins over the plan.

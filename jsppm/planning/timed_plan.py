@@ -43,7 +43,7 @@ class Arrival(NamedTuple):
 
 
 class Link(NamedTuple):
-    """Between two of `Course.slots`. It holds up the later one's setup, or only its processing."""
+    """Between two slots. It holds up the later one's setup, or only its processing."""
 
     before: int
     after: int
@@ -59,7 +59,7 @@ class Hold(NamedTuple):
     slot: Slot
 
 
-class Course:
+class TimedPlan:
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self.shop, self.plan, self.scale = shop, plan, shop.resolution
         self.open_times, self.now = OpenTimes(shop), self.scale.ticks(shop.now)

@@ -40,7 +40,7 @@ class Piece(NamedTuple):
     processing: Ticks
 
 
-class Rehearsal:
+class SimulationInput:
     """Times count from the shop's `now`, in ticks fine enough for the plan and the repairs."""
 
     def __init__(self, shop: Shop, plan: Plan) -> None:
