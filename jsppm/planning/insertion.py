@@ -21,8 +21,8 @@ from jsppm.planning.placing import Placer
 from jsppm.planning.timed_plan import TimedPlan
 from jsppm.solving.arrays import NEVER, Records, Solution, processing_order
 from jsppm.solving.ordering import by_time
-from jsppm.solving.schedule.board import new_board
 from jsppm.solving.schedule.layout import load
+from jsppm.solving.schedule.timed_solution import new_timed_solution
 from jsppm.solving.translation import Translation
 
 _MOST_TRIALS = 24  # places that are timed in full, for one operation
@@ -57,7 +57,7 @@ class _Insertion:
     ) -> None:
         self._shop, self._translation = shop, Translation(shop, Settings(setups=plan.setups))
         self._problem = problem = self._translation.problem
-        self._board, tasks, ticks = new_board(problem), shop.tasks, shop.resolution.ticks
+        self._board, tasks, ticks = new_timed_solution(problem), shop.tasks, shop.resolution.ticks
         self._pending = self._loose(wanted)
         loose = {(tasks[op].job.name, tasks[op].step) for op in np.flatnonzero(self._pending)}
         others = tuple(op for op in plan.operations if (op.job, op.step) not in loose)

@@ -42,7 +42,9 @@ def run(
     problem, start = translation.problem, keep or start
     size = problem.none + len(problem.machines)
     budget.reserve(_FINISHING[settings.method] * min(budget.elapsed, _ENCODING * size))
-    board = Scoreboard(lower_bound(problem, settings.seconds), translation.value, budget, listener)
+    scoreboard = Scoreboard(
+        lower_bound(problem, settings.seconds), translation.value, budget, listener
+    )
     method = settings.method
     engine: EngineName = "paper" if method == "paper" else engine_for(problem, bool(keep))
     prover = translation.bind(exact) if exact and method in ("exact", "hybrid") else None
@@ -50,43 +52,45 @@ def run(
         prover
         and method == "hybrid"
         and not start
-        and _is_quicker_to_prove(problem, engine, budget)
+        and _is_proving_quicker_than_compiling(problem, engine, budget)
     ):
         share = min(0.5, _BEFORE_COMPILING / budget.seconds)
-        start = call_exact(prover, translation, board, None, share)
-        if board.proven or translation.score(start) == board.bound or budget.interrupted:
-            return _concluded(replace(start, method=method), translation, board)
+        start = call_exact(prover, translation, scoreboard, None, share)
+        if scoreboard.proven or translation.score(start) == scoreboard.bound or budget.interrupted:
+            return _concluded(replace(start, method=method), translation, scoreboard)
     relaxed = relaxed_for_tabu(problem) if engine == "annealing" and not keep else None
     engines: list[EngineName] = []
     if method != "exact":
         engines = [engine, "makespan tabu"] if relaxed else [engine]
     if engines or start:
         with budget.paused():
-            warm_up(problem, settings.threads, board.tell_compiling, engines)
+            warm_up(problem, settings.threads, scoreboard.tell_compiling, engines)
     first = translation.solution(start) if start else None
     anchor = translation.anchor(keep, move_cost) if keep else None
 
     if method == "paper":
-        plan = translation.plan(_paper(problem, settings, board, first))
+        plan = translation.plan(_paper(problem, settings, scoreboard, first))
     elif method == "exact" and prover:
         hint = translation.plan(first) if first else None
-        plan = call_exact(prover, translation, board, hint, 1.0)
+        plan = call_exact(prover, translation, scoreboard, hint, 1.0)
     else:
         plan = translation.plan(
-            _joint(translation, settings, board, first, anchor, relaxed, prover)
+            _joint(translation, settings, scoreboard, first, anchor, relaxed, prover)
         )
     if keep and anchor and first:
         plan = _cheaper(translation, keep, anchor, translation.plan(first), plan)
-    return _concluded(plan, translation, board)
+    return _concluded(plan, translation, scoreboard)
 
 
-def _is_quicker_to_prove(problem: Problem, engine: EngineName, budget: Budget) -> bool:
-    """Than to compile. With iterations, the plan must not depend on what has been compiled."""
+def _is_proving_quicker_than_compiling(
+    problem: Problem, engine: EngineName, budget: Budget
+) -> bool:
+    """With iterations it never is, since the plan must not depend on what has been compiled."""
     return not budget.iterations and difficulty(problem) <= SMALL and not is_compiled(engine)
 
 
 def _paper(
-    problem: Problem, settings: Settings, board: Scoreboard, first: Solution | None
+    problem: Problem, settings: Settings, scoreboard: Scoreboard, first: Solution | None
 ) -> Solution:
     from jsppm.solving.paper.genetic import genetic_algorithm
     from jsppm.solving.paper.insertion import insert_services
@@ -95,9 +99,11 @@ def _paper(
     machines.interval, machines.service = NEVER, 0
     blind = problem._replace(machines=machines, fewest_services=False)
     goal = lower_bound(blind, 0.001)
-    report = partial(board.report, bound=goal)  # stage 1 may well be below the bound with services
+    report = partial(
+        scoreboard.report, bound=goal
+    )  # stage 1 may well be below the bound with services
     found = genetic_algorithm(
-        blind, goal, board.budget, settings.threads, settings.seed, first, report
+        blind, goal, scoreboard.budget, settings.threads, settings.seed, first, report
     )
     return insert_services(problem, found)
 
@@ -105,7 +111,7 @@ def _paper(
 def _joint(
     translation: Translation,
     settings: Settings,
-    board: Scoreboard,
+    scoreboard: Scoreboard,
     first: Solution | None,
     anchor: Anchor | None,
     relaxed: Problem | None,
@@ -114,7 +120,7 @@ def _joint(
     """The search. With an exact solver, it pauses once for CP-SAT where a proof is likely."""
     from jsppm.solving.search.joint import Search
 
-    search = Search(translation.problem, board, settings.threads, settings.seed, anchor, first)
+    search = Search(translation.problem, scoreboard, settings.threads, settings.seed, anchor, first)
     if relaxed and not search.is_done():
         search.learn_from(relaxed, settings.seed)
     hardness = difficulty(translation.problem)
@@ -123,13 +129,13 @@ def _joint(
         search.run(until=lambda: search.spent > pause or search.has_stalled(10))
         # A larger shop is worth a try if the search had its plan at once and has gained no more.
         share = 0.7 if hardness <= SMALL else 0.3 * (hardness <= MEDIUM or not search.gained_late)
-        if not search.is_done() and share * board.budget.seconds_left > _LEAST_FOR_PROVING:
+        if not search.is_done() and share * scoreboard.budget.seconds_left > _LEAST_FOR_PROVING:
             plan = call_exact(
-                exact, translation, board, translation.plan(search.best.solution), share
+                exact, translation, scoreboard, translation.plan(search.best.solution), share
             )
             search.adopt(translation.solution(plan))
-            disown_false_bound(board, search.best.score)
-            search.goal = translation.score(plan) if board.proven else board.bound
+            disown_false_bound(scoreboard, search.best.score)
+            search.goal = translation.score(plan) if scoreboard.proven else scoreboard.bound
     search.run(until=lambda: search.has_stalled(2000))
     return search.finish()
 
@@ -148,15 +154,15 @@ def _cheaper(
     return remembering(plans[now < was and scores[1] <= scores[0]], unmoved=totals)
 
 
-def _concluded(plan: Plan, translation: Translation, board: Scoreboard) -> Plan:
+def _concluded(plan: Plan, translation: Translation, scoreboard: Scoreboard) -> Plan:
     score = translation.score(plan)
-    disown_false_bound(board, score)
-    if not board.proven and score.services > board.bound.services:
+    disown_false_bound(scoreboard, score)
+    if not scoreboard.proven and score.services > scoreboard.bound.services:
         warn(
             f"The plan has {score.services} services. That is not proven to be the fewest; "
-            f"no plan has fewer than {board.bound.services}."
+            f"no plan has fewer than {scoreboard.bound.services}."
         )
-    plan = with_bound(plan, board.value(board.bound))
-    phase: Phase = "proven" if board.proven or score == board.bound else "searching"
-    board.tell(phase, plan.value, plan.lower_bound)
-    return replace(plan, seconds=round(board.budget.elapsed, 3))
+    plan = with_bound(plan, scoreboard.value(scoreboard.bound))
+    phase: Phase = "proven" if scoreboard.proven or score == scoreboard.bound else "searching"
+    scoreboard.tell(phase, plan.value, plan.lower_bound)
+    return replace(plan, seconds=round(scoreboard.budget.elapsed, 3))

@@ -27,20 +27,20 @@ def difficulty(problem: Problem) -> float:
 def call_exact(
     exact: Callable[..., Plan],
     translation: Translation,
-    board: Scoreboard,
+    scoreboard: Scoreboard,
     hint: Plan | None,
     share: float,
 ) -> Plan:
     """Give CP-SAT a share of what is left, and take over the bound that it proves."""
-    budget, bound = board.budget, board.value(board.bound)
+    budget, bound = scoreboard.budget, scoreboard.value(scoreboard.bound)
     values: set[Number | None] = set()
     has_one_part = not (translation.problem.tardiness or translation.problem.fewest_services)
 
     def relay(state: Progress) -> None:
-        board.proven |= state.phase == "proven"
+        scoreboard.proven |= state.phase == "proven"
         values.add(state.best)
-        if board.is_due:
-            board.tell("proving", state.best, max(state.lower_bound or 0, bound))
+        if scoreboard.is_due:
+            scoreboard.tell("proving", state.best, max(state.lower_bound or 0, bound))
 
     def should_stop() -> bool:
         """Our own bound can prove a plan too, though not at a repeatable moment."""
@@ -54,15 +54,15 @@ def call_exact(
         progress=relay,
         should_stop=should_stop,
     )
-    board.bound = translation.with_value(board.bound, max(bound, plan.lower_bound))
+    scoreboard.bound = translation.with_value(scoreboard.bound, max(bound, plan.lower_bound))
     return plan
 
 
-def disown_false_bound(board: Scoreboard, reached: Score) -> None:
+def disown_false_bound(scoreboard: Scoreboard, reached: Score) -> None:
     """A plan below CP-SAT's bound shows a fault of CP-SAT's."""
-    if board.value(reached) < board.value(board.bound):
+    if (value := scoreboard.value(reached)) < (bound := scoreboard.value(scoreboard.bound)):
         warn(
-            f"CP-SAT gave a lower bound of {board.value(board.bound)}, yet a checked plan reaches "
-            f"{board.value(reached)}. The plan is kept, with jsppm's own bound."
+            f"CP-SAT gave a lower bound of {bound}, yet a checked plan reaches {value}. "
+            "The plan is kept, with jsppm's own bound."
         )
-        board.bound, board.proven = board.own_bound, False
+        scoreboard.bound, scoreboard.proven = scoreboard.own_bound, False

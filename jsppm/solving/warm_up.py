@@ -15,9 +15,9 @@ from jsppm.model.shop import Shop
 from jsppm.solving.arrays import INDEX, NEVER, Problem, Solution
 from jsppm.solving.encoding import encode
 from jsppm.solving.kernels import cache_folder, is_cached
-from jsppm.solving.schedule.board import new_board
 from jsppm.solving.schedule.finishing import delay_setups, pin_needed_services
 from jsppm.solving.schedule.layout import load
+from jsppm.solving.schedule.timed_solution import new_timed_solution
 from jsppm.solving.search.engine import Smoothing
 from jsppm.solving.search.engines import EngineName, new_engine, suits_smoothing
 
@@ -46,11 +46,11 @@ def warm_up(
             for engine in new if cores > 1 else ():
                 others.enter_context(_meanwhile(engine))
             toy = _toy()
-            load(toy, board := new_board(toy), _ONLY_WAY)
+            load(toy, timed := new_timed_solution(toy), _ONLY_WAY)
             if (problem.machines.interval < NEVER).any():
-                pin_needed_services(toy, board)
+                pin_needed_services(toy, timed)
             if problem.machines.pauses.any() or len(problem.crews):
-                delay_setups(toy, board)
+                delay_setups(toy, timed)
             if set(engines) - {"paper"}:
                 from jsppm.solving.search.dispatch import dispatch
 

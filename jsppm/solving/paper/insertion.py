@@ -1,8 +1,8 @@
 """Stage 2: services by the threshold rule, and the right shift that makes room for them."""
 
 from jsppm.solving.arrays import Problem, Solution
-from jsppm.solving.schedule.board import new_board
 from jsppm.solving.schedule.layout import load
+from jsppm.solving.schedule.timed_solution import new_timed_solution
 
 
 def insert_services(problem: Problem, solution: Solution) -> Solution:
@@ -10,6 +10,6 @@ def insert_services(problem: Problem, solution: Solution) -> Solution:
 
     Shifts only ever add up, so one timing does for all services what the paper does for each.
     """
-    board = new_board(problem)
-    load(problem, board, solution)
-    return solution._replace(service=board.times.unused[: problem.none] > 0)
+    timed = new_timed_solution(problem)
+    load(problem, timed, solution)
+    return solution._replace(service=timed.times.unused[: problem.none] > 0)

@@ -5,8 +5,15 @@ import numpy as np
 from jsppm.solving.arrays import NEVER, NO_CREW, Problem, Record
 from jsppm.solving.intrinsics import copy_record, lowest_bit
 from jsppm.solving.kernels import boolean, inline, inner, int64, unsigned
-from jsppm.solving.schedule.board import FIRST_SLOT, PROVEN, RUN, SERVICE, SETUP, Board
 from jsppm.solving.schedule.costs import charge_job, charge_service
+from jsppm.solving.schedule.timed_solution import (
+    FIRST_SLOT,
+    PROVEN,
+    RUN,
+    SERVICE,
+    SETUP,
+    TimedSolution,
+)
 from jsppm.solving.timing import (
     NO_STOP,
     changeover,
@@ -22,21 +29,21 @@ from jsppm.solving.timing import (
 
 
 @inline
-def mark(board: Board, activity: int, wanted: bool) -> None:
+def mark(timed: TimedSolution, activity: int, wanted: bool) -> None:
     """Put an activity's times in doubt, if `wanted`. A branch on that could not be predicted."""
-    slot = int64(board.slots[unsigned(activity)])
-    board.marks[unsigned(slot >> 6)] |= int64(wanted) << (slot & 63)
-    board.summary[unsigned(slot >> 12)] |= int64(wanted) << (slot >> 6 & 63)
+    slot = int64(timed.slots[unsigned(activity)])
+    timed.marks[unsigned(slot >> 6)] |= int64(wanted) << (slot & 63)
+    timed.summary[unsigned(slot >> 12)] |= int64(wanted) << (slot >> 6 & 63)
 
 
 @inner
-def propagate(problem: Problem, board: Board, limit: float, earnest: int) -> bool:
+def propagate(problem: Problem, timed: TimedSolution, limit: float, earnest: int) -> bool:
     """Retime what is marked, in the order of the slots, and mark what that affects.
 
     Gives up if the cost has risen past `limit` anywhere behind the slot `earnest`. With an
     infinite limit it never does, and cannot be undone.
     """
-    state, marks, summary = board.state[0], board.marks, board.summary
+    state, marks, summary = timed.state[0], timed.marks, timed.summary
     group, within = unsigned(FIRST_SLOT >> 12), True
     while within and group < unsigned(len(summary)):
         if summary[group] == 0:
@@ -46,13 +53,13 @@ def propagate(problem: Problem, board: Board, limit: float, earnest: int) -> boo
         slot = int64(word) * 64 + lowest_bit(marks[word])
         marks[word] = rest = marks[word] & (marks[word] - 1)
         summary[group] &= summary[group] - int64(rest == 0)
-        goes_back = _retime(problem, board, int64(board.at[unsigned(slot)]))
+        goes_back = _retime(problem, timed, int64(timed.at[unsigned(slot)]))
         if limit == np.inf:
             state.retimed = state.recrewed = 0
         within = (state.rise <= limit) | (slot < earnest)
         if goes_back:  # only then can the logs outgrow one entry for each activity
-            within &= 2 * state.retimed < len(board.old_times)
-            within &= 2 * state.recrewed <= len(board.old_members)
+            within &= 2 * state.retimed < len(timed.old_times)
+            within &= 2 * state.recrewed <= len(timed.old_members)
             group = unsigned(FIRST_SLOT >> 12)
     for rest_of in range(int64(group), len(summary)):
         while summary[rest_of]:
@@ -62,40 +69,40 @@ def propagate(problem: Problem, board: Board, limit: float, earnest: int) -> boo
 
 
 @inline
-def arrival(problem: Problem, board: Board, op: int) -> int:
-    node = board.nodes[unsigned(op)]
-    time = board.times[node.job_prev].end + node.lag
+def arrival(problem: Problem, timed: TimedSolution, op: int) -> int:
+    node = timed.nodes[unsigned(op)]
+    time = timed.times[node.job_prev].end + node.lag
     if node.joins:
         step = problem.steps[op]
         time = max(time, step.release)
         for link in range(int64(step.first_before), int64(step.end_before)):
             before = problem.links[link]
-            time = max(time, board.times[before].end + problem.steps[before].wait)
+            time = max(time, timed.times[before].end + problem.steps[before].wait)
     return time
 
 
 @inline
-def _retime(problem: Problem, board: Board, activity: int) -> bool:
+def _retime(problem: Problem, timed: TimedSolution, activity: int) -> bool:
     """Returns whether it has marked an earlier slot."""
-    op, part, state = activity >> 2, activity & 3, board.state[0]
-    node, mine = board.nodes[unsigned(op)], board.times[unsigned(op)]
-    copy_record(board.old_times[unsigned(state.retimed)], mine)
-    was, machine = board.old_times[unsigned(state.retimed)], problem.machines[node.machine]
+    op, part, state = activity >> 2, activity & 3, timed.state[0]
+    node, mine = timed.nodes[unsigned(op)], timed.times[unsigned(op)]
+    copy_record(timed.old_times[unsigned(state.retimed)], mine)
+    was, machine = timed.old_times[unsigned(state.retimed)], problem.machines[node.machine]
     state.retimed, state.visits = state.retimed + 1, state.visits + 1
-    crew = board.seats[unsigned(activity)].crew if len(board.seats) else NO_CREW
+    crew = timed.seats[unsigned(activity)].crew if len(timed.seats) else NO_CREW
     staffed = (
-        board.members[board.seats[board.seats[unsigned(activity)].prev].row] if crew >= 0 else 0
+        timed.members[timed.seats[timed.seats[unsigned(activity)].prev].row] if crew >= 0 else 0
     )
-    ready, begin, end = arrival(problem, board, op), 0, 0
+    ready, begin, end = arrival(problem, timed, op), 0, 0
     if part == SERVICE or not node.split:
-        before = board.nodes[node.machine_prev].family
+        before = timed.nodes[node.machine_prev].family
         mine.setup = node.setup + changeover(problem.changeovers, machine, before, node.family)
-        mine.service_start = mine.free = board.times[node.machine_prev].end
+        mine.service_start = mine.free = timed.times[node.machine_prev].end
         if state.wears:
             idle_until = ready - (0 if problem.attached else mine.setup)
-            _serve(problem, board, node, mine, staffed if node.split else 0, idle_until)
+            _serve(problem, timed, node, mine, staffed if node.split else 0, idle_until)
             if mine.unused != was.unused:
-                charge_service(board, machine, was.unused, mine.unused)
+                charge_service(timed, machine, was.unused, mine.unused)
         begin, end = mine.service_start, mine.free
     free = max(mine.free, ready) if problem.attached else mine.free
     if not node.split:
@@ -107,41 +114,46 @@ def _retime(problem: Problem, board: Board, activity: int) -> bool:
         free = max(free, mine.held, staffed if mine.setup else 0)
         begin, end = work_off(problem.windows, machine.setup_hours, free, mine.setup)
         mine.setup_start, mine.setup_end = begin, end
-        mark(board, 4 * op + RUN, (begin != was.setup_start) | (end != was.setup_end))
+        mark(timed, 4 * op + RUN, (begin != was.setup_start) | (end != was.setup_end))
     elif part == RUN:
         ready = max(
             mine.setup_end, staffed if node.processing else 0, ready * (not problem.attached)
         )
-        _run(problem, board, node, mine, ready)
+        _run(problem, timed, node, mine, ready)
         begin, end = mine.start, mine.end
     else:
-        mark(board, 4 * op + SETUP, (mine.free != was.free) | (mine.setup != was.setup))
+        mark(timed, 4 * op + SETUP, (mine.free != was.free) | (mine.setup != was.setup))
     if crew >= 0:
-        _staff(problem, board, activity, begin, end)
+        _staff(problem, timed, activity, begin, end)
     aged = (mine.age != was.age) | (mine.doubt != was.doubt) | (mine.services != was.services)
-    mark(board, 4 * node.machine_next + SERVICE, aged | (mine.end != was.end))
-    _pass_on(problem, board, op, was.end)
+    mark(timed, 4 * node.machine_next + SERVICE, aged | (mine.end != was.end))
+    _pass_on(problem, timed, op, was.end)
     return mine.held != was.held
 
 
 @inline
-def _pass_on(problem: Problem, board: Board, op: int, was: int) -> None:
+def _pass_on(problem: Problem, timed: TimedSolution, op: int, was: int) -> None:
     """Mark the steps that follow an operation, unless their machine holds them longer."""
-    node, end, gate = board.nodes[unsigned(op)], board.times[unsigned(op)].end, board.state[0].gate
-    following = board.times[node.job_next]
+    node, end, gate = timed.nodes[unsigned(op)], timed.times[unsigned(op)].end, timed.state[0].gate
+    following = timed.times[node.job_next]
     free = following.free + following.setup * (not problem.attached)
-    mark(board, 4 * node.job_next + gate, (end != was) & (max(end, was) + node.wait > free))
+    mark(timed, 4 * node.job_next + gate, (end != was) & (max(end, was) + node.wait > free))
     if (node.forks | node.is_last) & (end != was):
         step = problem.steps[op]
         for link in range(int64(step.first_after) + 1, int64(step.end_after)):
-            mark(board, 4 * problem.links[link] + gate, boolean(True))
+            mark(timed, 4 * problem.links[link] + gate, boolean(True))
         if node.is_last:
-            charge_job(problem, board, op, was)
+            charge_job(problem, timed, op, was)
 
 
 @inline
 def _serve(
-    problem: Problem, board: Board, node: Record, mine: Record, staffed: int, idle_until: int
+    problem: Problem,
+    timed: TimedSolution,
+    node: Record,
+    mine: Record,
+    staffed: int,
+    idle_until: int,
 ) -> None:
     """A service where one is due, pinned or free.
 
@@ -149,13 +161,13 @@ def _serve(
     the service before has proven to be needed. If the next falls due before that, the one in doubt
     will be struck out, and so passes its number on.
     """
-    machine, last = problem.machines[node.machine], board.times[node.machine_prev]
+    machine, last = problem.machines[node.machine], timed.times[node.machine_prev]
     wear = node.wear + (mine.setup - node.setup) * problem.merged
     has_levels = machine.first_level != machine.end_level
     served = needs_service(machine, last.age, wear)
     served |= node.pinned & (last.age > 0) & (last.doubt == PROVEN)
     earlier = int64(last.services) - int64(served & (last.doubt != PROVEN))
-    may_be_free = board.state[0].seeks_free & (last.age > 0) & ~(node.split | has_levels)
+    may_be_free = timed.state[0].seeks_free & (last.age > 0) & ~(node.split | has_levels)
     if served | (may_be_free & (last.end + machine.service <= idle_until)):
         length = service_length(problem.levels, machine, earlier)
         free = max(last.end, staffed if length else 0)
@@ -173,7 +185,7 @@ def _serve(
 
 
 @inline
-def _run(problem: Problem, board: Board, node: Record, mine: Record, ready: int) -> None:
+def _run(problem: Problem, timed: TimedSolution, node: Record, mine: Record, ready: int) -> None:
     """Processing after a setup of its own. Downtime between them sends that setup back."""
     machine = problem.machines[node.machine]
     while True:
@@ -186,20 +198,20 @@ def _run(problem: Problem, board: Board, node: Record, mine: Record, ready: int)
             return
         if mine.setup:
             mine.held = ready
-            mark(board, 4 * mine.op + SETUP, boolean(True))
+            mark(timed, 4 * mine.op + SETUP, boolean(True))
             return
 
 
 @inline
-def _staff(problem: Problem, board: Board, activity: int, start: int, end: int) -> None:
+def _staff(problem: Problem, timed: TimedSolution, activity: int, start: int, end: int) -> None:
     """The members' free times after an activity, from those before it."""
     seat, state, members, log = (
-        board.seats[unsigned(activity)],
-        board.state[0],
-        board.members,
-        board.old_members,
+        timed.seats[unsigned(activity)],
+        timed.state[0],
+        timed.members,
+        timed.old_members,
     )
-    size, source, kept = problem.crews[seat.crew].people, board.seats[seat.prev].row, state.recrewed
+    size, source, kept = problem.crews[seat.crew].people, timed.seats[seat.prev].row, state.recrewed
     row, differs, free = seat.row, 0, members[unsigned(source)]
     start = start if end > start else NEVER  # work of length 0 takes nobody
     for member in range(size):
@@ -210,19 +222,19 @@ def _staff(problem: Problem, board: Board, activity: int, start: int, end: int) 
     log[unsigned(kept + size)], log[unsigned(kept + size + 1)] = row, size
     state.recrewed = kept + size + 2
     if seat.next < 4 * problem.none:
-        mark(board, int64(seat.next), differs != 0)
+        mark(timed, int64(seat.next), differs != 0)
 
 
 @inner
-def restore_times(board: Board) -> None:
+def restore_times(timed: TimedSolution) -> None:
     """Undo a propagation."""
-    state, log = board.state[0], board.old_members
+    state, log = timed.state[0], timed.old_members
     for entry in range(state.retimed - 1, -1, -1):
-        was = board.old_times[unsigned(entry)]
-        copy_record(board.times[was.op], was)
+        was = timed.old_times[unsigned(entry)]
+        copy_record(timed.times[was.op], was)
     kept = state.recrewed
     while kept > 0:
         row, size = log[kept - 2], log[kept - 1]
         kept -= size + 2
         for member in range(size):
-            board.members[unsigned(row + member)] = log[unsigned(kept + member)]
+            timed.members[unsigned(row + member)] = log[unsigned(kept + member)]

@@ -30,15 +30,15 @@ class Search:
     def __init__(
         self,
         problem: Problem,
-        board: Scoreboard,
+        scoreboard: Scoreboard,
         workers: int,
         seed: int,
         anchor: Anchor | None = None,
         given: Solution | None = None,
     ) -> None:
         name, rng = engine_for(problem, bool(anchor)), np.random.default_rng(seed)
-        self.goal, self.iterations, self.is_tabu = board.bound, 0, name != "annealing"
-        self._problem, self._budget, self._report = problem, board.budget, board.report
+        self.goal, self.iterations, self.is_tabu = scoreboard.bound, 0, name != "annealing"
+        self._problem, self._budget, self._report = problem, scoreboard.budget, scoreboard.report
         self._engine, self._workers = new_engine(name, problem, anchor), workers
         self._last_gain, self._halt = 0, threading.Event()
         starts = self._value_starts(anchor, given)
@@ -47,9 +47,9 @@ class Search:
         else:
             is_loose = self.best.score.makespan > _LOOSE * self.goal.makespan
         self._tactics = (
-            tabu_tactics(problem, rng, board.budget, workers, is_loose)
+            tabu_tactics(problem, rng, scoreboard.budget, workers, is_loose)
             if self.is_tabu
-            else annealing_tactics(problem, rng, anchor, board.budget, workers)
+            else annealing_tactics(problem, rng, anchor, scoreboard.budget, workers)
         )
         self._tactics.starts = [member.solution for member in starts]
         # Short runs wait in line, so that no thread idles while an older run finishes.

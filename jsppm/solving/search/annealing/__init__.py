@@ -1,1 +1,1 @@
-"""Simulated annealing on a board, for every rule and objective."""
+"""Simulated annealing on a timed solution, for every rule and objective."""

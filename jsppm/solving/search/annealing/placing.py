@@ -2,16 +2,16 @@
 
 from jsppm.solving.arrays import Problem
 from jsppm.solving.kernels import inline, inner, int64, unsigned
-from jsppm.solving.schedule.board import (
+from jsppm.solving.schedule.changes import draft, make
+from jsppm.solving.schedule.timed_solution import (
     EMPTY,
     FIRST_SLOT,
     MOST_CHANGES,
     RUN,
     SERVICE,
     SETUP,
-    Board,
+    TimedSolution,
 )
-from jsppm.solving.schedule.changes import draft, make
 from jsppm.solving.search.annealing.state import Walk
 from jsppm.solving.timing import fit_operation
 
@@ -19,9 +19,11 @@ _MOST_SLIDES = 3
 
 
 @inner
-def last_before(problem: Problem, board: Board, walk: Walk, op: int, option: int, time: int) -> int:
+def last_before(
+    problem: Problem, timed: TimedSolution, walk: Walk, op: int, option: int, time: int
+) -> int:
     """The last other operation on an option's machine that starts before a time, or its ring."""
-    nodes, times, none = board.nodes, board.times, problem.none
+    nodes, times, none = timed.nodes, timed.times, problem.none
     machine = problem.options[option].machine
     after = nodes[op].machine_prev if nodes[op].machine == machine else walk.near[option]
     if nodes[after].machine != machine or after == op:
@@ -37,87 +39,87 @@ def last_before(problem: Problem, board: Board, walk: Walk, op: int, option: int
 
 
 @inline
-def next_but(board: Board, after: int, op: int) -> int:
-    following = int64(board.nodes[unsigned(after)].machine_next)
-    return int64(board.nodes[unsigned(op)].machine_next) if following == op else following
+def next_but(timed: TimedSolution, after: int, op: int) -> int:
+    following = int64(timed.nodes[unsigned(after)].machine_next)
+    return int64(timed.nodes[unsigned(op)].machine_next) if following == op else following
 
 
 @inner
 def put(
-    problem: Problem, board: Board, walk: Walk, op: int, option: int, after: int, time: int
+    problem: Problem, timed: TimedSolution, walk: Walk, op: int, option: int, after: int, time: int
 ) -> bool:
     """Put an operation behind `after`, or further if its job or a queue demand it.
 
     `time` is about when it would start there. Fails where no slots are left.
     """
-    nodes, slots, none = board.nodes, board.slots, problem.none
-    node, arrived, before = nodes[op], last_awaited(problem, board, op), next_but(board, after, op)
+    nodes, slots, none = timed.nodes, timed.slots, problem.none
+    node, arrived, before = nodes[op], last_awaited(problem, timed, op), next_but(timed, after, op)
     while before < none and (
         slots[4 * before] <= arrived + 1 or nodes[before].queued > node.queued
     ):
-        after, before = before, next_but(board, before, op)
-    if (node.queued and after != node.machine_prev) or board.state[0].changed + 5 > MOST_CHANGES:
+        after, before = before, next_but(timed, before, op)
+    if (node.queued and after != node.machine_prev) or timed.state[0].changed + 5 > MOST_CHANGES:
         return False
     low, high = (
         int64(slots[4 * after]),
-        int64(slots[4 * before]) if before < none else len(board.at),
+        int64(slots[4 * before]) if before < none else len(timed.at),
     )
-    choice, free = problem.options[option], expected_end(board, walk, after)
+    choice, free = problem.options[option], expected_end(timed, walk, after)
     begin = max(free, time - choice.setup)
     end = begin + choice.setup + choice.processing
-    if len(board.seats):  # its turns with crews follow from these times, so they must be good
+    if len(timed.seats):  # its turns with crews follow from these times, so they must be good
         machine = problem.machines[choice.machine]
         begin, _, time, end = fit_operation(
             problem.windows, machine, begin, time, choice.setup, choice
         )
-    walk.traces[op].end, walk.traces[op].move = end, board.state[0].visits
+    walk.traces[op].end, walk.traces[op].move = end, timed.state[0].visits
     room = high - 2 * (before < none and nodes[before].split)
     if node.split:
-        low = reslot(problem, board, walk, 4 * op + SERVICE, option, free, low, room - 2)
+        low = reslot(problem, timed, walk, 4 * op + SERVICE, option, free, low, room - 2)
         low = max(low, arrived * problem.attached)
-        low = reslot(problem, board, walk, 4 * op + SETUP, option, begin, low, room - 1)
-    slot = free_slot(board, walk, time, max(low, arrived), room)
+        low = reslot(problem, timed, walk, 4 * op + SETUP, option, begin, low, room - 1)
+    slot = free_slot(timed, walk, time, max(low, arrived), room)
     if slot >= high:
         return False
-    change = draft(board, 4 * op + RUN)
+    change = draft(timed, 4 * op + RUN)
     change.slot, change.option, change.after = slot, option, after
     if len(walk.homes) and walk.homes[op].rank >= 0:
-        change.in_place = _is_home(problem, board, walk, op, option, after, before)
+        change.in_place = _is_home(problem, timed, walk, op, option, after, before)
         moved = int64(node.in_place) - int64(change.in_place)
-        board.totals[0].moved += moved
-        board.state[0].rise += board.state[0].per_move * moved
-    make(problem, board, change)
+        timed.totals[0].moved += moved
+        timed.state[0].rise += timed.state[0].per_move * moved
+    make(problem, timed, change)
     if before < none and nodes[before].split:
-        own = int64(board.option[before])
+        own = int64(timed.option[before])
         for activity in range(4 * before + SERVICE, 4 * before, -1):
             if slots[activity] <= slot:
                 room += 1
-                slot = reslot(problem, board, walk, activity, own, end, slot, min(room, high))
+                slot = reslot(problem, timed, walk, activity, own, end, slot, min(room, high))
     return slot < high
 
 
 @inline
-def expected_end(board: Board, walk: Walk, op: int) -> int:
+def expected_end(timed: TimedSolution, walk: Walk, op: int) -> int:
     """As it stands, or as this move has put it."""
     trace = walk.traces[unsigned(op)]
-    return trace.end if trace.move == board.state[0].visits else board.times[unsigned(op)].end
+    return trace.end if trace.move == timed.state[0].visits else timed.times[unsigned(op)].end
 
 
 @inline
-def last_awaited(problem: Problem, board: Board, op: int) -> int:
+def last_awaited(problem: Problem, timed: TimedSolution, op: int) -> int:
     """The last slot among the operations that one follows."""
-    node = board.nodes[unsigned(op)]
-    slot = int64(board.slots[4 * node.job_prev])
+    node = timed.nodes[unsigned(op)]
+    slot = int64(timed.slots[4 * node.job_prev])
     if node.joins:
         for before in problem.links[problem.steps[op].first_before : problem.steps[op].end_before]:
-            slot = max(slot, int64(board.slots[4 * before]))
+            slot = max(slot, int64(timed.slots[4 * before]))
     return slot
 
 
 @inner
 def reslot(
     problem: Problem,
-    board: Board,
+    timed: TimedSolution,
     walk: Walk,
     activity: int,
     option: int,
@@ -126,30 +128,36 @@ def reslot(
     high: int,
 ) -> int:
     """Move an activity to a slot between two others, and return it. Past all, if none is."""
-    slot = free_slot(board, walk, time, low, high)
+    slot = free_slot(timed, walk, time, low, high)
     if slot < high:
-        change = draft(board, activity)
+        change = draft(timed, activity)
         change.slot, change.option = slot, option
-        make(problem, board, change)
+        make(problem, timed, change)
     return slot
 
 
 @inner
-def free_slot(board: Board, walk: Walk, time: int, low: int, high: int) -> int:
+def free_slot(timed: TimedSolution, walk: Walk, time: int, low: int, high: int) -> int:
     """One between `low` and `high`, near the activities of that time. Past all, if none is."""
     moment = min(max(0.0, time * walk.run[0].per_tick), len(walk.slot_at) - 1.0)
     slot = max(min(int64(walk.slot_at[unsigned(moment)]), high - 3), low + 1, FIRST_SLOT)
-    while slot < high and board.at[unsigned(slot)] != EMPTY:
+    while slot < high and timed.at[unsigned(slot)] != EMPTY:
         slot += 1
-    return slot if slot < high else len(board.at)
+    return slot if slot < high else len(timed.at)
 
 
 @inline
 def _is_home(
-    problem: Problem, board: Board, walk: Walk, op: int, option: int, after: int, before: int
+    problem: Problem,
+    timed: TimedSolution,
+    walk: Walk,
+    op: int,
+    option: int,
+    after: int,
+    before: int,
 ) -> bool:
     """Whether a place keeps the old order with all operations that are still in theirs."""
-    nodes, homes, none = board.nodes, walk.homes, problem.none
+    nodes, homes, none = timed.nodes, walk.homes, problem.none
     if problem.options[option].machine != homes[op].machine:
         return False
     while after < none and (after == op or not nodes[after].in_place):
@@ -162,33 +170,33 @@ def _is_home(
 
 
 @inner
-def drag_followers(problem: Problem, board: Board, walk: Walk) -> bool:
+def drag_followers(problem: Problem, timed: TimedSolution, walk: Walk) -> bool:
     """Put each step behind the moved ones that it follows, and so on down its job.
 
     A few operations that are merely held up also give up their turns with crews,
     who would else stand waiting for them.
     """
-    state, index, nodes, times = board.state[0], 0, board.nodes, board.times
-    slides = _MOST_SLIDES * (len(board.seats) > 0)
+    state, index, nodes, times = timed.state[0], 0, timed.nodes, timed.times
+    slides = _MOST_SLIDES * (len(timed.seats) > 0)
     while index < state.changed:
-        activity = int64(board.changes[index].activity)
+        activity = int64(timed.changes[index].activity)
         op, index = activity >> 2, index + 1
         if activity & 3 != RUN:
             continue
-        step, end = problem.steps[op], expected_end(board, walk, op)
+        step, end = problem.steps[op], expected_end(timed, walk, op)
         for link in range(int64(step.first_after), int64(step.end_after) + (slides > 0)):
             if link < step.end_after:
                 other, ready = int64(problem.links[link]), end + step.wait
-                must = board.slots[4 * other + state.gate] < board.slots[activity]
+                must = timed.slots[4 * other + state.gate] < timed.slots[activity]
                 is_held = times[other].start < ready
             else:
                 other, must = int64(nodes[op].machine_next), False
                 ready = end + times[other].setup
                 is_held = other < problem.none and times[other].setup_start < end
             if must or (is_held and slides > 0 and walk.traces[other].move != state.visits):
-                option, after = int64(board.option[other]), int64(nodes[other].machine_prev)
+                option, after = int64(timed.option[other]), int64(nodes[other].machine_prev)
                 if not put(
-                    problem, board, walk, other, option, after, max(ready, times[other].start)
+                    problem, timed, walk, other, option, after, max(ready, times[other].start)
                 ):
                     return False
                 slides -= 1

@@ -8,9 +8,9 @@ import numpy as np
 from jsppm.model.matching import longest_rise
 from jsppm.solving.arrays import NEVER, Problem, Score, Solution, processing_order
 from jsppm.solving.keeping import Anchor, mean_length
-from jsppm.solving.schedule.board import Board, new_board
 from jsppm.solving.schedule.finishing import pin_needed_services
 from jsppm.solving.schedule.layout import as_order, by_start, lay_out, load
+from jsppm.solving.schedule.timed_solution import TimedSolution, new_timed_solution
 from jsppm.solving.search.annealing.job_moves import LEAST_SHIFT
 from jsppm.solving.search.annealing.postponing import postpone_services
 from jsppm.solving.search.annealing.prices import kinds_of_move, prices
@@ -29,44 +29,44 @@ class Annealing(Engine):
 
     def improve(self, task: Task, go_on: GoOn) -> tuple[Member, int]:
         task = task if isinstance(task, Cooling) else Cooling(**vars(task))
-        problem, (board, walk) = self._problem, self.workspace()
+        problem, (timed, walk) = self._problem, self.workspace()
         run = walk.run[0]
-        self._begin(task, board, walk)
+        self._begin(task, timed, walk)
 
         def best() -> Score:
             return Score(*run["best"].tolist())
 
-        anneal(problem, board, walk, 0)
+        anneal(problem, timed, walk, 0)
         for until in slices(task.most_iterations):
             run["clock"] = task.clock() if task.clock else 0
-            if not (go_on(best()) and run["clock"] < 1 and anneal(problem, board, walk, until)):
+            if not (go_on(best()) and run["clock"] < 1 and anneal(problem, timed, walk, until)):
                 run["most_iterations"] = 0
-                anneal(problem, board, walk, 0)
+                anneal(problem, timed, walk, 0)
                 break
         go_on(best())
-        order = as_order(problem, board, by_start(walk.best_activities, walk.best))
+        order = as_order(problem, timed, by_start(walk.best_activities, walk.best))
         solution = Solution(order, walk.best["option"].copy(), walk.best["served"].copy())
         return member_of(problem, best(), solution, walk.best["end"].copy()), int(run["iteration"])
 
     def finish(self, member: Member) -> Solution:
-        problem, board = self._problem, new_board(self._problem)
-        board.state.horizon = member.ends.max()
-        activities = load(problem, board, member.solution)
-        pin_needed_services(problem, board)
-        lay_out(problem, board, activities)
-        postpone_services(problem, board)
-        return member.solution._replace(service=board.times.unused[: problem.none] > 0)
+        problem, timed = self._problem, new_timed_solution(self._problem)
+        timed.state.horizon = member.ends.max()
+        activities = load(problem, timed, member.solution)
+        pin_needed_services(problem, timed)
+        lay_out(problem, timed, activities)
+        postpone_services(problem, timed)
+        return member.solution._replace(service=timed.times.unused[: problem.none] > 0)
 
-    def workspace(self) -> tuple[Board, Walk]:
-        if not hasattr(self._threads, "board"):
-            self._threads.board = board = new_board(self._problem)
-            self._threads.walk = walk = new_walk(self._problem, board, self._anchor)
+    def workspace(self) -> tuple[TimedSolution, Walk]:
+        if not hasattr(self._threads, "timed"):
+            self._threads.timed = timed = new_timed_solution(self._problem)
+            self._threads.walk = walk = new_walk(self._problem, timed, self._anchor)
             walk.kinds[:] = kinds_of_move(self._problem, bool(self._anchor), len(walk.kinds))
-        return self._threads.board, self._threads.walk
+        return self._threads.timed, self._threads.walk
 
-    def _begin(self, task: Cooling, board: Board, walk: Walk) -> None:
+    def _begin(self, task: Cooling, timed: TimedSolution, walk: Walk) -> None:
         """Nothing may be left of the last run, which could have been any other."""
-        problem, run, state = self._problem, walk.run[0], board.state[0]
+        problem, run, state = self._problem, walk.run[0], timed.state[0]
         walk.run.view(np.uint8, np.ndarray).fill(0)
         walk.near.fill(0)
         walk.traces["move"] = -1
@@ -85,13 +85,13 @@ class Annealing(Engine):
         if problem.fewest_services and task.most_iterations and problem.none > TINY:
             # Left to fall where they are due, services are fewest for any order.
             start = start._replace(service=np.zeros_like(start.service))
-        load(problem, board, start)
+        load(problem, timed, start)
         if self._anchor:
             run["price"] = self._anchor.price
-            board.totals[0]["moved"] = self._mark_those_in_place(self._anchor, board, start)
-        run["span"] = math.log(1 + board.times["end"].max() / self._length / LEAST_SHIFT)
+            timed.totals[0]["moved"] = self._mark_those_in_place(self._anchor, timed, start)
+        run["span"] = math.log(1 + timed.times["end"].max() / self._length / LEAST_SHIFT)
 
-    def _mark_those_in_place(self, anchor: Anchor, board: Board, start: Solution) -> int:
+    def _mark_those_in_place(self, anchor: Anchor, timed: TimedSolution, start: Solution) -> int:
         """Returns how many are not."""
         order, homes = processing_order(start.order), anchor.homes
         machines = self._problem.options["machine"][start.option]
@@ -99,6 +99,6 @@ class Annealing(Engine):
         line = line[machines[line] == homes["machine"][line]]
         keys = machines[line].astype(np.int64) << 32 | homes["rank"][line]
         in_place = line[list(longest_rise(keys.tolist()))]
-        board.nodes["in_place"] = False
-        board.nodes["in_place"][in_place] = True
+        timed.nodes["in_place"] = False
+        timed.nodes["in_place"][in_place] = True
         return int((homes["rank"] >= 0).sum()) - len(in_place)

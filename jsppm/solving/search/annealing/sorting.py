@@ -3,16 +3,23 @@
 from jsppm.solving.arrays import Integers, Problem, Records
 from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import inline, inner, int64, unsigned
-from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, RUN, SETUP, SPREAD, Board
 from jsppm.solving.schedule.layout import lay_out
 from jsppm.solving.schedule.propagation import arrival
+from jsppm.solving.schedule.timed_solution import (
+    EMPTY,
+    FIRST_SLOT,
+    RUN,
+    SETUP,
+    SPREAD,
+    TimedSolution,
+)
 from jsppm.solving.search.annealing.state import Walk
 
 
 @inner
-def list_activities(board: Board, activities: Integers) -> None:
+def list_activities(timed: TimedSolution, activities: Integers) -> None:
     count, last = 0, len(activities) - 1
-    for activity in board.at[FIRST_SLOT:]:
+    for activity in timed.at[FIRST_SLOT:]:
         if count > last:
             break
         activities[unsigned(count)] = activity
@@ -20,12 +27,12 @@ def list_activities(board: Board, activities: Integers) -> None:
 
 
 @inner
-def sort_slots(problem: Problem, board: Board, walk: Walk) -> None:
+def sort_slots(problem: Problem, timed: TimedSolution, walk: Walk) -> None:
     """Ties keep their order, so each activity stays behind all that it waits for."""
     activities, count = walk.activities, len(walk.activities)
-    list_activities(board, activities)
+    list_activities(timed, activities)
     for turn, activity in enumerate(activities):
-        times, part, row = board.times[activity >> 2], activity & 3, walk.keyed[turn]
+        times, part, row = timed.times[activity >> 2], activity & 3, walk.keyed[turn]
         prepared = times.setup_start if part == SETUP else times.service_start
         row.key, row.activity = times.start if part == RUN else prepared, activity
     _merge_sort(walk.keyed[:count], walk.keyed[count:])
@@ -38,7 +45,7 @@ def sort_slots(problem: Problem, board: Board, walk: Walk) -> None:
             until = int64(walk.keyed[turn].key * run.per_tick)
         while moment <= until:
             slot_at[moment], moment = FIRST_SLOT + SPREAD * turn + 2, moment + 1
-    lay_out(problem, board, activities)
+    lay_out(problem, timed, activities)
 
 
 @inline
@@ -65,14 +72,14 @@ def _merge_sort(rows: Records, spare: Records) -> None:
 
 
 @inner
-def find_critical(problem: Problem, board: Board, walk: Walk) -> None:
+def find_critical(problem: Problem, timed: TimedSolution, walk: Walk) -> None:
     """List the operations on the longest paths to jobs that cost something, machine by machine."""
-    traces, state, count = walk.traces, board.state[0], 0
+    traces, state, count = walk.traces, timed.state[0], 0
     for activity in walk.activities[::-1]:
         op = int64(activity >> 2)
         if activity & 3 != RUN:
             continue
-        node, times, step = board.nodes[op], board.times[op], problem.steps[op]
+        node, times, step = timed.nodes[op], timed.times[op], problem.steps[op]
         if node.is_last:
             is_late = problem.tardiness and times.end > problem.jobs[step.job].due
             traces[op].is_critical |= is_late or (
@@ -81,17 +88,17 @@ def find_critical(problem: Problem, board: Board, walk: Walk) -> None:
         if traces[op].is_critical:
             traces[op].is_critical, traces[op].is_listed = False, True
             ready, free = (
-                arrival(problem, board, op),
+                arrival(problem, timed, op),
                 times.free + (0 if problem.attached else times.setup),
             )
             traces[node.machine_prev].is_critical |= free >= ready
             for before in problem.links[step.first_before : step.end_before]:
-                end = board.times[before].end + problem.steps[before].wait
+                end = timed.times[before].end + problem.steps[before].wait
                 traces[before].is_critical |= end >= max(ready, free)
-    for ring in board.nodes[problem.none + 1 :]:
+    for ring in timed.nodes[problem.none + 1 :]:
         op = int64(ring.machine_next)
         while op < problem.none:
             walk.critical[count] = op
             count += traces[op].is_listed
-            traces[op].is_listed, op = False, int64(board.nodes[op].machine_next)
+            traces[op].is_listed, op = False, int64(timed.nodes[op].machine_next)
     walk.run[0].criticals = count

@@ -1,4 +1,4 @@
-"""What one thread of the annealing keeps beside its board."""
+"""What one thread of the annealing keeps beside its timed solution."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from jsppm.solving.arrays import INDEX, TIME, Integers, Problem, Records, record
 from jsppm.solving.bundles import bundle
 from jsppm.solving.keeping import HOME, Anchor
 from jsppm.solving.random_streams import STREAM
-from jsppm.solving.schedule.board import Board
+from jsppm.solving.schedule.timed_solution import TimedSolution
 
 MOVES_PER_ITERATION = 32
 REORDER, REASSIGN, EXCHANGE, SHIFT_JOB, SWAP_JOBS, REPIN, RESEAT, RETURN = range(8)
@@ -74,8 +74,8 @@ class Walk(NamedTuple):
     best_activities: Integers
 
 
-def new_walk(problem: Problem, board: Board, anchor: Anchor | None) -> Walk:
-    activities = problem.none + 2 * int(board.nodes.split.sum())
+def new_walk(problem: Problem, timed: TimedSolution, anchor: Anchor | None) -> Walk:
+    activities = problem.none + 2 * int(timed.nodes.split.sum())
     return Walk(
         run=records(1, RUN),
         kinds=np.zeros(256, np.uint8),
@@ -83,7 +83,7 @@ def new_walk(problem: Problem, board: Board, anchor: Anchor | None) -> Walk:
         keyed=records(2 * activities, KEYED),
         slot_at=np.zeros(2 * activities + 64, INDEX),
         near=np.zeros(len(problem.options), INDEX),
-        traces=records(len(board.nodes), TRACE),
+        traces=records(len(timed.nodes), TRACE),
         critical=np.zeros(problem.none + 1, INDEX),
         homes=anchor.homes if anchor else records(0, HOME),
         best=records(problem.none, KEPT),

@@ -5,9 +5,9 @@ import math
 from jsppm.solving.arrays import Problem, Record
 from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
 from jsppm.solving.random_streams import below, uniform
-from jsppm.solving.schedule.board import Board
 from jsppm.solving.schedule.changes import begin_changes, settle, take_back
 from jsppm.solving.schedule.costs import tally
+from jsppm.solving.schedule.timed_solution import TimedSolution
 from jsppm.solving.search.annealing.moves import make_move
 from jsppm.solving.search.annealing.placing import drag_followers
 from jsppm.solving.search.annealing.sorting import find_critical, list_activities, sort_slots
@@ -19,44 +19,44 @@ _SAVING_CREDIT = 100_000  # visits
 
 
 @kernel
-def anneal(problem: Problem, board: Board, walk: Walk, until: int) -> bool:
+def anneal(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bool:
     """Go on to iteration `until`. Returns whether the goal is yet to be reached."""
-    run, state = walk.run[0], board.state[0]
+    run, state = walk.run[0], timed.state[0]
     while True:
         if state.visits >= run.sort_at:
-            _refresh(problem, board, walk)
+            _refresh(problem, timed, walk)
         if run.iteration >= until or _parts(run.best) <= _parts(run.goal):
             if run.iteration >= run.most_iterations:
-                _consider(problem, board, walk, boolean(True))
+                _consider(problem, timed, walk, boolean(True))
             return _parts(run.best) > _parts(run.goal)
         run.iteration += 1
         if run.criticals > 0:
             share = (state.visits - run.sorted_at) / (run.sort_at - run.sorted_at)
             run.focus = (run.first_focus + int64(share * run.criticals)) % run.criticals
         for _ in range(MOVES_PER_ITERATION):
-            begin_changes(board)
+            begin_changes(timed)
             state.visits += 4
-            is_made = make_move(problem, board, walk) and drag_followers(problem, board, walk)
+            is_made = make_move(problem, timed, walk) and drag_followers(problem, timed, walk)
             if is_made and settle(
-                problem, board, -run.heat * math.log(uniform(run.stream)), run.hope
+                problem, timed, -run.heat * math.log(uniform(run.stream)), run.hope
             ):
-                _consider(problem, board, walk, boolean(False))
+                _consider(problem, timed, walk, boolean(False))
             else:
-                take_back(problem, board)
+                take_back(problem, timed)
 
 
 @inline
-def _refresh(problem: Problem, board: Board, walk: Walk) -> None:
+def _refresh(problem: Problem, timed: TimedSolution, walk: Walk) -> None:
     run = walk.run[0]
     if run.iteration == 0:
-        _consider(problem, board, walk, boolean(True))
-    sort_slots(problem, board, walk)
-    _consider(problem, board, walk, boolean(False))
-    find_critical(problem, board, walk)
+        _consider(problem, timed, walk, boolean(True))
+    sort_slots(problem, timed, walk)
+    _consider(problem, timed, walk, boolean(False))
+    find_critical(problem, timed, walk)
     share = min(1.0, max(run.clock, run.iteration / max(1, run.most_iterations)))
     run.heat = run.first_heat * (run.last_heat / run.first_heat) ** share
-    run.sorted_at, run.first_focus = board.state[0].visits, below(run.stream, run.criticals)
-    run.sort_at = board.state[0].visits + _VISITS_PER_SORT * len(walk.activities)
+    run.sorted_at, run.first_focus = timed.state[0].visits, below(run.stream, run.criticals)
+    run.sort_at = timed.state[0].visits + _VISITS_PER_SORT * len(walk.activities)
 
 
 @inline
@@ -65,9 +65,9 @@ def _parts(score: Record) -> tuple[int, int, int, int]:
 
 
 @inner
-def _consider(problem: Problem, board: Board, walk: Walk, at_any_cost: bool) -> None:
-    """Save the board if it is the best so far. The price of its moves counts in the objective."""
-    run, totals, state = walk.run[0], board.totals[0], board.state[0]
+def _consider(problem: Problem, timed: TimedSolution, walk: Walk, at_any_cost: bool) -> None:
+    """Save the solution if it is the best so far. The price of its moves counts against it."""
+    run, totals, state = walk.run[0], timed.totals[0], timed.state[0]
     paid = int64(math.ceil(run.price * totals.moved))
     first = (
         totals.services * problem.fewest_services,
@@ -80,17 +80,17 @@ def _consider(problem: Problem, board: Board, walk: Walk, at_any_cost: bool) -> 
     if run.saved_at > state.visits + _SAVING_CREDIT and not at_any_cost:
         return
     makespan = 0
-    for ring in board.nodes[problem.none + 1 :]:
-        makespan = max(makespan, board.times[ring.machine_prev].end)
+    for ring in timed.nodes[problem.none + 1 :]:
+        makespan = max(makespan, timed.times[ring.machine_prev].end)
     if first == best[:3] and makespan + paid * is_paid_in_time >= best[3]:
         return
     run.best.services, run.best.late_jobs, run.best.tardiness = first
     run.best.makespan, state.horizon = makespan + paid * is_paid_in_time, makespan - 1
     run.saved_at = max(run.saved_at, state.visits) + int64(problem.none / _SAVING_SHARE)
-    tally(problem, board)
-    list_activities(board, walk.best_activities)
+    tally(problem, timed)
+    list_activities(timed, walk.best_activities)
     for op, kept in enumerate(walk.best):
-        times = board.times[op]
+        times = timed.times[op]
         kept.service_start, kept.setup_start = times.service_start, times.setup_start
         kept.start, kept.end = times.start, times.end
-        kept.option, kept.served = board.option[op], times.unused > 0
+        kept.option, kept.served = timed.option[op], times.unused > 0

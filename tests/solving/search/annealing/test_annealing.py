@@ -1,4 +1,4 @@
-"""The board, as the annealing leaves it, against timing it all afresh and against the checker."""
+"""The times that the annealing leaves, against timing it all afresh and against the checker."""
 
 import numpy as np
 import pytest
@@ -9,8 +9,8 @@ from jsppm import Job, Level, Machine, Maintenance, Operation, Shop
 from jsppm.model.matching import moved_operations
 from jsppm.model.settings import Settings
 from jsppm.solving.arrays import Solution
-from jsppm.solving.schedule.board import EMPTY, FIRST_SLOT, new_board
 from jsppm.solving.schedule.layout import as_order, load
+from jsppm.solving.schedule.timed_solution import EMPTY, FIRST_SLOT, new_timed_solution
 from jsppm.solving.search.annealing.runner import Annealing
 from jsppm.solving.search.annealing.steps import anneal
 from jsppm.solving.search.engine import Cooling
@@ -19,7 +19,7 @@ from jsppm.solving.translation import Translation
 
 
 def walked(seed, keeps=False):
-    """A shop, and its board after each iteration of a hot run that never sorts its slots."""
+    """A shop, and its solution after each iteration of a hot run that never sorts its slots."""
     shop = mixed_shop(seed, 6, 3, 4)
     settings = Settings(setups=SETUPS[seed % 3], objective=OBJECTIVES[seed // 3 % 3])
     translation = Translation(shop, settings)
@@ -28,31 +28,31 @@ def walked(seed, keeps=False):
     first = translation.plan(start)
     annealing = Annealing(problem, translation.anchor(first, None) if keeps else None)
     annealing.improve(Cooling(start, seed=seed + 1, seeks_free=False), lambda _: True)
-    board, walk = annealing.workspace()
+    timed, walk = annealing.workspace()
     walk.run.sort_at = 2**60
     for until in range(1, 7):
-        anneal(problem, board, walk, until)
-        slots = board.at[FIRST_SLOT:]
-        order, size = as_order(problem, board, slots[slots != EMPTY]), problem.none
-        solution = Solution(order, board.option[:size].copy(), board.nodes.pinned[:size].copy())
-        yield shop, translation, board, solution, first
+        anneal(problem, timed, walk, until)
+        slots = timed.at[FIRST_SLOT:]
+        order, size = as_order(problem, timed, slots[slots != EMPTY]), problem.none
+        solution = Solution(order, timed.option[:size].copy(), timed.nodes.pinned[:size].copy())
+        yield shop, translation, timed, solution, first
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_changes_leave_the_times_and_totals_of_a_fresh_layout(seed):
-    for shop, translation, board, solution, _ in walked(seed):
-        problem, fresh = translation.problem, new_board(translation.problem)
+    for shop, translation, timed, solution, _ in walked(seed):
+        problem, fresh = translation.problem, new_timed_solution(translation.problem)
         load(problem, fresh, solution)
-        if not board.times.held.any():  # else a setup may be held back for longer than need be
-            assert fresh.times.tolist() == board.times.tolist()
-            assert fresh.totals[0].tolist()[:3] == board.totals[0].tolist()[:3]
+        if not timed.times.held.any():  # else a setup may be held back for longer than need be
+            assert fresh.times.tolist() == timed.times.tolist()
+            assert fresh.totals[0].tolist()[:3] == timed.totals[0].tolist()[:3]
         assert jsppm.check(shop, translation.plan(solution)) == []
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_fewer_moves_are_charged_than_were_made(seed):
-    for _, translation, board, solution, first in walked(seed, keeps=True):
-        assert len(moved_operations(first, translation.plan(solution))) <= board.totals[0].moved
+    for _, translation, timed, solution, first in walked(seed, keeps=True):
+        assert len(moved_operations(first, translation.plan(solution))) <= timed.totals[0].moved
 
 
 @pytest.mark.parametrize("seed", range(30))

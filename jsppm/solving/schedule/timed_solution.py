@@ -102,7 +102,7 @@ STATE = np.dtype(
 
 
 @bundle
-class Board(NamedTuple):
+class TimedSolution(NamedTuple):
     state: Records  # a single row
     totals: Records  # as they stand, and as they were last kept
     nodes: Records
@@ -119,7 +119,7 @@ class Board(NamedTuple):
     old_members: Integers  # rows, each followed by its place and length
 
 
-def new_board(problem: Problem) -> Board:
+def new_timed_solution(problem: Problem) -> TimedSolution:
     none, machines, nodes = problem.none, problem.machines, _nodes(problem)
     times = aligned_records(len(nodes), TIMES)
     times.op, times.doubt, times.age[none + 1 :] = np.arange(len(nodes)), PROVEN, machines.age
@@ -129,7 +129,7 @@ def new_board(problem: Problem) -> Board:
     activities = none + 2 * int(nodes.split.sum())
     groups = (FIRST_SLOT + SPREAD * (activities + 2)) // 4096 + 1
     seats, members = _seats(problem)
-    return Board(
+    return TimedSolution(
         state,
         records(2, TOTALS),
         nodes,
