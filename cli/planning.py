@@ -9,6 +9,7 @@ import typer
 
 import cpsat_ref
 import jsppm
+from jsppm.checking.fault import as_data
 from jsppm.cli import questions, report, terminal
 from jsppm.cli.delivery import deliver, print_plan
 from jsppm.cli.live import live_line
@@ -171,7 +172,8 @@ def check(
             f"Services could be struck out: {listed([f'{s.machine} at {s.start}' for s in spare])}."
         )
     if as_json:
-        terminal.print_json({"valid": not faults, "faults": faults})
+        details = {"details": [*map(as_data, faults)]} if faults else {}
+        terminal.print_json({"valid": not faults, "faults": [*map(str, faults)], **details})
     elif faults:
         terminal.line(f"Not valid: {counted(len(faults), 'broken rule')}.", "bold red")
         for fault in faults[:_MOST_FAULTS]:

@@ -7,6 +7,7 @@ from jsppm.analysis.causes import Cause
 from jsppm.analysis.explain import Bottleneck, Explanation, explain
 from jsppm.analysis.suggestions import Suggestion
 from jsppm.checking.check import check
+from jsppm.checking.fault import Fault
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.errors import InputError, InputWarning
 from jsppm.model.job import Job, Operation, Option
@@ -40,6 +41,7 @@ __all__ = [
     "Choice",
     "Crew",
     "Explanation",
+    "Fault",
     "Fit",
     "InputError",
     "InputWarning",

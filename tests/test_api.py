@@ -12,6 +12,7 @@ PARAMETERS = {
     "Level": "* every duration cost name",
     "Running": "job step left",
     "Changeover": "before after time",
+    "Fault": "sentence rule job operation machine time",
     "Interrupted": "plan",
     "Job": "name operations * release due weight family after info",
     "Machine": "name maintenance * changeovers downtime breaks shifts holidays unattended "

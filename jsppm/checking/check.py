@@ -7,7 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from jsppm.checking.machine import Hold, MachineCheck, Steps, name_of
+from jsppm.checking.fault import Fault, fault_of, name_of
+from jsppm.checking.machine import Hold, MachineCheck, Steps
 from jsppm.model.errors import InputError, listed
 from jsppm.model.job import Job
 from jsppm.model.limits import MAX_DECIMALS
@@ -22,17 +23,17 @@ _Planned = dict[tuple[str, int], PlannedOperation]
 _Arrival = tuple[Ticks, str]  # and its cause
 
 
-def check(shop: Shop, plan: Plan) -> list[str]:
-    """Every rule that the plan breaks, as sentences. A valid plan gives an empty list."""
+def check(shop: Shop, plan: Plan) -> list[Fault]:
+    """Every rule that the plan breaks, as a `Fault`. A valid plan gives an empty list."""
     shop = with_breakdowns(shop, known_breakdowns(shop, plan.memory))
     faults = list(_faults(shop, plan))
     if faults and shop.resolution.parts % 3 == 0:
         # Whoever made the plan may have counted 0:10 as the 0.1667 that it prints as.
         faults = min(faults, list(_faults(as_printed(shop), plan)), key=len)
-    return [*faults, *misdated(plan.memory.stamps, shop.calendar)]
+    return [*faults, *(Fault(text, 9) for text in misdated(plan.memory.stamps, shop.calendar))]
 
 
-def check_but_for_services(shop: Shop, plan: Plan) -> list[str]:
+def check_but_for_services(shop: Shop, plan: Plan) -> list[Fault]:
     """As `check`, but a plan that was made without any maintenance passes too."""
     faults = check(shop, plan)
     if faults and not plan.maintenance and not check(shop.without_maintenance(), plan):
@@ -56,7 +57,7 @@ def require_related(shop: Shop, plan: Plan) -> None:
         )
 
 
-def _faults(shop: Shop, plan: Plan) -> Iterator[str]:
+def _faults(shop: Shop, plan: Plan) -> Iterator[Fault]:
     steps = {(job.name, step): (job, operation) for job, step, operation in shop.steps()}
     planned = {(op.job, op.step): op for op in plan.operations}
     yield from _coverage(steps, plan)
@@ -66,11 +67,11 @@ def _faults(shop: Shop, plan: Plan) -> Iterator[str]:
     for machine in shop.machines:
         if (timeline := timelines.pop(machine.name, [])) or machine.first:
             found = MachineCheck(open_times, steps, plan, withdrawn, machine, timeline)
-            yield from (f"{machine.name}: {fault}" for fault in found.faults)
+            yield from found.faults
             holds += found.holds
     for name, timeline in timelines.items():
         if not withdrawn.issuperset(timeline):
-            yield f"the shop has no machine {name}"
+            yield Fault(f"the shop has no machine {name}", 1, machine=name)
     yield from _crews(shop, holds)
     yield from _totals(shop, plan)
 
@@ -89,24 +90,25 @@ def as_printed(value: Any) -> Any:
     return value
 
 
-def _coverage(steps: Steps, plan: Plan) -> Iterator[str]:
+def _coverage(steps: Steps, plan: Plan) -> Iterator[Fault]:
     seen = set()
     for op in plan.operations:
         if (step := steps.get(key := (op.job, op.step))) is None:
-            yield f"{name_of(op)} is unknown: the shop has no such operation"
+            yield fault_of(op, 1, f"{name_of(op)} is unknown: the shop has no such operation")
         elif key in seen:
-            yield f"{name_of(op)} is planned twice"
+            yield fault_of(op, 1, f"{name_of(op)} is planned twice")
         elif step[1].is_done:
-            yield f"{name_of(op)} is planned, but it is done already"
+            yield fault_of(op, 13, f"{name_of(op)} is planned, but it is done already")
         elif step[1].option_on(op.machine) is None:
-            yield f"{name_of(op)} cannot run on machine {op.machine}"
+            yield fault_of(op, 1, f"{name_of(op)} cannot run on machine {op.machine}")
         seen.add(key)
-    for key, (_, operation) in steps.items():
-        if key not in seen and not operation.is_done:
-            yield f"{key[0]} step {key[1]} is missing from the plan"
+    for (job, number), (_, operation) in steps.items():
+        if (job, number) not in seen and not operation.is_done:
+            label = operation.name or str(number)
+            yield Fault(f"{job} step {number} is missing from the plan", 1, job, label)
 
 
-def _arrivals(shop: Shop, plan: Plan, planned: _Planned) -> Iterator[str]:
+def _arrivals(shop: Shop, plan: Plan, planned: _Planned) -> Iterator[Fault]:
     """Each operation waits for its job's release, for the job's parts, and for earlier steps."""
     scale, parts = shop.resolution, {name for job in shop.jobs for name in job.after}
     running = {machine.first[0] for machine in shop.machines if machine.running}
@@ -132,7 +134,7 @@ def _arrivals(shop: Shop, plan: Plan, planned: _Planned) -> Iterator[str]:
                     cause = "the previous step" if last == step - 1 else f"step {last}"
                     cause += " and its wait" if job.operations[last - 1].wait else ""
                 arrives = f"the job arrives at {shown(arrival, scale)} ({cause})"
-                yield f"{name_of(op)} starts at {begin}, before {arrives}"
+                yield fault_of(op, 1, f"{name_of(op)} starts at {begin}, before {arrives}")
 
 
 def _handovers(job: Job, planned: _Planned, scale: Scale) -> dict[int, Ticks]:
@@ -147,7 +149,7 @@ def _handovers(job: Job, planned: _Planned, scale: Scale) -> dict[int, Ticks]:
     return found
 
 
-def _crews(shop: Shop, holds: list[Hold]) -> Iterator[str]:
+def _crews(shop: Shop, holds: list[Hold]) -> Iterator[Fault]:
     """One fault for each stretch of time in which a crew is short of members."""
     edges: defaultdict[str, list[tuple[Ticks, int, str]]] = defaultdict(list)
     for crew_name, start, end, machine in holds:
@@ -160,13 +162,12 @@ def _crews(shop: Shop, holds: list[Hold]) -> Iterator[str]:
             if not places[machine]:
                 del places[machine]
             if change > 0 and busy == crew.size + 1:
-                yield (
-                    f"the crew {crew.name} of {crew.size} has too much to do at "
-                    f"{shown(time, shop.resolution)}: it is needed on {listed(list(places))}"
-                )
+                when, where = shown(time, shop.resolution), listed(list(places))
+                sentence = f"the crew {crew.name} of {crew.size} has too much to do at {when}"
+                yield Fault(f"{sentence}: it is needed on {where}", 10, machine=machine, time=when)
 
 
-def _totals(shop: Shop, plan: Plan) -> Iterator[str]:
+def _totals(shop: Shop, plan: Plan) -> Iterator[Fault]:
     scale, weights = shop.resolution, shop.weight_resolution
     ends: dict[str, Ticks] = {}
     for op in plan.operations:
@@ -193,13 +194,14 @@ def _totals(shop: Shop, plan: Plan) -> Iterator[str]:
         totals["late_jobs"] = weights.number(sum(weight for weight, _ in lateness))
     for key, total in totals.items():
         if not _agree(total, said := getattr(plan, key) or 0):
-            yield f"{key} is {total}, but the plan says {said}"
+            yield Fault(f"{key} is {total}, but the plan says {said}", 7)
     if plan.lower_bound > plan.value:
-        yield f"lower_bound {plan.lower_bound} is above the plan's own {plan.objective}"
+        yield Fault(f"lower_bound {plan.lower_bound} is above the plan's own {plan.objective}", 7)
     elif (plan.status == "optimal") != (plan.lower_bound == plan.value):
-        yield (
+        yield Fault(
             f"status {plan.status} does not fit lower_bound {plan.lower_bound} "
-            f"and {plan.objective} {plan.value}"
+            f"and {plan.objective} {plan.value}",
+            7,
         )
 
 

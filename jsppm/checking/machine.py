@@ -1,9 +1,10 @@
 """The rules that one machine's timeline must keep."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Mapping, Set
 from typing import NamedTuple
 
+from jsppm.checking.fault import Fault, fault_of, name_of
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import KINDS, Kind, Machine
 from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
@@ -13,6 +14,7 @@ from jsppm.model.ticks import Number
 Steps = Mapping[tuple[str, int], tuple[Job, Operation]]
 
 _LENGTH = {"setup": "setup", "run": "processing time", "service": "duration"}
+_RULE = {"setup": 2, "run": 1, "service": 5}  # that gives the length
 _WORK = {"setup": "its setup", "run": "its processing", "service": "work"}
 
 
@@ -23,12 +25,6 @@ class Hold(NamedTuple):
     start: Ticks
     end: Ticks
     machine: str
-
-
-def name_of(activity: Activity) -> str:
-    if isinstance(activity, Service):
-        return f"the service at {activity.start}"
-    return f"{activity.job} step {activity.step}"
 
 
 class MachineCheck:
@@ -43,7 +39,7 @@ class MachineCheck:
         machine: Machine,
         timeline: list[Activity],
     ) -> None:
-        self.faults: list[str] = []
+        self.faults: list[Fault] = []
         self.holds: list[Hold] = []
         self._machine, self._steps, self._open_times = machine, steps, open_times
         self._merged, self._families = plan.setups == "merged", plan.memory.families
@@ -57,8 +53,8 @@ class MachineCheck:
         self._family, self._services = machine.family, 0
         if machine.first:
             timeline = self._running_first(timeline)
-            self.faults += self._queue([work for work in timeline if work not in withdrawn])
-        self.faults += self._occupation(timeline)
+            self._queue([work for work in timeline if work not in withdrawn])
+        self._occupation(timeline)
         for activity in timeline:
             if isinstance(activity, Service):
                 self._service(activity)
@@ -66,6 +62,11 @@ class MachineCheck:
                 self._withdrawn(activity)
             else:
                 self._operation(activity)
+
+    def _fault(self, activity: Activity, rule: int, words: str) -> None:
+        """`words` go on from the activity's name."""
+        sentence = f"{self._machine.name}: {name_of(activity)} {words}"
+        self.faults.append(fault_of(activity, rule, sentence))
 
     def _running_first(self, timeline: list[Activity]) -> list[Activity]:
         """A service that shares its instant follows what was running, though listed before it."""
@@ -76,19 +77,21 @@ class MachineCheck:
                 break
         return timeline
 
-    def _queue(self, timeline: list[Activity]) -> Iterator[str]:
+    def _queue(self, timeline: list[Activity]) -> None:
         if self._running and timeline and isinstance(timeline[0], Service):
             job, step = self._running
-            yield f"{name_of(timeline[0])} comes before {job} step {step}, which is running"
+            self._fault(timeline[0], 13, f"comes before {job} step {step}, which is running")
         order = (op for op in timeline if isinstance(op, PlannedOperation))
         for job, step in self._machine.first:
             if (op := next(order, None)) is None or (op.job, op.step) != (job, step):
                 state = "running" if (job, step) == self._running else "next in the queue"
                 instead = f"{name_of(op)} takes its place" if op else "the plan lacks it here"
-                yield f"{job} step {step} is {state}, but {instead}"
+                name, label = self._machine.name, self._steps[job, step][1].name or str(step)
+                sentence = f"{name}: {job} step {step} is {state}, but {instead}"
+                self.faults.append(Fault(sentence, 13, job, label, name, self._shop.now))
                 return
 
-    def _occupation(self, timeline: list[Activity]) -> Iterator[str]:
+    def _occupation(self, timeline: list[Activity]) -> None:
         scale, stops, now = self._scale, self._machine.stops, self._shop.now
         stop_ends, earliest = [scale.ticks(until) for _, until in stops], scale.ticks(now)
         previous: Activity | None = None
@@ -97,29 +100,30 @@ class MachineCheck:
             begins, ends = span(activity)
             start, end = measured(begins, scale), measured(ends, scale)
             if previous is not None and start < free:
-                yield f"{name_of(previous)} and {name_of(activity)} overlap at {begins}"
+                both = f"{name_of(previous)} and {name_of(activity)}"
+                sentence = f"{self._machine.name}: {both} overlap at {begins}"
+                self.faults.append(fault_of(activity, 3, sentence))
             previous, free = activity, end
             if start < earliest:
-                yield f"{name_of(activity)} starts before " + (f"now, {now}" if now else "time 0")
+                self._fault(activity, 13, "starts before " + (f"now, {now}" if now else "time 0"))
             index = bisect_right(stop_ends, start)
             if index < len(stops) and scale.ticks(stops[index][0]) < end:
                 since, until = stops[index]
-                yield f"{name_of(activity)} falls in the downtime from {since} to {until}"
+                self._fault(activity, 3, f"falls in the downtime from {since} to {until}")
 
     def _service(self, service: Service) -> None:
         self._age, self._services = 0, self._services + 1
         if (rule := self._machine.maintenance) is None:
-            self.faults.append(f"{name_of(service)} is on a machine without maintenance")
+            self._fault(service, 5, "is on a machine without maintenance")
             return
         level = rule.level(self._services)
         length = self._scale.ticks((level or rule).duration)
         why = f" at level {level.label}" if level else ""
         self._lasts(service, "service", service.start, service.end, length, why)
         if service.level not in (None, level and level.label):
-            self.faults.append(
-                f"{name_of(service)} has the level {service.level}, but number "
-                f"{rule.count + self._services} is due as {level.label if level else 'a plain one'}"
-            )
+            due = f"number {rule.count + self._services} is due as "
+            due += level.label if level else "a plain one"
+            self._fault(service, 12, f"has the level {service.level}, but {due}")
 
     def _operation(self, op: PlannedOperation) -> None:
         machine, ticks = self._machine, self._scale.ticks
@@ -136,7 +140,7 @@ class MachineCheck:
             setup, processing = ticks(option.setup) + change, ticks(option.processing)
         ready = op.start if op.setup_end is None else op.setup_end
         if ready > op.start:
-            self.faults.append(f"{name_of(op)} starts at {op.start}, before its setup ends")
+            self._fault(op, 2, f"starts at {op.start}, before its setup ends")
         why = " with its changeover" if change else ""
         self._lasts(op, "setup", op.setup_start, ready, setup, why)
         self._lasts(op, "run", op.start, op.end, processing)
@@ -179,7 +183,7 @@ class MachineCheck:
             fault = f"ends at {to}, but was done when the pause before that began"
         else:
             return
-        self.faults.append(f"{name_of(activity)} {fault}")
+        self._fault(activity, _RULE[kind] if taken != length else 9, fault)
 
     def _is_running(self, op: Activity) -> bool:
         return isinstance(op, PlannedOperation) and (op.job, op.step) == self._running
@@ -188,7 +192,6 @@ class MachineCheck:
         age, interval, scale = self._age, self._interval, self._scale
         self._age += wear
         if interval is not None and age > 0 and self._age > interval and not self._is_running(op):
-            self.faults.append(
-                f"{name_of(op)} takes the age from {shown(age, scale)} to "
-                f"{shown(self._age, scale)}, past the service interval of {scale.number(interval)}"
-            )
+            ages = f"from {shown(age, scale)} to {shown(self._age, scale)}"
+            limit = f"the service interval of {scale.number(interval)}"
+            self._fault(op, 5, f"takes the age {ages}, past {limit}")

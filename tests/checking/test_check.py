@@ -1,5 +1,6 @@
 """The checker names each way of tampering with a valid plan."""
 
+import pickle
 from dataclasses import replace
 
 import pytest
@@ -68,6 +69,21 @@ def test_tampering_is_named(changes, words):
     assert any(words in fault for fault in jsppm.check(SHOP, replace(PLAN, **changes)))
 
 
+@pytest.mark.parametrize(
+    ("changes", "facts"),
+    [
+        ({"maintenance": (), "maintenance_cost": 0}, (5, "B", "1", "Saw", 7)),
+        ({"maintenance": (Service("Saw", 4, 6),)}, (3, None, None, "Saw", 4)),
+        (moved(PAINT, setup_start=5, name="Paint"), (2, "A", "Paint", "Booth", 5)),
+        ({"operations": OPERATIONS[1:]}, (1, "A", "1", None, None)),
+        ({"makespan": 9}, (7, None, None, None, None)),
+    ],
+)
+def test_a_fault_is_also_data(changes, facts):
+    (fault,) = pickle.loads(pickle.dumps(jsppm.check(SHOP, replace(PLAN, **changes))))
+    assert (fault.rule, fault.job, fault.operation, fault.machine, fault.time) == facts
+
+
 def test_only_a_spare_service_is_needless():
     spare = Service("Saw", 10, 12)
     assert needless_services(SHOP, replace(PLAN, maintenance=(SERVICE, spare))) == [spare]
@@ -81,6 +97,7 @@ def test_the_command_lists_faults_and_exits_with_1(run, tmp_path):
     file.write_text(file.read_text().replace('"makespan": 10', '"makespan": 8'))
     result = run("check", "shop.json", "plan.json")
     assert (result.code, "makespan is 10" in result.out) == (1, True)
+    assert run("check", "shop.json", "plan.json", "--json").json["details"][0]["rule"] == 7
 
 
 def test_a_faulty_plan_is_not_saved(tmp_path):
