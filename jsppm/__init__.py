@@ -9,7 +9,7 @@ from jsppm.analysis.suggestions import Suggestion
 from jsppm.checking.check import check
 from jsppm.checking.fault import Fault
 from jsppm.model.calendar import Calendar, Shift
-from jsppm.model.errors import InputError, InputWarning
+from jsppm.model.errors import InputError, InputWarning, collect_warnings
 from jsppm.model.job import Job, Operation, Option
 from jsppm.model.machine import Changeover, Crew, Machine, Running
 from jsppm.model.maintenance import Level, Maintenance, Repair
@@ -66,6 +66,7 @@ __all__ = [
     "Suggestion",
     "bench",
     "check",
+    "collect_warnings",
     "explain",
     "fit",
     "just_in_time",

@@ -50,6 +50,7 @@ PARAMETERS = {
     "simulate": "shop plan * runs seed",
     "tradeoff": "shop * thresholds runs seed options",
     "bench": "shops * methods seeds executor results best_known on_row progress exact options",
+    "collect_warnings": "",
     "check": "shop plan",
     "load_plan": "path",
     "load_shop": "source * machines columns sheet encoding decimal date_order unit "

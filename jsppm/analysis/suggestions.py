@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -10,7 +9,7 @@ from typing import Any
 
 from jsppm.analysis.causes import Cause
 from jsppm.analysis.remedies import Remedy, remedies
-from jsppm.model.errors import InputWarning, note
+from jsppm.model.errors import collect_warnings, note
 from jsppm.model.plan import Plan, assemble, completions
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -47,8 +46,7 @@ def suggestions(
     shop: Shop, plan: Plan, job: str | None, causes: Sequence[Cause], **options: Any
 ) -> tuple[Suggestion, ...]:
     """Those that help, the best first. A remedy helps if it beats a mere change of order."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # they were given when the plan was made
+    with collect_warnings():  # they were given when the plan was made
         return tuple(sorted(_trials(shop, plan, job, causes, options), key=lambda s: -s.gain))
 
 

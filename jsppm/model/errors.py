@@ -4,20 +4,77 @@ import difflib
 import logging
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Self
 
 
 class InputError(ValueError):
     """Bad input. The message names the place and the fix, one problem to a line."""
 
 
+class Setting(str):
+    """A setting that a message recommends, with its `value` if the message knows it.
+
+    As text it is the flag of the command line, such as `--unit hours`.
+    """
+
+    name: str
+    value: str | None
+
+    def __new__(cls, name: str, value: str | None = None) -> Self:
+        words = "--" + name.replace("_", "-"), *([] if value is None else [_for_a_shell(value)])
+        setting = super().__new__(cls, " ".join(words))
+        setting.name, setting.value = name, value
+        return setting
+
+    def __reduce__(self) -> Any:
+        return Setting, (self.name, self.value)
+
+
+def _for_a_shell(value: str) -> str:
+    if re.fullmatch(r"[\w.=/-]*", value):
+        return value
+    return f"'{value}'" if re.search(r'["$`!\\]', value) else f'"{value}"'
+
+
 class InputWarning(UserWarning):
-    """Input that was used, though perhaps not as its author meant it."""
+    """Input that was used, though perhaps not as its author meant it.
+
+    `settings` are those that would settle the doubt, each with its `name` and `value`.
+    """
+
+    settings: tuple[Setting, ...] = ()
+
+    def text(self, show: Callable[[Setting], str] = str) -> str:
+        """The message, with each setting as `show` words it; by default as its flag."""
+        shown = {str(setting): show(setting) for setting in self.settings}
+        flags = "|".join(map(re.escape, sorted(shown, key=len, reverse=True)))
+        return re.sub(flags, lambda flag: shown[flag[0]], str(self)) if shown else str(self)
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+_collected: ContextVar[list[InputWarning] | None] = ContextVar("warnings", default=None)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[InputWarning]]:
+    """Gather this thread's warnings in a list, each once, in place of issuing them."""
+    token = _collected.set(found := list[InputWarning]())
+    try:
+        yield found
+    finally:
+        _collected.reset(token)
+
+
+def warn(message: str, *settings: Setting) -> None:
+    """`settings` are those that the message names."""
+    warning = InputWarning(message)
+    warning.settings = settings
+    if (collected := _collected.get()) is None:
+        warnings.warn(warning, stacklevel=3)
+    elif all(str(other) != message for other in collected):
+        collected.append(warning)
 
 
 def note(message: str) -> None:

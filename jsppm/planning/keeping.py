@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from jsppm.model.errors import warn
+from jsppm.model.errors import Setting, warn
 from jsppm.model.memory import with_breakdowns
 from jsppm.model.plan import Interrupted, Plan, remembering
 from jsppm.model.plan_dates import on_calendar
@@ -28,9 +28,11 @@ def kept(
     plan = on_calendar(earlier, shop.calendar)
     warn_of_missing_progress(shop, renumbered(shop, plan))
     if (plan.memory.replanned_at or 0) > shop.now:
+        now = Setting("now")
         warn(
             "The earlier plan was made later than the shop's now, so the work that it has behind "
-            "it is planned again. Pass --now, or use replan."
+            f"it is planned again. Pass {now}, or use replan.",
+            now,
         )
     down = [breakdown for breakdown in all_breakdowns(shop, earlier) if breakdown.end > shop.now]
     has_dates = any(job.due is not None for job in shop.jobs)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from jsppm.model.errors import InputError, listed, note, suggest, warn
+from jsppm.model.errors import InputError, Setting, listed, note, suggest, warn
 from jsppm.model.matching import moved_operations
 from jsppm.model.plan import Interrupted, Plan, completions, retimed
 from jsppm.model.settings import Settings
@@ -55,9 +55,11 @@ def quote(
     best, limits = split.joined(last), limits_of(shop, split.followed)
     ends = completions(best.operations)
     if later := [job for job, limit in limits.items() if ends.get(job, limit) > limit]:
+        keep = Setting("keep")
         warn(
             f"The shop has changed since the plan was made, so that {listed(later)} may end later "
-            "than it says, with or without a new job. Bring it up to date with solve --keep."
+            f"than it says, with or without a new job. Bring it up to date with solve {keep}.",
+            keep,
         )
         limits |= {job: ends[job] for job in later}
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from jsppm.checking.check import as_printed, check, require_related
-from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.errors import InputError, Setting, listed, warn
 from jsppm.model.memory import Breakdown, Memory, known_breakdowns, with_breakdowns
 from jsppm.model.plan import (
     Plan,
@@ -187,10 +187,14 @@ def warn_of_missing_progress(shop: Shop, plan: Plan) -> None:
     known = [(op, steps[op.job, op.step]) for op in plan.operations if (op.job, op.step) in steps]
     overdue = [op for op, _ in known if op.start < shop.now >= op.end]
     if overdue and not any(operation.is_done for _, operation in known):
+        progress = Setting("progress")
+        now = Setting("now")
         warn(
             f"The earlier plan has {len(overdue):,} of its operations finished by now, but the "
             "shop has none of them done, so they are planned again. Say what is done with "
-            "--progress. If the plan was followed, use replan with --now alone."
+            f"{progress}. If the plan was followed, use replan with {now} alone.",
+            progress,
+            now,
         )
 
 

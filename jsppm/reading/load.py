@@ -14,7 +14,7 @@ from typing import Any
 from msgspec import structs
 
 from jsppm.model.calendar import Unit
-from jsppm.model.errors import InputError, at, listed, note, quoted, suggest, warn
+from jsppm.model.errors import InputError, Setting, at, listed, note, quoted, suggest, warn
 from jsppm.model.fields import several
 from jsppm.model.gc_pause import gc_paused
 from jsppm.model.input_formats import InputFormats, When
@@ -148,9 +148,11 @@ def up_to_date(
     with at("--now"):
         shop = as_of(shop, now, Timeline.of(shop, reading.date_order))
     if now is None and not shop.now:
+        present = Setting("now")
         warn(
-            "The plan begins at time 0, though work has been done. Pass --now with the present "
-            "time."
+            f"The plan begins at time 0, though work has been done. Pass {present} with the "
+            "present time.",
+            present,
         )
     return shop, metered
 

@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 
-from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.errors import InputError, Setting, quoted, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,9 +60,11 @@ def _guessed_encoding(data: bytes) -> str:
     if encoding is None:
         raise InputError("this is not text in a known encoding. Save it as CSV UTF-8 or .xlsx.")
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w*", data.decode(encoding))
+    fix = Setting("encoding")
     warn(
         f"The file is not UTF-8. Read as {encoding}, it has {quoted(example and example[0])}; "
-        "if that is wrong, pass --encoding."
+        f"if that is wrong, pass {fix}.",
+        fix,
     )
     return encoding
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime
 
-from jsppm.model.errors import listed, note, quoted, warn
+from jsppm.model.errors import Setting, listed, note, quoted, warn
 from jsppm.model.job import Job, Operation, Option
 from jsppm.model.machine import Machine, Running
 from jsppm.model.shop import Shop
@@ -67,7 +67,11 @@ def as_of(shop: Shop, now: object, times: Timeline) -> Shop:
         elif day is not None:
             early.append(f"{name} step {step}")
     if early:
-        warn(f"{listed(early)} ended later than now. Check the times of finishing, and --now.")
+        present = Setting("now")
+        warn(
+            f"{listed(early)} ended later than now. Check the times of finishing, and {present}.",
+            present,
+        )
     return replace(shop, jobs=[*jobs.values()], now=moment, given=times.given)
 
 

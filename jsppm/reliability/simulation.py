@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 from jsppm.checking.check import check_but_for_services
-from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.errors import InputError, Setting, listed, warn
 from jsppm.model.limits import MAX_RUNS
 from jsppm.model.memory import known_breakdowns, with_breakdowns
 from jsppm.model.plan import Plan, completions
@@ -95,9 +95,13 @@ def require_simulable(shop: Shop, runs: int, seed: int) -> None:
     if lawless:
         warn(f"Without a failure law, these machines never fail here: {listed(lawless)}. {fix}")
     if free := [name for name, r in rules.items() if r and r.weibull and r.repair is None]:
+        time = Setting("repair_time")
+        cost = Setting("repair_cost")
         warn(
             f"Without a repair, failures take no time and cost nothing on {listed(free)}. "
-            "Give one in the shop, or pass --repair-time and --repair-cost."
+            f"Give one in the shop, or pass {time} and {cost}.",
+            time,
+            cost,
         )
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
-from jsppm.model.errors import InputError, quoted, suggest
+from jsppm.model.errors import InputError, Setting, quoted, suggest
 from jsppm.reading import dates
 from jsppm.reading.failures.words import answer_in, event_in, legend_in, says
 from jsppm.reading.tables.columns import flag as flag_for
@@ -161,7 +161,7 @@ def _names_machines(title: str) -> bool:
     return split_header(title)[0] in spellings(MACHINES["machine"].names)
 
 
-def flag(role: str, column: Column | None) -> str:
+def flag(role: str, column: Column | None) -> Setting:
     return flag_for(role, column.title if column else "")
 
 

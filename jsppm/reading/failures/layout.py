@@ -6,6 +6,7 @@ else each row is an event, at its `meter` or on its `date`.
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 
 from jsppm.model.errors import InputError, listed, quoted, warn
@@ -29,7 +30,7 @@ def settle(log: Table, reading: Reading) -> Roles:
     return _Layout(log, reading).settled()
 
 
-def _doubt(question: str, readings: dict[str, str]) -> InputError:
+def _doubt(question: str, readings: Mapping[str, str]) -> InputError:
     ways = (f"Pass {flags} if {meaning}." for meaning, flags in readings.items())
     return InputError(" ".join([question, *ways]))
 
@@ -128,9 +129,11 @@ class _Layout:
             if is_dated or has_services:
                 raise _doubt(f"the numbers under {title} only ever rise.", readings)
             if "machine" in self.roles or column.names_running_hours:
+                fix = flag("meter", column)
                 warn(
                     f"The numbers under {title} only ever rise, and are taken for sorted lives. "
-                    f"Pass {flag('meter', column)} if they are readings of an hour meter."
+                    f"Pass {fix} if they are readings of an hour meter.",
+                    fix,
                 )
         return None
 
@@ -218,9 +221,11 @@ class _Layout:
         for column in self._unused:
             if column.is_a_label and not column.says("aside", "cause", "mark"):
                 if self.roles.keys() & {"hours", "since"}:
+                    fix = flag("machine", column)
                     warn(
                         "All rows are taken together. "
-                        f"Pass {flag('machine', column)} if that column names the machine."
+                        f"Pass {fix} if that column names the machine.",
+                        fix,
                     )
                     return
                 readings = {

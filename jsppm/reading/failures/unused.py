@@ -26,7 +26,8 @@ def warn_of_unused(
                 "If they tell failures from services, write failure and service in it."
             )
         elif (use := _use_of(column, role, roles)) and use[0] not in chosen:
-            warn(f"{title} is not used. Pass {flag(use[0], column)} if it holds {use[1]}.")
+            fix = flag(use[0], column)
+            warn(f"{title} is not used. Pass {fix} if it holds {use[1]}.", fix)
 
 
 def _use_of(column: Column, role: str, roles: Roles) -> tuple[str, str] | None:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from jsppm.model.errors import InputError, listed, quoted, suggest
+from jsppm.model.errors import InputError, Setting, listed, quoted, suggest
 from jsppm.reading.tables.grid import Cell, Numeral, Row, Sheet, letters
 from jsppm.reading.tables.headers import Heading, Measure, Role, heading_of, rank, split_header
 
@@ -40,12 +40,9 @@ class TooManyErrors(InputError):
     """Ends the reading, and is not one more error to gather."""
 
 
-def flag(role: str, header: object, prefix: str = "") -> str:
-    """The flag that gives a column a role, as a shell takes it."""
-    value = f"{prefix}{'.' * bool(prefix)}{role}={header}"
-    if re.fullmatch(r"[\w.=/-]*", value):
-        return f"--column {value}"
-    return f"--column '{value}'" if re.search(r'["$`!\\]', value) else f'--column "{value}"'
+def flag(role: str, header: object, prefix: str = "") -> Setting:
+    """The setting that gives a column a role."""
+    return Setting("column", f"{prefix}{'.' * bool(prefix)}{role}={header}")
 
 
 def headings(row: Row) -> list[Heading]:

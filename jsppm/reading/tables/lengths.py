@@ -87,15 +87,16 @@ class Lengths:
         return measure
 
     def _without_quantity(self, title: str, measure: Measure) -> Measure:
-        fix = f"Pass {self._table.flag('quantity', 'HEADER')}"
+        fix = self._table.flag("quantity", "HEADER")
         if measure.basis != "piece" or measure.pieces > 1:
             raise _Doubt(
-                f"{quoted(title)} needs a quantity, and no column has one. {fix}, or add one."
+                f"{quoted(title)} needs a quantity, and no column has one. Pass {fix}, or add one."
             )
         if self._table.chosen.get("quantity") != "":
             warn(
                 f"{quoted(title)} is per piece, but no column has a quantity: each job is one "
-                f"piece. {fix} if one has."
+                f"piece. Pass {fix} if one has.",
+                fix,
             )
         return Measure(measure.unit, "total")
 

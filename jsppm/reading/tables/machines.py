@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.errors import InputError, Setting, quoted, warn
 from jsppm.model.fields import whole
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.ticks import Number, exact, in_full
@@ -86,12 +86,13 @@ def _release_misfits(table: Table, with_shifts: bool) -> None:
         "age",
     }:
         title = table.label(table.columns.pop("meter"))
-        warn(f"{quoted(title)} alone does not give the wear. {meter_advice(table, title)}")
+        fix = table.flag("age", title)
+        warn(f"{quoted(title)} alone does not give the wear. {meter_advice(fix)}", fix)
 
 
-def meter_advice(table: Table, title: str) -> str:
+def meter_advice(as_age: Setting) -> str:
     return (
-        f"Add a column 'Meter at last service', or pass {table.flag('age', title)} if the meter "
+        f"Add a column 'Meter at last service', or pass {as_age} if the meter "
         "is set to 0 at each service."
     )
 

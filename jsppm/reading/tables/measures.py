@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cache
 from itertools import repeat
 
-from jsppm.model.errors import InputError, listed, note, quoted, warn
+from jsppm.model.errors import InputError, Setting, listed, note, quoted, warn
 from jsppm.reading.tables.columns import is_figure
 from jsppm.reading.tables.grid import Cell, Row, text_of
 from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, Measure, headers_for, heading_of, rank
@@ -157,9 +157,11 @@ class Measures:
             return "hours"
         if len(units) == 1 and heading_of(bare["processing"]).name in headers_for("standard"):
             (unit,) = units
+            fix = Setting("unit", "hours")
             warn(
                 f"{quoted(bare['processing'])} is taken as a standard time in {unit}, like the "
-                "table's other times. If it is in hours, pass --unit hours."
+                f"table's other times. If it is in hours, pass {fix}.",
+                fix,
             )
             return unit
         found = [*declared, *(f"{quoted(title)} has no unit" for title in bare.values())]

@@ -193,7 +193,7 @@ class _Reader:
         known = None if name in self._worn else self._shop.given.serviced_at.get(name)
         age, serviced_at = wear_in(table, values, row, age, known)
         if age is None and table.cell(row, "meter") not in BLANKS:
-            advice = meter_advice(table, table.label(table.columns["meter"]))
+            advice = meter_advice(table.flag("age", table.label(table.columns["meter"])))
             table.complain(row, "meter", f"the meter at the last service is not known. {advice}")
         count = table.read(row, "services", lambda cell: whole(values.count(cell), "the count", 0))
         found = self._found

@@ -2,7 +2,7 @@
 
 import re
 
-from jsppm.model.errors import listed, note, warn
+from jsppm.model.errors import Setting, listed, note, warn
 from jsppm.reading.tables.finding import peek
 from jsppm.reading.tables.grid import Sheet
 from jsppm.reading.tables.headers import (
@@ -30,7 +30,8 @@ def side_sheets(sheets: list[Sheet], spent: list[Sheet], operations: Table) -> d
         steps = peek(sheet, PROGRESS, {})
         if steps and "job" in steps.columns:
             if steps.columns.keys() & {*ROLES}:
-                warn(f"{sheet.title} is not used. If it says what is done, pass it as --progress.")
+                fix = Setting("progress")
+                warn(f"{sheet.title} is not used. If it says what is done, pass it as {fix}.", fix)
             elif "quantity" in steps.columns and kind_of(sheet.name) == "orders":
                 warn(f"{sheet.title} is not used: its rows do not match the jobs one to one.")
         elif _holds_machines(sheet) and _names_a_machine(sheet, operations):

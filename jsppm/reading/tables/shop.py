@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from jsppm.model.calendar import Calendar
-from jsppm.model.errors import InputError, at, listed, quoted, suggest, warn
+from jsppm.model.errors import InputError, Setting, at, listed, quoted, suggest, warn
 from jsppm.model.fields import whole
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job
@@ -184,7 +184,8 @@ def _calendar(
         if has_own:
             raise InputError("shifts need a first date. Pass --start, or add a sheet Calendar.")
         if common["shifts"] or common["holidays"]:
-            warn("The shifts and holidays are not used without a first date. Pass --start.")
+            fix = Setting("start")
+            warn(f"The shifts and holidays are not used without a first date. Pass {fix}.", fix)
         return reading.calendar(None)
     return reading.calendar(
         replace(

@@ -70,16 +70,20 @@ class StepsReader:
             ):
                 table.columns["step"] = column
                 if not is_sorted:
+                    fix = table.flag("step")
                     warn(
                         f"{quoted(title)} is taken for the order of the steps. "
-                        f"Pass {table.flag('step')} to take the rows as they stand."
+                        f"Pass {fix} to take the rows as they stand.",
+                        fix,
                     )
                 return
             is_signed = words("step", "signs") & {*words_of(title)}  # which has a warning already
             if not (is_sorted or is_signed) and len({min(own) for own in numbers}) == 1 < len(jobs):
+                fix = table.flag("step", title)
                 warn(
                     f"The rows are taken as they stand. If {quoted(title)} gives the order of the "
-                    f"steps, pass {table.flag('step', title)}."
+                    f"steps, pass {fix}.",
+                    fix,
                 )
 
     def _number(self, cell: Cell) -> Number:

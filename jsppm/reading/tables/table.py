@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from jsppm.model.errors import InputError, note, quoted
+from jsppm.model.errors import InputError, Setting, note, quoted
 from jsppm.reading.draft import TableUse
 from jsppm.reading.tables.columns import Chosen, Problems, TooManyErrors, flag
 from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, letters
@@ -50,7 +50,7 @@ class Table:
             return row.origins[column]
         return Origin(self.sheet, str(self.header.get(column)), column)
 
-    def flag(self, role: str, header: object = "") -> str:
+    def flag(self, role: str, header: object = "") -> Setting:
         return flag(role, header, self.prefix)
 
     def place(self, row: Row, role: str | None = None) -> str:

@@ -59,10 +59,16 @@ def warn_of_unused(
             found = _of_machines(title, cells)
         is_refused = any(table.chosen.get(role) == "" for role in found)
         if not is_refused and (offered := [role for role in found if role in possible]):
-            ways = "; ".join(f"if it {_MEANS[r]}, pass {table.flag(r, title)}" for r in offered)
+            fixes, no = (
+                {role: table.flag(role, title) for role in offered},
+                table.flag("info", title),
+            )
+            ways = "; ".join(f"if it {_MEANS[role]}, pass {fix}" for role, fix in fixes.items())
             warn(
                 f"The column {quoted(title)} does not affect the plan: {ways}. "
-                f"{table.flag('info', title)} confirms that it should not."
+                f"{no} confirms that it should not.",
+                *fixes.values(),
+                no,
             )
 
 

@@ -167,7 +167,7 @@ def test_orders_need_no_numbers(tmp_path):
 
 def test_a_stock_list_is_not_taken_for_orders_unless_named(tmp_path):
     tables = {"stock": "Part,Qty | Nut,4", "r": PARTS}
-    with pytest.warns(InputWarning, match='--sheet "stock"'):
+    with pytest.warns(InputWarning, match="--sheet stock"):
         assert routes(load(tmp_path, tables)) == "Pin: Saw 2; Nut: Mill 1"
     assert routes(load(tmp_path, tables, sheet="stock")) == "Nut: Mill 4"
 

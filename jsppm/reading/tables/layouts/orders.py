@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
+from jsppm.model.errors import InputError, Setting, listed, note, quoted, suggest, warn
 from jsppm.reading.tables.choices import for_table
 from jsppm.reading.tables.columns import Chosen
 from jsppm.reading.tables.finding import find_table, only_one, peek
@@ -49,9 +49,11 @@ def orders_for(routings: Table, sheets: list[Sheet], columns: Chosen, named: boo
             ):
                 found.append(sheet)
             elif "quantity" in orders.columns:
+                fix = Setting("sheet", sheet.name)
                 warn(
                     f"{sheet.title} has quantities of these parts, but is not used. "
-                    f'If they are the orders, pass --sheet "{sheet.name}".'
+                    f"If they are the orders, pass {fix}.",
+                    fix,
                 )
         elif link and len(orders.cells(link.order)) == len(orders.rows) and not _has_steps(orders):
             found.append(sheet)

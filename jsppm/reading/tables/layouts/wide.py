@@ -103,9 +103,11 @@ def from_stages(sheet: Sheet, chosen: Chosen) -> tuple[Table, str]:
     table.columns = {"job": 0} | table.columns
     titles = [table.label(stage.columns["processing"]) for stage in stages]
     if "processing" not in chosen and not all(heading_of(t).measure.unit for t in titles):
+        fix = table.flag("processing", ";".join(titles))
         warn(
             f"The columns {listed([*map(quoted, titles)], 12)} are taken for machines and their "
-            f"times. Pass {table.flag('processing', ';'.join(titles))} without any that is not."
+            f"times. Pass {fix} without any that is not.",
+            fix,
         )
     if _has_steps(table):
         return _unfolded(table, stages, chosen), "a column to each machine that can do an operation"
