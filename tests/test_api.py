@@ -57,7 +57,8 @@ PARAMETERS = {
     "start shifts holidays choices progress now",
     "save_plan": "shop plan path",
     "save_shop": "shop path",
-    "solve": f"shop * method setups objective maintenance {SOLVING} exact keep move_cost",
+    "solve": f"shop * method setups objective maintenance {SOLVING} exact keep move_cost "
+    "should_stop",
 }
 
 

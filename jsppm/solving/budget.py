@@ -1,10 +1,10 @@
-"""When a solver stops: at a time, after some iterations, or on Ctrl-C."""
+"""When a solver stops: at a time, after some iterations, on request, or on Ctrl-C."""
 
 import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,10 +12,16 @@ from typing import Any
 class Budget:
     """A clock that starts when it is made. With `iterations`, they alone pace the solver."""
 
-    def __init__(self, seconds: float | None, iterations: int | None = None) -> None:
+    def __init__(
+        self,
+        seconds: float | None,
+        iterations: int | None = None,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> None:
         self.seconds = math.inf if seconds is None else seconds
         self.has_clock, self.iterations = seconds is not None, iterations
-        self.interrupted = False
+        self.interrupted = False  # by Ctrl-C
+        self._should_stop = should_stop
         self._started = time.monotonic()
         self._reserved = 0.0
         self._usual: Any = None  # the handler of Ctrl-C, while ours stands in
@@ -28,8 +34,11 @@ class Budget:
     def seconds_left(self) -> float:
         return max(0.0, self.seconds - self._reserved - self.elapsed)
 
+    def is_stopped(self) -> bool:
+        return self.interrupted or bool(self._should_stop and self._should_stop())
+
     def is_over(self) -> bool:
-        return self.interrupted or self.seconds_left == 0
+        return self.is_stopped() or self.seconds_left == 0
 
     def spent(self, iterations: int) -> float:
         """The share of the budget that is used up after so many iterations."""

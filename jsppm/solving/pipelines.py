@@ -56,7 +56,7 @@ def run(
     ):
         share = min(0.5, _BEFORE_COMPILING / budget.seconds)
         start = call_exact(prover, translation, scoreboard, None, share)
-        if scoreboard.proven or translation.score(start) == scoreboard.bound or budget.interrupted:
+        if scoreboard.proven or translation.score(start) == scoreboard.bound or budget.is_stopped():
             return _concluded(replace(start, method=method), translation, scoreboard)
     relaxed = relaxed_for_tabu(problem) if engine == "annealing" and not keep else None
     engines: list[EngineName] = []

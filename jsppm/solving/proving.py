@@ -44,7 +44,7 @@ def call_exact(
 
     def should_stop() -> bool:
         """Our own bound can prove a plan too, though not at a repeatable moment."""
-        return budget.interrupted or (has_one_part and not budget.iterations and bound in values)
+        return budget.is_stopped() or (has_one_part and not budget.iterations and bound in values)
 
     seconds = max(0.001, budget.seconds_left * (1 if budget.iterations else share))
     plan = exact(

@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from decimal import Decimal
 
@@ -185,6 +186,20 @@ def test_ctrl_c_hands_over_the_best_plan(method):
     with pytest.raises(jsppm.Interrupted) as stop:
         solve(shop, method, iterations=None, time_limit=600, progress=interrupt)
     assert jsppm.check(shop, stop.value.plan) == []
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_another_thread_can_stop_a_solve(method):
+    shop, has_plan, stop = jsppm.load_shop("ta21-heavy"), threading.Event(), threading.Event()
+    options = {"iterations": None, "time_limit": 600, "should_stop": stop.is_set}
+    with ThreadPoolExecutor(1) as other:
+        run = other.submit(
+            solve, shop, method, progress=lambda s: s.best and has_plan.set(), **options
+        )
+        has_plan.wait(300)
+        stop.set()
+    assert jsppm.check(shop, run.result()) == []
+    assert run.result().seconds < options["time_limit"] / 2
 
 
 @pytest.mark.parametrize("method", METHODS)
