@@ -122,6 +122,7 @@ class Instance:
             yield from (ticks(t) for o in operation.options for t in (o.setup, o.processing))
         for machine in shop.machines:
             yield ticks(machine.running.left if machine.running else 0)
+            yield ticks(machine.setup_left or 0)
             yield from (ticks(changeover.time) for changeover in machine.changeovers)
             yield from (ticks(edge) for stop in machine.stops for edge in stop)
             if rule := machine.maintenance:
@@ -152,6 +153,8 @@ class Instance:
             task = self.tasks[self.places[key]]
             setup, processing = task.modes[where]
             setup += self.ticks(machine.changeover(resource.family, task.family))
+            if (left := machine.setup_left_of(*key)) is not None:
+                setup = self.ticks(left)
             if machine.running and not resource.queue:
                 setup, processing = 0, self.ticks(machine.running.left)
                 task.running, task.release = True, self.now

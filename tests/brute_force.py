@@ -164,6 +164,8 @@ class _Trial:
         machine, (job, _, operation, _) = self.shop.machines[number], self.tasks[task]
         option, family = operation.option_on(machine.name), job.family_of(operation)
         length = self.ticks(option.setup) + self.ticks(machine.changeover(station.family, family))
+        if machine.setup_left is not None and machine.queue[0] == (job.name, self.tasks[task].step):
+            length = self.ticks(machine.setup_left)
         length *= task not in self.left
         age, forgiven = station.age, station.forgiven
         if machine.maintenance:

@@ -213,6 +213,8 @@ def _with_state(shop, rng):
             "queue": take(shop.tasks, machine, rng.choice([0, 0, 0, 1, 2])),
             "family": rng.choice([None, "red", "blue"]),
         }
+        if state["queue"] and (now + len(machines) + len(taken)) % 2:
+            state["setup_left"] = len(taken) % 3
         machines.append(replace(machine, **state))
     for job in shop.jobs:
         operations = [
@@ -259,6 +261,7 @@ def magnified(shop, factor, seed=0):
             downtime=windows(m.downtime),
             breaks=windows(m.breaks),
             running=m.running and longer(m.running, "left"),
+            setup_left=m.setup_left and m.setup_left * factor,
         )
 
     def option(o):

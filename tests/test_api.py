@@ -16,7 +16,7 @@ PARAMETERS = {
     "Interrupted": "plan",
     "Job": "name operations * release due weight family after info",
     "Machine": "name maintenance * changeovers downtime breaks shifts holidays unattended "
-    "setup_crew run_crew family running queue",
+    "setup_crew run_crew family running queue setup_left",
     "Maintenance": "* duration interval mtbf shape scale threshold cost age repair "
     "crew count levels",
     "Operation": "machine processing setup * options wait family name after done",

@@ -126,7 +126,7 @@ def _with_twin(shop: Shop, machine: Machine) -> Shop:
     while name in taken:
         name += "'"
     rule = machine.maintenance and replace(machine.maintenance, age=0, count=0)
-    twin = replace(machine, name=name, maintenance=rule, downtime=(), running=None, queue=())
+    twin = replace(machine.with_queue(()), name=name, maintenance=rule, downtime=(), running=None)
 
     def also_there(operation: Operation) -> Operation:
         if (option := operation.option_on(machine.name)) is None:

@@ -135,6 +135,8 @@ class MachineCheck:
             return
         if machine.running and self._is_running(op):
             change, setup, processing = 0, 0, ticks(machine.running.left)
+        elif (left := machine.setup_left_of(op.job, op.step)) is not None:
+            change, setup, processing = 0, ticks(left), ticks(option.processing)
         else:
             change = ticks(machine.changeover(before, self._family)) if machine.changeovers else 0
             setup, processing = ticks(option.setup) + change, ticks(option.processing)

@@ -1,7 +1,7 @@
 """Machines, and the crews that set, run and service them."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Literal
@@ -77,7 +77,8 @@ class Machine:
 
     Nothing may span its `downtime`. Work pauses in its `breaks` and outside its `shifts`, but
     processing runs on if it is `unattended`. It is set up for `family`, and does what is
-    `running` and then its `queue` of (job, step) before anything else.
+    `running` and then its `queue` of (job, step) before anything else. `setup_left` replaces the
+    setup and changeover of the first in that queue.
     """
 
     name: str
@@ -94,6 +95,7 @@ class Machine:
     family: str | None = None
     running: Running | None = None
     queue: Sequence[tuple[str, int]] = ()
+    setup_left: Number | None = None
 
     def __post_init__(self) -> None:
         put(self, "name", name_of(self.name, "name"))
@@ -114,6 +116,19 @@ class Machine:
             for job, step in pairs(self.queue, "queue", "job, step")
         )
         put(self, "queue", tuple(queue))
+        if self.setup_left is not None:
+            put(self, "setup_left", exact(self.setup_left, "setup_left"))
+            if not self.queue:
+                raise InputError("setup_left is that of the first step in the queue. Queue one.")
+
+    def with_queue(self, queue: Sequence[tuple[str, int]]) -> "Machine":
+        """The machine with another queue. A setup under way stays only with its own step."""
+        is_kept = tuple(queue[:1]) == self.queue[:1]
+        return replace(self, queue=queue, setup_left=self.setup_left if is_kept else None)
+
+    def setup_left_of(self, job: str, step: int) -> Number | None:
+        """What is left of this step's setup, if that has begun."""
+        return self.setup_left if self.queue[:1] == ((job, step),) else None
 
     @property
     def first(self) -> tuple[tuple[str, int], ...]:

@@ -189,6 +189,7 @@ class Shop:
         yield from edges(map(_roster, self._owners), self.calendar)
         for machine in self.machines:
             yield machine.running.left if machine.running else 0
+            yield machine.setup_left or 0
             if rule := machine.maintenance:
                 yield from (rule.duration, rule.age, rule.interval or 0)
                 yield from (level.duration for level in rule.levels)

@@ -108,6 +108,8 @@ class Past:
         """Whether its planned setup is the one that it needs after that family."""
         machine, ticks = self._machines[op.machine], self.open_times.scale.ticks
         option = self._steps[op.job, op.step][1].option_on(op.machine)
+        if (left := machine.setup_left_of(op.job, op.step)) is not None:
+            return self._set_up(op) == ticks(left)
         change = machine.changeover(family, self.families[op])
         return option is not None and self._set_up(op) == ticks(option.setup) + ticks(change)
 

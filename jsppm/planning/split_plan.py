@@ -254,9 +254,8 @@ def _faults_of(past: Past) -> list[str]:
     ]
     machines = [
         replace(
-            m,
+            m.with_queue([key for key in m.queue if key in kept]),
             running=m.running if m.first[:1] and m.first[0] in kept else None,
-            queue=[key for key in m.queue if key in kept],
         )
         for m in shop.machines
     ]

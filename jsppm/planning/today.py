@@ -93,9 +93,8 @@ def in_condition(machine: Machine, condition: Condition, done: Container[Step]) 
     op, rule = condition.running, machine.maintenance
     key = op and (op.job, op.step)
     return replace(
-        machine,
+        machine.with_queue([e for e in machine.queue if e not in done and e != key]),
         maintenance=rule and replace(rule, age=condition.age, count=condition.services),
         family=condition.family,
         running=None if key in done else op,
-        queue=[entry for entry in machine.queue if entry not in done and entry != key],
     )

@@ -73,9 +73,12 @@ class ChangeoverEntry(Strict):
 class QueuedEntry(Strict):
     job: str
     step: int
+    setup_left: Duration = None
 
 
-class RunningEntry(QueuedEntry):
+class RunningEntry(Strict):
+    job: str
+    step: int
     left: Duration
 
 

@@ -115,7 +115,9 @@ def _machine(entry: MachineEntry, times: Timeline) -> Machine:
         rule = _maintenance(entry.maintenance, times) if entry.maintenance else None
         if entry.maintenance and (reading := entry.maintenance.serviced_at) is not None:
             times.given.serviced_at[entry.name] = times.duration(reading, "serviced_at")
-    on = entry.running
+    on, left = entry.running, entry.queue[0].setup_left if entry.queue else None
+    if any(queued.setup_left is not None for queued in entry.queue[1:]):
+        raise InputError("only the first step of a queue can have a setup_left. Remove the others.")
     return Machine(
         entry.name,
         rule,
@@ -131,6 +133,7 @@ def _machine(entry: MachineEntry, times: Timeline) -> Machine:
         family=entry.family,
         running=Running(on.job, on.step, times.duration(on.left, "left")) if on else None,
         queue=[(queued.job, queued.step) for queued in entry.queue],
+        setup_left=None if left is None else times.duration(left, "setup_left"),
     )
 
 

@@ -221,9 +221,8 @@ class _Floor:
 
         machines = [
             replace(
-                machine,
+                machine.with_queue([*filter(waits, machine.queue)]),
                 running=self._running.get(machine.name),
-                queue=[*filter(waits, machine.queue)],
                 family=self._families.get(machine.name, machine.family),
             )
             for machine in self._shop.machines

@@ -99,9 +99,13 @@ def _options(shop: Shop, families: list[_Families], merged: bool) -> Records:
             if holder and holder.running and holder.first[0] == (job.name, step):
                 age = ticks(holder.maintenance.age) if holder.maintenance else 0
                 left = ticks(holder.running.left)
-                rows.append((left, 0, age + left, *place, True))
+                # No changeover follows this family, and a setup that has begun needs none.
+                leaves = place[1] if holder.setup_left is None else AT_START
+                rows.append((left, 0, age + left, machine, leaves, op, True))
             else:
-                processing, setup = ticks(option.processing), ticks(option.setup)
+                begun = holder.setup_left_of(job.name, step) if holder else None
+                processing = ticks(option.processing)
+                setup = ticks(option.setup if begun is None else begun)
                 rows.append((processing, setup, processing + setup * merged, *place, False))
     return to_records(rows, OPTION)
 
@@ -214,7 +218,7 @@ def _changeovers(shop: Shop, families: list[_Families], machines: Records) -> In
         matrix = cells[machines.matrix[number] :][: side * side].reshape(side, side)
         for pair in machine.changeovers:
             matrix[numbers[pair.before], numbers[pair.after]] = shop.resolution.ticks(pair.time)
-        if not machine.running:
+        if not machine.running and machine.setup_left is None:
             matrix[AT_START] = matrix[numbers.get(machine.family, UNLISTED_FAMILY)]
     return cells
 

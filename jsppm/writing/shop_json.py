@@ -101,7 +101,10 @@ def _machine(machine: Machine, times: Timeline) -> MachineEntry:
         run_crew=machine.run_crew,
         family=machine.family,
         running=RunningEntry(on.job, on.step, in_full(on.left)) if on else None,
-        queue=[QueuedEntry(job, step) for job, step in machine.queue],
+        queue=[
+            QueuedEntry(*key, (left := machine.setup_left_of(*key)) and in_full(left))
+            for key in machine.queue
+        ],
     )
 
 

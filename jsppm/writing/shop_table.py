@@ -82,6 +82,7 @@ class _Tables:
         self._queued = {
             (m.name, *key): place for m in shop.machines for place, key in enumerate(m.queue, 1)
         }
+        self._setups = {(m.name, *m.queue[0]): m.setup_left for m in shop.machines if m.queue}
         self._left = {(m.name, *m.first[0]): m.running.left for m in shop.machines if m.running}
 
     def operations(self) -> Page:
@@ -120,6 +121,7 @@ class _Tables:
                 "finished at": None if ended is None else moment(ended, times),
                 "time left": length(left, unit),
                 "place in queue": self._queued.get(key),
+                "setup left": length(self._setups.get(key), unit),
                 **{f"{INFO} {text(key)}": text(value) for key, value in job.info.items()},
             }
 

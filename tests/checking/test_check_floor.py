@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
+from shops import METHODS, solve
 
 import jsppm
 from jsppm import Changeover, Job, Machine, Maintenance, Operation, PlannedOperation, Service, Shop
@@ -183,3 +184,21 @@ def test_a_plan_that_counted_minutes_as_they_print_passes_too():
         sixths(f"{times} 1.3335-1.5002", [Service("M", Decimal(".8335"), Decimal("1.3335"))]) == []
     )
     assert "past the service interval" in sixths(f"{times} .8335-1.0002")[0]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("running", "end"), [(None, 1 + 2 + 3 + 4), (Running("Red", 1, 1), 1 + 1 + 2)]
+)
+def test_the_setup_that_is_left_replaces_setup_and_changeover(method, running, end):
+    changeovers = [Changeover("red", "white", 9), Changeover("white", "red", 3)]
+    state = {"family": "red", "running": running, "queue": [("White", 1)], "setup_left": 1}
+    jobs = [
+        Job("Red", [Operation("Booth", 4)], family="red"),
+        Job("White", [Operation("Booth", 2, 5)], family="white"),
+    ]
+    shop = Shop([Machine("Booth", changeovers=changeovers, **state)], jobs)
+    plan = solve(shop, method)
+    assert (plan.makespan, jsppm.check(shop, plan)) == (end, [])
+    whole = replace(shop, machines=[replace(shop.machines[0], setup_left=None)])
+    assert "has a setup of 1, but needs 14" in jsppm.check(whole, plan)[0]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from jsppm.model.errors import InputError, listed, note, quoted, warn
 from jsppm.model.fields import whole
@@ -13,6 +14,7 @@ from jsppm.reading.tables.progress import State, StateReader
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values
 
+_NOT_FIRST = "only the next step can be half set up. Give it the first 'Place in queue'."
 _FURTHEST_FIRST = ("done", "running", "under way", "begun", "open")
 
 
@@ -92,16 +94,26 @@ def _furthest(states: list[tuple[State | None, Row]], jobs: JobsReader) -> State
     return best
 
 
-def queues_in(table: Table, values: Values, jobs: JobsReader) -> dict[str, list[tuple[str, int]]]:
-    """By machine, the jobs and steps that have a place in its queue."""
+def queues_in(table: Table, values: Values, jobs: JobsReader) -> dict[str, dict[str, Any]]:
+    """By machine, its `queue` and the `setup_left` of the first in it."""
     found = defaultdict(list)
-    for job, steps in jobs.steps.items() if "queue" in table.columns else ():
+    for job, steps in jobs.steps.items() if table.columns.keys() & {"queue", "setup_left"} else ():
         for number, step in enumerate(steps, 1):
             for row in step.rows:
                 place = table.read(row, "queue", lambda c: whole(values.count(c), "the place", 1))
+                left = table.read(row, "setup_left", lambda c: values.duration(c, "setup_left"))
                 if place and jobs.machines_in(row)[1:]:
                     table.complain(row, "queue", "a queue is one machine's. Give it a row alone.")
                 elif place:
-                    found[jobs.machines_in(row)[0]].append((place, job, number))
+                    found[jobs.machines_in(row)[0]].append((place, job, number, left, row))
+                elif left is not None:
+                    table.complain(row, "setup_left", _NOT_FIRST)
+    queues = {}
+    for name, entries in found.items():
+        entries.sort(key=lambda entry: entry[:3])
+        queues[name] = {"queue": [entry[1:3] for entry in entries], "setup_left": entries[0][3]}
+        for *_, left, row in entries[1:]:
+            if left is not None:
+                table.complain(row, "setup_left", _NOT_FIRST)
     table.problems.finish()
-    return {name: [(job, step) for _, job, step in sorted(own)] for name, own in found.items()}
+    return queues

@@ -44,7 +44,8 @@ from jsppm.reading.times import Timeline
 from jsppm.reading.today import as_of, with_states
 from jsppm.reading.user_hints import Reading
 
-_FIGURES = (*TIMES, "quantity", "release", "due", "weight", "finished", "made", "remaining", "left")
+_PROGRESS = "finished", "made", "remaining", "left", "setup_left"
+_FIGURES = (*TIMES, "quantity", "release", "due", "weight", *_PROGRESS)
 
 
 def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
@@ -148,7 +149,7 @@ class _Builder:
             shop = shop if self._about["now"] else as_of(shop, None, Timeline.of(shop))
         if queues := progress.queues_in(table, self._values, self._reader):
             queues = {centres.get(name, [name])[0]: queue for name, queue in queues.items()}
-            machines = [replace(m, queue=queues.get(m.name, ())) for m in shop.machines]
+            machines = [replace(m, **queues.get(m.name, {})) for m in shop.machines]
             shop = replace(shop, machines=machines)
         return shop
 
