@@ -58,6 +58,7 @@ class Shop:
         require_unique((crew.name for crew in self.crews), "crews are named")
         self._require_known_machines()
         self._require_known_crews()
+        self._accept_running_work()
         require_sound_order(self.jobs, self.machines)
         self._settle_calendar()
         self._require_common_hours()
@@ -80,6 +81,24 @@ class Shop:
                         f"job {job.name!r}, step {step}: there is no machine {option.machine!r}. "
                         + (suggest(option.machine, sorted(known)) if known else "Add it.")
                     )
+
+    def _accept_running_work(self) -> None:
+        """A step may be running on a machine that its routing lacks. It gains that option."""
+        places = {machine.first[0]: machine.name for machine in self.machines if machine.running}
+        jobs = {job.name: job for job in self.jobs} if places else {}
+        for (name, step), machine in places.items():
+            operations = [*jobs[name].operations] if name in jobs else []
+            if step <= len(operations) and not (operation := operations[step - 1]).option_on(
+                machine
+            ):
+                options = *operation.options, replace(operation.options[0], machine=machine)
+                operations[step - 1] = replace(operation, options=options)
+                jobs[name] = replace(jobs[name], operations=operations)
+                put(self, "jobs", tuple(jobs.values()))
+                warn(
+                    f"Job {name!r}, step {step} is running on {machine!r}, which its routing "
+                    "lacks. It is planned to finish there."
+                )
 
     def _require_known_crews(self) -> None:
         for machine in self.machines:

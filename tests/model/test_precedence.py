@@ -1,5 +1,6 @@
 import pytest
 
+import jsppm
 from jsppm import InputError, InputWarning, Job, Machine, Operation, Option, Running, Shop
 from jsppm.model.precedence import queue_order, releases
 
@@ -46,6 +47,13 @@ def shop_of(jobs, m=None, n=None):
 def test_impossible_shops_are_refused_by_name(make, words):
     with pytest.raises(InputError, match=words):
         make()
+
+
+def test_work_may_be_running_on_a_machine_that_its_routing_lacks():
+    with pytest.warns(jsppm.InputWarning, match="step 1 is running on 'M', which its routing"):
+        shop = shop_of([job("A", "N", "N")], {"running": Running("A", 1, 3)})
+    plan = jsppm.solve(shop, iterations=1)
+    assert [(op.machine, op.end) for op in plan.operations] == [("M", 3), ("N", 4)]
 
 
 def test_a_queue_may_wait_for_a_step_that_has_another_machine():
