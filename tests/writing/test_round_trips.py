@@ -161,3 +161,15 @@ def test_the_template_uses_every_rule_in_any_form(run):
     shop = jsppm.load_shop("t.xlsx")
     assert (shop, shop.objective) == (jsppm.load_shop("t.json"), "tardiness")
     assert {"Crews", "Shifts", "Levels"} <= {*openpyxl.load_workbook("t.xlsx").sheetnames}
+
+
+@pytest.mark.parametrize("name", ["2", "Weld 2", "OP1", "01"])
+def test_a_name_that_looks_like_a_step_number_changes_no_route(tmp_path, name):
+    steps = [
+        Operation("M", 1, name="Cut"),
+        Operation("M", 2, name="Lid", after=[]),
+        Operation("M", 3, name="Weld", after=[1, 2]),
+        Operation("M", 4, name=name),
+    ]
+    shop = Shop([Machine("M")], [Job("A", steps)])
+    assert plain(again(shop, tmp_path / "shop.xlsx")) == plain(shop)

@@ -45,14 +45,20 @@ class _Linker:
         self._early: dict[str, None] = {}  # jobs made to wait for more than the table asks
 
     def _labelled(self, steps: list[Step]) -> dict[str, list[Step]]:
-        found = defaultdict(list)
+        """What the table calls a step by counts before what another step's name may hold."""
+        numbered, named, loose = (defaultdict[str, list[Step]](list) for _ in range(3))
         for place, step in enumerate(steps, 1):
-            number = str(self._table.cell(step.rows[0], "step")) or str(place)
-            for label in {_label(number), _label(str(self._table.cell(step.rows[0], "name")))} - {
-                ""
-            }:
-                found[label].append(step)
-        return dict(found)
+            number, name = (str(self._table.cell(step.rows[0], role)) for role in ("step", "name"))
+            (numbered if number else loose)[_label(number or str(place))].append(step)
+            if name:
+                named[folded(name)].append(step)
+                if _label(name) != _label(number or str(place)):
+                    loose[_label(name)].append(step)
+        return {**loose, **named, **numbered}
+
+    def _steps_called(self, job: str, name: str) -> list[Step]:
+        labels = self._labels[job]
+        return labels.get(folded(name)) or labels.get(_label(name), [])
 
     def link(self) -> dict[str, list[str]]:
         table = self._table
@@ -107,7 +113,7 @@ class _Linker:
         """Such as Frame/20."""
         match = re.fullmatch(r"(.+?)[ /:.#_-]+(\w+)", name[:200])
         if match and (job := self._spellings.get(folded(match[1]))):
-            steps = self._labels[job].get(_label(match[2]))
+            steps = self._steps_called(job, match[2])
             return _Meaning(steps, job) if steps else None
         return None
 
@@ -117,7 +123,7 @@ class _Linker:
         other = name if name in self._jobs else self._spellings.get(folded(name))
         is_plain = not other or name == label  # J2 is not step 2
         if role != "after_job" and (is_plain or role == "after_step"):
-            own = [one for one in self._labels[job].get(label, ()) if one is not step]
+            own = [one for one in self._steps_called(job, name) if one is not step]
             found += [_Meaning(own, None)] if own else []
         if role != "after_step" and other not in (None, job):
             found.append(_Meaning([], other))
