@@ -12,6 +12,9 @@ from jsppm.model.shop import Shop
 from jsppm.writing.wording import ROUTINE, length
 
 _OCTETS = 75  # of a line, at most
+# A calendar must have some component, and this one shows nowhere.
+_UTC = "BEGIN:VTIMEZONE TZID:UTC BEGIN:STANDARD DTSTART:19700101T000000".split()
+_UTC += "TZOFFSETFROM:+0000 TZOFFSETTO:+0000 END:STANDARD END:VTIMEZONE".split()
 _ESCAPES = str.maketrans({"\\": "\\\\", ";": "\\;", ",": "\\,"})
 
 
@@ -28,6 +31,7 @@ def service_calendar(figures: Figures) -> bytes:
     lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//jsppm//Services//EN"]
     lines.append("X-WR-CALNAME:" + _text(f"Services of {figures.shop.name}"))
     written = datetime.now(UTC)
+    lines += [] if services else _UTC
     for entry in services:
         lines += _event(figures, calendar, entry, written)
     return b"".join(map(_folded, [*lines, "END:VCALENDAR"]))
@@ -36,7 +40,7 @@ def service_calendar(figures: Figures) -> bytes:
 def _event(
     figures: Figures, calendar: Calendar, entry: ServiceFigures, written: datetime
 ) -> Iterator[str]:
-    """A service keeps its UID from plan to plan, so a new file moves it and makes no twin."""
+    """The UID comes from the machine and the service's number alone, so a new file moves it."""
     machine, (start, end) = entry.service.machine, moments(calendar, entry.service)
     details = [
         f"Service no. {entry.number}, level: {entry.level or ROUTINE}",
@@ -46,7 +50,7 @@ def _event(
         *([f"Crew: {entry.crew}"] if entry.crew else []),
     ]
     yield "BEGIN:VEVENT"
-    yield f"UID:{uuid5(NAMESPACE_URL, ascii((figures.shop.name, machine, entry.number)))}"
+    yield f"UID:{uuid5(NAMESPACE_URL, ascii(('jsppm', machine, entry.number)))}"
     yield f"DTSTAMP:{written:%Y%m%dT%H%M%SZ}"
     yield f"SEQUENCE:{int(written.timestamp()) // 60}"
     yield f"DTSTART:{start:%Y%m%dT%H%M%S}"  # without a zone: the shop's local time

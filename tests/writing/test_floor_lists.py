@@ -1,6 +1,7 @@
 """What the floor works from: the workbook's lists, the CSV table and the service calendar."""
 
 import csv
+from dataclasses import replace
 from datetime import datetime
 
 import openpyxl
@@ -129,6 +130,19 @@ def test_the_service_calendar_has_level_and_meter(tmp_path):
     assert fields["SUMMARY"] == "Service Mill (Major)"
     assert "Meter: 8 hours since the last service" in fields["DESCRIPTION"]
     assert f"UID:{fields['UID']}" in events(tmp_path, *worked_week(objective="makespan"))
+
+
+def test_a_service_keeps_its_uid_whatever_the_export_is_called(tmp_path):
+    days = (events(tmp_path, replace(SHOP, name=name), PLAN) for name in ("monday", "tuesday"))
+    monday, tuesday = ([line for line in lines if line.startswith("UID:")] for lines in days)
+    assert monday == tuesday != []
+
+
+def test_a_calendar_without_services_still_has_a_component(tmp_path):
+    shop = SHOP.without_maintenance()
+    lines = events(tmp_path, shop, jsppm.solve(shop, iterations=1))
+    parts = [line for line in lines if line.startswith(("BEGIN:", "END:"))]
+    assert (parts[1], parts[-2]) == ("BEGIN:VTIMEZONE", "END:VTIMEZONE")
 
 
 def test_no_name_breaks_the_service_calendar(tmp_path):
