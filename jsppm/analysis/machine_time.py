@@ -52,6 +52,8 @@ class MachineTime:
             and machine.crew_for(kind)
             and timed.shop.hours(machine, kind) is not own
         }
+        crews = filter(None, (timed.shop.crew(machine, kind) for kind in KINDS))
+        self._crew_hours = {crew.name: OpenTime(timed.shop.hours_of(crew)) for crew in crews}
         self._edges: list[Ticks] = [timed.now]
         self._stretches: list[_Stretch] = []
         self._sums: list[list[Ticks]] = [[0] * len(State)]
@@ -94,23 +96,37 @@ class MachineTime:
         """The machine is in each state until that time, if it is not past already."""
         reached: Ticks = self._timed.now
         for place, slot in enumerate(self._line):
-            for kind, start, end in slot.phases():
+            phases = slot.phases()
+            for turn, (kind, start, end) in enumerate(phases):
                 if start > reached:
                     awaited = self._line[place + 1 : place + 2] if kind == "service" else [slot]
-                    yield from self._gap(reached, start, kind, awaited)
+                    yield from self._gap(reached, phases[turn:], awaited)
                 yield end, BUSY[kind], kind
                 reached = end
 
     def _gap(
-        self, since: Ticks, start: Ticks, kind: Kind, awaited: list[Slot]
+        self, since: Ticks, phases: list[tuple[Kind, Ticks, Ticks]], awaited: list[Slot]
     ) -> Iterator[tuple[Ticks, State, Kind]]:
-        timed, machine = self._timed, self._machine
-        lacks_crew = timed.relieved_by(machine, kind, start) is not None
-        if kind == "service" and machine.crew_for(kind):
-            lacks_crew |= not timed.open_times.of(machine, kind).is_open_until(start)
-        stops = bisect_right(self._stops, start)
+        """A setup is put off until just before its run, so it may be the run that is held up."""
+        kind, start, _ = phases[0]
+        stops = bisect_right(self._stops, phases[-1][1])
         if stops > bisect_right(self._stops, since):
-            yield self._stops[stops - 1], State.DOWN, kind
-        if awaited and not (lacks_crew and kind == "service"):
-            yield min(start, timed.arrival(awaited[0]).time), State.RESERVED, kind
-        yield start, WITHOUT_CREW[kind] if lacks_crew else State.IDLE, kind
+            since = self._stops[stops - 1]
+            yield since, State.DOWN, kind
+        arrival = min(start, self._timed.arrival(awaited[0]).time) if awaited else since
+        ready = max(since, arrival) if kind != "service" else since
+        held = [phase for phase, begin, _ in phases if self._waits_for_crew(phase, ready, begin)]
+        if held != ["service"]:
+            yield arrival, State.RESERVED, kind
+        yield (start, WITHOUT_CREW[held[0]], held[0]) if held else (start, State.IDLE, kind)
+
+    def _waits_for_crew(self, kind: Kind, ready: Ticks, start: Ticks) -> bool:
+        """Whether a member comes straight from other work, or from time off, to begin then."""
+        timed, machine = self._timed, self._machine
+        if (crew := timed.shop.crew(machine, kind)) is None:
+            return False
+        is_back = not self._crew_hours[crew.name].is_open_until(start)
+        if kind != "service":  # which keeps the crew's hours alone
+            is_back &= self._open.is_open_until(start)
+        was_never_open = timed.open_times.of(machine, kind).between(ready, start) <= 0
+        return is_back or was_never_open or timed.relieved_by(machine, kind, start) is not None

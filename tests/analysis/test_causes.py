@@ -83,3 +83,23 @@ def test_the_causes_add_up(seed):
         total = ends[job.name] - max(job.release, shop.now)
         assert sum(cause.time for cause in found[job.name]) == total
         assert total < 0 or all(cause.time > 0 for cause in found[job.name])
+
+
+@pytest.mark.parametrize("away", [[], [(0, 10)]])
+def test_a_setup_that_is_put_off_for_the_operator_waits_for_the_crew(away):
+    jobs = [
+        Job("A", [Operation("M", 1, 2)], due=5),
+        Job("B", [Operation("N", 10)], due=10, weight=9),
+    ]
+    machines = [Machine(name, run_crew="Operators") for name in "MN"]
+    shop = Shop(machines, jobs[: 1 if away else 2], crews=[Crew("Operators", breaks=away)])
+    found = causes_by_job(shop, solve(shop, objective="tardiness"))["A"]
+    assert {c.cause: c.time for c in found} == {"crew": 8, "setup": 2, "work": 1}
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_a_plan_that_starts_all_work_at_once_has_no_idle_time(seed):
+    shop = mixed_shop(seed, 5, 3, 3)
+    plan = solve(shop, "search", setups=SETUPS[seed % 3], iterations=20, workers=1)
+    found = causes_by_job(shop, plan)
+    assert [job for job, causes in found.items() if any(c.cause == "idle" for c in causes)] == []
