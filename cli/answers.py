@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from jsppm.analysis.causes import main_cause
+from jsppm.analysis.causes import is_released_too_late, main_cause
 from jsppm.analysis.explain import Explanation
 from jsppm.analysis.figures import Figures, JobFigures
 from jsppm.analysis.suggestions import Suggestion
@@ -29,6 +29,9 @@ def show_explanation(figures: Figures, answer: Explanation) -> None:
     origin = max(order.job.release, figures.shop.now)
     if order.job.due is not None and order.job.due < origin:
         terminal.line("It was due before it could go on, so no plan has it on time.")
+    elif is_released_too_late(order.job, figures.shop.now, answer.late, answer.causes):
+        release = _when(figures, origin)
+        terminal.line(f"It is released too late: it cannot begin before {release}.")
     since = f"from {_when(figures, origin)} to its end"
     terminal.line(f"The {length(figures, tidy(total))} {since} go mainly to: {main.text}.")
     rows = [

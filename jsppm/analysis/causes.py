@@ -65,9 +65,20 @@ def main_cause(causes: Sequence[Cause]) -> Cause | None:
     Nights are no hold-up: they only stretch the others.
     """
     holdups = [cause for cause in causes if cause.cause not in (*_OWN, "closed")]
-    own = sum(cause.time for cause in causes if cause.cause in _OWN)
-    matter = holdups and 2 * sum(cause.time for cause in holdups) >= own
-    return max(holdups if matter else causes, key=lambda cause: cause.time, default=None)
+    own = [cause for cause in causes if cause.cause in _OWN]
+    matter = 2 * sum(cause.time for cause in holdups) >= sum(cause.time for cause in own)
+    candidates = (holdups if matter else own) or own or causes
+    return max(candidates, key=lambda cause: cause.time, default=None)
+
+
+def is_released_too_late(job: Job, now: Number, late: Number, causes: Sequence[Cause]) -> bool:
+    """Whether most of a job's lateness would remain if it never had to wait its turn."""
+    if job.release <= now or not late:
+        return False
+    open_time = sum(cause.time for cause in causes if cause.cause != "closed")
+    waiting = sum(cause.time for cause in causes if cause.cause not in (*_OWN, "closed"))
+    # Closed hours stretch the waiting as they do the rest.
+    return 2 * waiting * sum(cause.time for cause in causes) < late * open_time
 
 
 class Causes:

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 
-from jsppm.analysis.causes import Cause
+from jsppm.analysis.causes import Cause, is_released_too_late
 from jsppm.analysis.causes import main_cause as main_of
 from jsppm.analysis.figures import (
     CrewFigures,
@@ -205,6 +205,8 @@ def main_cause(figures: Figures, order: JobFigures, *, briefly: bool = False) ->
         past = figures.ticks(max(job.release, figures.now)) - figures.ticks(job.due)
         if 2 * past >= figures.ticks(order.lateness):
             return "already overdue" if job.release <= figures.now else "due before its release"
+    if is_released_too_late(job, figures.now, order.lateness or 0, figures.causes(job)):
+        return "released too late"
     cause = main_of(figures.causes(job))
     if cause and briefly and cause.cause == "queue":
         return f"the queue at {cause.machine}"

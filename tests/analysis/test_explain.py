@@ -70,3 +70,14 @@ def test_the_command(run):
     assert "1 of 3 orders is late" in run(*words, "--no-suggestions").out
     assert "Did you mean 'Frame'?" in run(*words, "Frme").err
     assert "does not fit" in run("explain", "ft06", "plan.json", "J1").err
+
+
+@pytest.mark.parametrize(
+    ("release", "words"), [(102, "released too late"), (0, "mainly to: its own")]
+)
+def test_nights_are_not_blamed_for_an_order_that_had_too_little_time(run, release, words):
+    job = Job("Frame", [Operation("Mill", 12)], release=release, due=release + 20)
+    jsppm.save_shop(replace(SHOP, jobs=[job]), "shop.json")
+    assert "nights" not in run("solve", "shop.json", "-o", "plan.json").out
+    answer = run("explain", "shop.json", "plan.json", "Frame", "--no-suggestions").out
+    assert words in " ".join(answer.split())
