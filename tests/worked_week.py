@@ -22,7 +22,7 @@ from jsppm import (
     Shift,
     Shop,
 )
-from jsppm.model.plan import assemble
+from jsppm.model.plan import assemble, remembering
 
 
 def worked_week(mill="Mill", objective="tardiness"):
@@ -63,4 +63,5 @@ def worked_week(mill="Mill", objective="tardiness"):
 def plan_before(plan):
     """An earlier plan in which Kit ran on the oven, and was on time."""
     kit = replace(plan.operations[-1], machine="Oven", setup_start=48, start=49, end=53)
-    return replace(plan, operations=(*plan.operations[:-1], kit), makespan=53, tardiness=0)
+    plan = replace(plan, operations=(*plan.operations[:-1], kit), makespan=53, tardiness=0)
+    return remembering(plan, late=frozenset())

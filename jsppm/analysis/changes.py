@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Changes:
-    """Both plans are judged by today's due dates.
+    """Each plan is judged by the due dates of its own day, where it says which jobs were late.
 
     `moved` have left their place in a machine's order, and `shifted` have only another time.
     `redone` had begun, but are planned anew. `gone_jobs` are neither planned nor done.
@@ -57,6 +57,9 @@ def changes(shop: Shop, old: Plan, new: Plan) -> Changes:
         for job in shop.jobs
         if job.due is not None and job.name in old_ends and job.name in new_ends
     ]
+    was_late = old.memory.late
+    if was_late is None:
+        was_late = frozenset(o.job.name for due, o in dated if o.old_end > due)
     names, since = {job.name for job in shop.jobs}, new.memory.replanned_at
     return Changes(
         moved=[move for move in pairs if move.new in moved],
@@ -64,8 +67,8 @@ def changes(shop: Shop, old: Plan, new: Plan) -> Changes:
         redone=[
             m for m in pairs if since is not None and m.old.setup_start < since <= m.new.setup_start
         ],
-        became_late=[o for due, o in dated if o.old_end <= due < o.new_end],
-        back_on_time=[o for due, o in dated if o.new_end <= due < o.old_end],
+        became_late=[o for due, o in dated if o.new_end > due and o.job.name not in was_late],
+        back_on_time=[o for due, o in dated if o.new_end <= due and o.job.name in was_late],
         new_jobs=[name for name in new_ends if name not in old_ends],
         gone_jobs=[name for name in old_ends if name not in names],
         unmoved=new.memory.unmoved,

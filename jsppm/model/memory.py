@@ -86,7 +86,8 @@ class Memory:
     """`withdrawn` is begun work that has left the shop: it took time, and left wear and a family.
 
     `families` are those of operations on machines with changeovers. `unmoved` are the totals
-    that keeping every order of the earlier plan would have given. A plan's dates follow from
+    that keeping every order of the earlier plan would have given. `late` are the jobs that were
+    late by the due dates of that day, if that is known. A plan's dates follow from
     the `calendar` that it was made with, or if it was read from a file, from its `stamps`.
     The `shop` that it was made for is in no file, and serves only to draw it in a notebook.
     """
@@ -97,6 +98,7 @@ class Memory:
     replanned_at: Number | None = None
     outset: Outset | None = None
     unmoved: Totals | None = None
+    late: frozenset[str] | None = None
     shop: Shop | None = None
     calendar: Calendar | None = None
     stamps: frozenset[Stamp] = frozenset()

@@ -195,13 +195,13 @@ def assemble(
     """The plan that consists of these activities, with its totals and status worked out."""
     ends = completions(operations)
     scale, weights = shop.resolution.holding(ends.values()), shop.weight_resolution
-    lateness = [
-        (weights.ticks(job.weight), late)
+    lateness = {
+        job.name: (weights.ticks(job.weight), late)
         for job in shop.jobs
         if job.due is not None and job.name in ends
         if (late := scale.ticks(ends[job.name]) - scale.ticks(job.due)) > 0
-    ]
-    late_jobs = weights.number(sum(weight for weight, _ in lateness))
+    }
+    late_jobs = weights.number(sum(weight for weight, _ in lateness.values()))
     counts = Counter(service.machine for service in services)
     costs = (
         machine.maintenance.service(nth + 1).cost
@@ -215,7 +215,9 @@ def assemble(
         setups=setups,
         objective=objective,
         makespan=tidy(max(ends.values())),
-        tardiness=(scale * weights).number(sum(weight * late for weight, late in lateness)),
+        tardiness=(scale * weights).number(
+            sum(weight * late for weight, late in lateness.values())
+        ),
         lower_bound=0,
         status="feasible",
         maintenance_cost=tidy(sum(costs)),
@@ -224,7 +226,12 @@ def assemble(
         operations=tuple(operations),
         maintenance=tuple(services),
         late_jobs=late_jobs if objective == "late-jobs" else None,
-        memory=Memory(families=_families(shop, operations), shop=shop, calendar=shop.calendar),
+        memory=Memory(
+            families=_families(shop, operations),
+            late=frozenset(lateness),
+            shop=shop,
+            calendar=shop.calendar,
+        ),
     )
     return with_bound(plan, lower_bound)
 
@@ -243,7 +250,13 @@ def retimed(
         seed=plan.seed,
         seconds=plan.seconds,
     )
-    memory = replace(plan.memory, families=new.memory.families, shop=shop, calendar=shop.calendar)
+    memory = replace(
+        plan.memory,
+        families=new.memory.families,
+        late=new.memory.late,
+        shop=shop,
+        calendar=shop.calendar,
+    )
     return with_bound(
         replace(new, moved=plan.moved, memory=memory), min(plan.lower_bound, new.value)
     )

@@ -127,6 +127,7 @@ class PlanFile(Strict, kw_only=True, omit_defaults=False):
     makespan_at: str | UnsetType = UNSET
     tardiness: Exact = 0
     late_jobs: Exact | UnsetType = UNSET
+    late: list[str] | UnsetType = UNSET
     moved: int | UnsetType = UNSET
     unmoved: TotalsEntry | UnsetType = UNSET
     lower_bound: Exact
@@ -195,6 +196,7 @@ def _memory(file: PlanFile, operations: tuple[PlannedOperation, ...]) -> Memory:
         and Totals(
             _number(totals.makespan), _number(totals.tardiness), _optional(totals.late_jobs)
         ),
+        late=None if file.late is UNSET and file.tardiness else frozenset(file.late or ()),
         stamps=frozenset([*_stamps(planned, tidy), *_stamps(remembered, _time)]),
     )
 

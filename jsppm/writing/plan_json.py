@@ -59,6 +59,7 @@ def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
             seconds=tidy(as_decimal(plan.seconds, "seconds")),
             **{key: getattr(plan, key) for key in TOTALS},
             late_jobs=UNSET if plan.late_jobs is None else plan.late_jobs,
+            late=sorted(memory.late) if memory.late else UNSET,
             moved=UNSET if plan.moved is None else plan.moved,
             unmoved=TotalsEntry(*memory.unmoved) if memory.unmoved else UNSET,
             operations=[*map(entry, plan.operations)],

@@ -44,7 +44,15 @@ def test_a_move_is_made_only_if_it_pays_and_the_gain_is_told(keep):
     moved = keep(sooner, "--move-cost", 7, "--json").json
     assert (moved["moved"], moved["tardiness"], moved["unmoved"]["tardiness"]) == (1, 4, 12)
     report = keep(sooner, "--move-cost", 7).out
-    assert all(words in report for words in ("Gain", "Now late", "Back on time"))
+    assert all(
+        words in " ".join(report.split()) for words in ("Gain", "Now late B Back on time none")
+    )
+
+
+def test_an_order_is_back_on_time_only_if_it_had_been_late(keep):
+    tight = replace(SHOP, jobs=[*SHOP.jobs[:2], replace(SHOP.jobs[2], due=11)])
+    jsppm.save_plan(tight, solve(tight), "old.json")
+    assert "Now late none Back on time C" in " ".join(keep(SHOP).out.split())
 
 
 def test_a_later_now_without_progress_is_questioned(keep):
