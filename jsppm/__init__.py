@@ -5,6 +5,7 @@ The names in `__all__` are the public interface. Every module below this one is 
 
 from jsppm.analysis.causes import Cause
 from jsppm.analysis.explain import Bottleneck, Explanation, explain
+from jsppm.analysis.graph import graph
 from jsppm.analysis.suggestions import Suggestion
 from jsppm.checking.check import check
 from jsppm.checking.fault import Fault
@@ -69,6 +70,7 @@ __all__ = [
     "collect_warnings",
     "explain",
     "fit",
+    "graph",
     "just_in_time",
     "load_plan",
     "load_shop",

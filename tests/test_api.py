@@ -52,6 +52,7 @@ PARAMETERS = {
     "bench": "shops * methods seeds executor results best_known on_row progress exact options",
     "collect_warnings": "",
     "check": "shop plan",
+    "graph": "shop plan",
     "load_plan": "path",
     "load_shop": "source * machines columns sheet encoding decimal date_order unit "
     "start shifts holidays choices progress now",
