@@ -12,6 +12,7 @@ from jsppm.checking.machine import Hold, MachineCheck, Steps
 from jsppm.model.errors import InputError, listed
 from jsppm.model.job import Job
 from jsppm.model.limits import MAX_DECIMALS
+from jsppm.model.matching import partners
 from jsppm.model.memory import known_breakdowns, with_breakdowns
 from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
 from jsppm.model.plan import Activity, Plan, PlannedOperation
@@ -43,10 +44,18 @@ def check_but_for_services(shop: Shop, plan: Plan) -> list[Fault]:
 
 def is_related(shop: Shop, plan: Plan) -> bool:
     """Whether the plan is of this shop, if perhaps of an earlier state of it."""
-    steps = {(job.name, step): operation for job, step, operation in shop.steps()}
-    shared = [op for op in plan.operations if (op.job, op.step) in steps]
-    fitting = sum(steps[op.job, op.step].option_on(op.machine) is not None for op in shared)
-    return 2 * fitting > len(shared)
+    routes = {job.name: job.operations for job in shop.jobs}
+    shared = [op for op in plan.operations if op.job in routes]
+    placed = [op for op in shared if 1 <= op.step <= len(routes[op.job])]
+    if 2 * sum(bool(routes[op.job][op.step - 1].option_on(op.machine)) for op in placed) > len(
+        placed
+    ):
+        return True
+    # Steps have other places once an export has dropped or gained some.
+    pairs = partners(plan, shop).items()
+    fitting = sum(bool(routes[job][step - 1].option_on(op.machine)) for (job, step), op in pairs)
+    steps = sum(len(routes[job]) for job in {op.job for op in shared})
+    return 4 * fitting > 3 * min(steps, len(shared))
 
 
 def require_related(shop: Shop, plan: Plan) -> None:

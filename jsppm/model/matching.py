@@ -4,21 +4,56 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from jsppm.model.identity import Known, route_of, same_steps
+from jsppm.model.job import Job
 from jsppm.model.plan import Plan, PlannedOperation, span
 from jsppm.model.shop import Shop
 
 Step = tuple[str, int]  # a job's name, and a place in it from 1
-Label = tuple[str, int, str | None]  # a step with its operation's name
 
 
 def partners(old: Plan, shop: Shop) -> dict[Step, PlannedOperation]:
     """For each step of the shop that an earlier plan holds, its operation there. Done ones too."""
-    return _planned(old, [(job.name, step, op.name) for job, step, op in shop.steps()])
+    found: dict[Step, PlannedOperation] = {}
+    routes = _routes(old)
+    for job in shop.jobs:
+        planned = routes.get(job.name, [])
+        if all(_is_in_place(op, job) for op in planned):  # as in most jobs
+            found.update(((job.name, op.step), op) for op in planned)
+            continue
+        known = {known_of(op): op for op in planned}
+        same = same_steps([*known], route_of(job))
+        found.update(((job.name, step.step), known[was]) for was, step in same.items())
+    return found
 
 
 def counterparts(old: Plan, new: Plan) -> dict[Step, PlannedOperation]:
-    """As `partners`, for the steps of a later plan."""
-    return _planned(old, [(op.job, op.step, op.name) for op in new.operations])
+    """As `partners`, for the steps of a later plan. Its machines are choices, and prove nothing."""
+    found: dict[Step, PlannedOperation] = {}
+    routes = _routes(old)
+    for job, planned in _routes(new).items():
+        known = {Known(op.step, op.name): op for op in routes.get(job, [])}
+        same = same_steps([*known], [Known(op.step, op.name) for op in planned])
+        found.update(((job, step.step), known[was]) for was, step in same.items())
+    return found
+
+
+def known_of(op: PlannedOperation) -> Known:
+    return Known(op.step, op.name, (op.machine,), (op.end - op.start,))
+
+
+def _routes(plan: Plan) -> dict[str, list[PlannedOperation]]:
+    routes = defaultdict(list)
+    for op in sorted(plan.operations, key=lambda op: op.step):
+        routes[op.job].append(op)
+    return routes
+
+
+def _is_in_place(op: PlannedOperation, job: Job) -> bool:
+    if not 1 <= op.step <= len(job.operations):
+        return False
+    operation = job.operations[op.step - 1]
+    return operation.name == op.name and operation.option_on(op.machine) is not None
 
 
 def moved_operations(old: Plan, new: Plan) -> list[PlannedOperation]:
@@ -34,33 +69,6 @@ def moved_operations(old: Plan, new: Plan) -> list[PlannedOperation]:
         line[index][1] for line in stayed.values() for index in longest_rise([n for n, _ in line])
     }
     return [op for op in matched if op not in in_place]
-
-
-def same_steps(old: Sequence[Label], new: Sequence[Label]) -> dict[Step, Step]:
-    """New steps to old ones: by job and name, or by job and step where they have no names.
-
-    Of a name that a job repeats, equal steps go together, and then the others from the last,
-    since it is the first that get done and leave.
-    """
-    has_names = all(any(name for _, _, name in side) for side in (old, new))
-    groups: defaultdict[tuple[str, str | int], tuple[set[int], set[int]]]
-    groups = defaultdict(lambda: (set(), set()))
-    for side, labels in enumerate((old, new)):
-        for job, step, name in labels:
-            groups[job, name if has_names and name else step][side].add(step)
-    found: dict[Step, Step] = {}
-    for (job, _), (earlier, later) in groups.items():
-        pairs = [(step, step) for step in earlier & later]
-        if earlier != later:
-            pairs += zip(sorted(later - earlier)[::-1], sorted(earlier - later)[::-1], strict=False)
-        found.update(((job, step), (job, was)) for step, was in pairs)
-    return found
-
-
-def _planned(old: Plan, labels: Sequence[Label]) -> dict[Step, PlannedOperation]:
-    operations = {(op.job, op.step): op for op in old.operations}
-    same = same_steps([(op.job, op.step, op.name) for op in old.operations], labels)
-    return {step: operations[was] for step, was in same.items()}
 
 
 def longest_rise(values: Sequence[int]) -> Iterable[int]:

@@ -1,11 +1,13 @@
 """From one morning to the next: a plan remembers the progress that its shop's file lacks."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from jsppm.model.errors import InputError
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import Running
-from jsppm.model.matching import partners, same_steps
+from jsppm.model.matching import Step, partners
 from jsppm.model.memory import Condition, DoneStep, Outset, ShortStep
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
@@ -107,3 +109,27 @@ def with_past_done(shop: Shop, plan: Plan) -> Shop:
     done = {key: op.end for key, op in partners(plan, shop).items() if op.end <= now}
     machines = [in_condition(machine, Condition.of(machine), done) for machine in shop.machines]
     return replace(shop, machines=machines, jobs=with_done(shop, done), now=now)
+
+
+Label = tuple[str, int, str | None]
+
+
+def same_steps(old: Sequence[Label], new: Sequence[Label]) -> dict[Step, Step]:
+    """New steps to old ones: by job and name, or by job and step where they have no names.
+
+    Of a name that a job repeats, equal steps go together, and then the others from the last,
+    since it is the first that get done and leave.
+    """
+    has_names = all(any(name for _, _, name in side) for side in (old, new))
+    groups: defaultdict[tuple[str, str | int], tuple[set[int], set[int]]]
+    groups = defaultdict(lambda: (set(), set()))
+    for side, labels in enumerate((old, new)):
+        for job, step, name in labels:
+            groups[job, name if has_names and name else step][side].add(step)
+    found: dict[Step, Step] = {}
+    for (job, _), (earlier, later) in groups.items():
+        pairs = [(step, step) for step in earlier & later]
+        if earlier != later:
+            pairs += zip(sorted(later - earlier)[::-1], sorted(earlier - later)[::-1], strict=False)
+        found.update(((job, step), (job, was)) for step, was in pairs)
+    return found

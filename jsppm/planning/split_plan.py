@@ -64,7 +64,7 @@ class SplitPlan:
                 "lacks. Give the shop with that progress."
             )
         self.followed = renumbered(shop, dated)
-        require_related(shop, self.followed)
+        require_related(shop, dated)
         if _is_overtaken(shop, self.followed):
             self.past = self._caught_up(shop, now)
         else:

@@ -33,11 +33,33 @@ def plan_of(rows):
         ([None, None], ["Saw", "Mill"], {1: 1, 2: 2}),
         (["Saw", "Mill"], ["Saw", "Turn"], {1: 1}),
         (["Saw", "Wash", "Mill", "Wash"], ["Wash"], {1: 4}),
+        (["Wash", "Wash"], ["Wash"], {1: 2}),
+        ([None, None, None], ["2", "3"], {1: 2, 2: 3}),
+        (["2", "3"], [None, None, None], {2: 1, 3: 2}),
+        ([None], ["2", "3"], {}),
+        ([None, None], ["10", "20"], {1: 1, 2: 2}),
+        (["Cut", "Weld"], ["2 Weld"], {1: 2}),
+        (["10 Cut", "20 Mill", "20 Lathe"], ["20 Lathe", "30 Cut"], {1: 3}),
     ],
 )
 def test_steps_match_by_name_or_else_by_place(old, new, steps):
     plan = plan_of([("A", step, name, "M") for step, name in enumerate(old, 1)])
     assert {step: op.step for (_, step), op in partners(plan, shop_of(new)).items()} == steps
+
+
+@pytest.mark.parametrize(
+    ("machines", "steps"),
+    [
+        ("NO", {1: 2, 2: 3}),
+        ("MPNO", {1: 1, 3: 2, 4: 3}),
+        ("MPO", {1: 1, 2: 2, 3: 3}),
+        ("MN", {1: 1, 2: 2}),
+    ],
+)
+def test_steps_without_names_or_numbers_are_found_by_their_machines(machines, steps):
+    plan = plan_of([("A", step, None, machine) for step, machine in enumerate("MNO", 1)])
+    shop = Shop([*map(Machine, "MNOP")], [Job("A", [Operation(name, 1) for name in machines])])
+    assert {step: op.step for (_, step), op in partners(plan, shop).items()} == steps
 
 
 @pytest.mark.parametrize("seed", range(40))
