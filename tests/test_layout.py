@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-LAYERS = "model checking solving planning analysis reliability reading writing studies".split()
+LAYERS = (
+    "model checking solving floor planning analysis reliability reading writing studies".split()
+)
 
 
 def imports(path):
