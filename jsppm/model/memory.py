@@ -8,6 +8,7 @@ from typing import NamedTuple
 from jsppm.model.activity import PlannedOperation
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, suggest
+from jsppm.model.events import History
 from jsppm.model.job import Option
 from jsppm.model.machine import Machine, Running
 from jsppm.model.shop import Shop
@@ -85,17 +86,19 @@ class Outset:
 class Memory:
     """`withdrawn` is begun work that has left the shop: it took time, and left wear and a family.
 
+    `history` holds the events that the shop's file lacks, which `outset` and `breakdowns` sum up.
     `families` are those of operations on machines with changeovers. `unmoved` are the totals
     that keeping every order of the earlier plan would have given. `late` are the jobs that were
     late by the due dates of that day, if that is known. A plan's dates follow from
     the `calendar` that it was made with, or if it was read from a file, from its `stamps`.
-    The `shop` that it was made for is in no file, and serves only to draw it in a notebook.
+    The `shop` that it was made for is in no file, and serves only for reports on it.
     """
 
     families: Mapping[PlannedOperation, str | None] = field(default_factory=dict)
     withdrawn: Sequence[PlannedOperation] = ()
     breakdowns: Sequence[Breakdown] = ()
     replanned_at: Number | None = None
+    history: History | None = None
     outset: Outset | None = None
     unmoved: Totals | None = None
     late: frozenset[str] | None = None
