@@ -1,0 +1,123 @@
+"""Taking the floor's reports in: each counts once, and corrects what was known or assumed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from jsppm.floor.earlier import Earlier
+from jsppm.floor.log import Log
+from jsppm.floor.state import Floor
+from jsppm.floor.stops import require_known
+from jsppm.model.errors import at, note, suggest, warn
+from jsppm.model.events import FLOOR, WORK, Event, content_id
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
+from jsppm.model.words import counted
+
+ASSUMED = "assumed-"  # before the id that a report of the same service would have
+
+
+def service_id(shop: Shop, machine: str, number: int, start: Number) -> str:
+    """The id of a planned service, by which each later report of it is the same report."""
+    when = (
+        f"{shop.calendar.moment(start):%Y-%m-%d %H:%M}" if shop.calendar else f"{float(start):.3f}"
+    )
+    return content_id("service", machine, number, when)
+
+
+def new_reports(
+    reports: Sequence[Event], earlier: Earlier, log: Log, before: Floor
+) -> Iterator[Event]:
+    """Those that say something new. What they contradict is revoked in the log."""
+    seen, repeated = set(log.ids), 0
+    tables = {name.partition(":")[0] for name in seen if ":" in name}
+    for report in reports:
+        # Of a table's many open steps, only those that change something are in the log.
+        is_old = report.type == "reopened" and report.id.partition(":")[0] in tables
+        if is_old or (report.id and report.id in seen):
+            repeated += 1
+            continue
+        seen.add(report.id)
+        with at(report.place):
+            require_known(before.shop, report)
+        if report.type in (*WORK, "cancelled", "reopened") and report.job:
+            if _is_of_a_known_step(report, earlier, before):
+                yield from _of_step(report, log, before)
+        elif report.type != "down" or not any(_is_same_stop(report, s) for s in before.stops):
+            _replace_assumed_service(report, log, before)
+            yield report
+    if repeated:
+        note(f"Known already, and not counted again: {counted(repeated, 'report')}.")
+
+
+def _is_same_stop(one: Event, other: Event) -> bool:
+    return (one.machine, one.at, one.until) == (other.machine, other.at, other.until)
+
+
+def _is_of_a_known_step(report: Event, earlier: Earlier, before: Floor) -> bool:
+    job, label = report.identity
+    labels = [*before.routing.labels(job), *earlier.gone.get(job, ())]
+    if label in labels or (labels and not label):
+        return True
+    fault = f"job {job!r} has no step {label!r}" if labels else f"there is no job {job!r}"
+    fix = suggest(label, labels) if labels else suggest(job, before.routing.jobs)
+    warn(f"{report.place}: {fault}. {fix} It is not used.")
+    return False
+
+
+def _of_step(report: Event, log: Log, before: Floor) -> Iterator[Event]:
+    key, step = report.identity, before.routing.get(report.identity)
+    finishes, is_filed = log.finishes(key), bool(step and step.operation.is_done)
+    if report.type == "cancelled":
+        yield report
+    elif report.type == "finished":
+        yield from _finish(report, finishes, log)
+    elif report.at is not None and any(report.at <= e.time or not e.timed for e in finishes):
+        yield report  # it has come late, and does not contradict that the step has ended since
+    elif step is None and finishes:
+        return  # it has left the export, so this is an old report
+    elif report.type != "reopened" and step and log.has_later_work(key, step.number) and finishes:
+        warn(f"{report.place}: {step} is taken as done, since a later step is.")
+    else:
+        for finish in finishes:
+            log.refute(finish)
+        if step and is_filed and report.type != "reopened":
+            again = Event(type="reopened", job=key[0], operation=key[1], step=step.number)
+            log.add(replace(again, at=before.now, counted=True))
+        yield replace(report, counted=is_filed)
+
+
+def _finish(report: Event, finishes: list[Event], log: Log) -> Iterator[Event]:
+    """A step ends once. A second report counts if it gives another time or machine."""
+    if not finishes:
+        yield report
+        return
+    known = finishes[0]
+    is_that_day = report.earliest is not None and report.earliest <= known.time <= report.time
+    has_time = report.at is None or (known.timed and (report.at == known.at or is_that_day))
+    if has_time and report.machine in (None, known.machine):
+        if not any(event.sender == FLOOR for event in finishes):  # from now on it is certain
+            log.add(replace(known, id=report.id, sender=FLOOR, assumed=False))
+        return
+    for finish in finishes:
+        log.revoke(finish)
+    if report.at is None:
+        report = replace(report, at=known.at, timed=known.timed)
+    yield replace(report, machine=report.machine or known.machine, counted=known.counted)
+
+
+def _replace_assumed_service(report: Event, log: Log, before: Floor) -> None:
+    """A late word on a service takes the place of what was assumed of it."""
+    if report.type == "revoked":
+        return
+    if same := log.standing.get(ASSUMED + (report.event or report.id)):
+        log.revoke(same)
+    elif report.type == "serviced" and report.at is not None and report.at <= before.now:
+        own = [event for event in log.standing.values() if event.machine == report.machine]
+        services = (event for event in own if event.type == "serviced")
+        nearest = min(services, key=lambda e: abs(float(e.time - report.time)), default=None)
+        if nearest and nearest.assumed:
+            first, last = sorted([nearest.time, report.time])
+            is_apart = any(e.type == "finished" and first < e.time < last for e in own)
+            # One that no plan has was inferred from a reading, and took place some time before.
+            if not is_apart or (not nearest.id.startswith(ASSUMED) and last == nearest.time):
+                log.revoke(nearest)
