@@ -1,0 +1,187 @@
+"""What nobody has reported, but the earlier plan makes likely. Each such event is `assumed`."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from jsppm.floor.earlier import Earlier
+from jsppm.floor.followed import AsPlanned
+from jsppm.floor.reports import ASSUMED, service_id
+from jsppm.floor.state import Floor
+from jsppm.floor.today import is_over
+from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.events import EXPORT, FLOOR, PLAN, WORK, Event, History
+from jsppm.model.identity import Identity
+from jsppm.model.plan import Plan, Service, span
+from jsppm.model.ticks import Number
+
+
+class News:
+    """This morning's events so far, on top of a `floor` as it was known."""
+
+    def __init__(self, floor: Floor) -> None:
+        self.floor, self.events = floor, list[Event]()
+        self.last: dict[Identity, Event] = {}  # the last word on each step
+        self.services: list[Event] = []  # what is said of them, done or not
+        self.tells_of_services = False  # so that one which it does not mention was not done
+
+    def add(self, event: Event) -> None:
+        self.events.append(event)
+        self.tells_of_services |= (
+            event.type in WORK and event.sender == FLOOR and not event.implies_service
+        )
+        if event.job and event.type != "edited":
+            self.last[event.identity] = event
+        elif event.type in ("serviced", "reopened"):
+            self.services.append(event)
+
+    def is_over(self, identity: Identity) -> bool:
+        """Whether nothing more is to be done of a step."""
+        last = self.last.get(identity) or self.last.get((identity[0], ""))
+        if last:
+            return last.type in ("finished", "cancelled")
+        return self.floor.is_cancelled(identity) or is_over(self.floor, identity)
+
+    def shows_work(self, event: Event) -> bool:
+        """To say again how much of a paused step is left does not."""
+        state = self.floor.steps.get(event.identity)
+        is_as_before = state and (event.left is None or self.floor.ticks(event.left) == state.left)
+        return not (event.type == "paused" and is_as_before)
+
+    def is_told(self, identity: Identity) -> bool:
+        """That a step is cancelled does not say whether it had run."""
+        last = self.last.get(identity)
+        return last is not None and last.type != "cancelled"
+
+
+def planned_services(floor: Floor, plan: Plan) -> dict[Service, str]:
+    """The id of each service of the plan on a machine that is still there."""
+    found, counts = {}, Counter[str]()
+    for service in sorted(plan.maintenance, key=span):
+        if state := floor.machines.get(service.machine):
+            counts[service.machine] += 1
+            number = state.services + counts[service.machine]
+            found[service] = service_id(floor.shop, service.machine, number, service.start)
+    return found
+
+
+def assumed_service(machine: str, planned_id: str = "", end: Number | None = None) -> Event:
+    name = planned_id and ASSUMED + planned_id
+    return Event(type="serviced", id=name, sender=PLAN, assumed=True, machine=machine, at=end)
+
+
+def followed(
+    news: News, plan: Plan, earlier: Earlier, until: Number, open_steps_too: bool
+) -> Iterator[Event]:
+    """What a plan has begun before the time until which it was taken as followed.
+
+    A machine's or a job's run ends at the first step that has turned out not to be finished.
+    """
+    floor, stalled, reported = news.floor, set[str](), [*news.services]
+    as_planned, services = AsPlanned(floor.shop, plan), planned_services(floor, plan)
+    begun = (work for work in plan.activities(withdrawn=True) if span(work)[0] < until)
+    for work in sorted(begun, key=lambda work: (work.end, work.start)):
+        if work.machine in stalled or work.machine not in floor.machines:
+            continue
+        if isinstance(work, Service):
+            if not _is_reported(reported, work, services[work], until):
+                yield assumed_service(work.machine, services[work], work.end)
+                if work.end > until:
+                    stop = Event(type="down", sender=PLAN, machine=work.machine, failure=False)
+                    yield replace(stop, at=work.start, until=work.end)
+            continue
+        key = earlier.identities[work]
+        step = floor.routing.get(key)
+        is_ready = work.start >= until or all(map(news.is_over, floor.routing.before(key)))
+        if (
+            not (news.is_told(key) or floor.is_done(key))
+            and is_ready
+            and (open_steps_too or not step)
+        ):
+            family = step.family if step else plan.memory.families.get(work)
+            event = as_planned.event(work, key, family, until if step else None)
+            yield replace(event, step=step.number, wait=step.operation.wait) if step else event
+        if not news.is_over(key):
+            stalled.add(work.machine)
+
+
+def _is_reported(reported: list[Event], service: Service, planned_id: str, until: Number) -> bool:
+    return any(
+        planned_id in (event.id, event.event)
+        or (event.type == "serviced" and event.at is not None and event.at <= until)
+        for event in reported
+        if event.machine == service.machine
+    )
+
+
+def dropped(
+    news: News, plan: Plan, earlier: Earlier, cancelled: list[Event], now: Number
+) -> Iterator[Event]:
+    """Work that has left the export is done, unless it was cancelled or its turn had not come."""
+    floor, as_planned = news.floor, AsPlanned(news.floor.shop, plan)
+    routes, waits = defaultdict(list), (plan.memory.history or History()).waits
+    for planned in plan.operations:
+        routes[planned.job].append(planned)
+    for job, labels in earlier.gone.items():
+        for label in labels:
+            key, op = (job, label), earlier.planned.get((job, label))
+            if op is None or op.machine not in floor.machines or news.is_over(key):
+                continue
+            if any(e.job == job and _names(e, label) for e in cancelled):
+                continue
+            if job in floor.routing.jobs:
+                others = (other for other in routes[job] if other.step < op.step)
+                steps = (earlier.identities[other] for other in others)
+                has_run = not any(floor.routing.get(k) and not news.is_over(k) for k in steps)
+            else:
+                later = (earlier.identities[other] for other in routes[job] if other.step > op.step)
+                has_run = op.setup_start < now or any(map(news.is_told, later))
+            if has_run:
+                event = as_planned.event(op, key, plan.memory.families.get(op))
+                state = floor.steps.get(key)
+                machine = (state and state.status == "running" and state.machine) or op.machine
+                wait = waits.get((job, op.step), 0)
+                yield replace(
+                    event,
+                    sender=EXPORT,
+                    machine=machine,
+                    wait=wait,
+                    implies_service=op.setup_start < now,
+                )
+
+
+def _names(cancelled: Event, label: str) -> bool:
+    """A cancelled row gives its step's number or words, or nothing if the whole job is meant."""
+    return cancelled.operation in (None, label, *label.split(" ", 1))
+
+
+def implied(news: News, earlier: Earlier, may_assume: bool) -> Iterator[Event]:
+    """A step that is done or running implies that the planned ones before it are done."""
+    routing, problems, assumed = news.floor.routing, [], []
+    reports = [e for e in news.last.values() if e.type in ("started", "finished") and not e.setup]
+    for report in (e for e in reports if not (e.assumed or e.sender == EXPORT)):
+        pending = routing.before(report.identity)
+        for key in pending:  # which grows meanwhile
+            if news.is_over(key) or (may_assume and key not in earlier.planned):
+                continue
+            word = news.last.get(key)
+            is_denied = (
+                word and not word.assumed and not (word.at is not None and word.at <= report.time)
+            )
+            if may_assume and not is_denied:
+                pending += routing.before(key)
+                assumed.append(str(routing.get(key)))
+                yield Event(
+                    type="finished", sender=PLAN, assumed=True, job=key[0], operation=key[1]
+                )
+            else:
+                state = "done" if report.type == "finished" else "running"
+                problems.append(
+                    f"{report.place}: {routing.get(report.identity)} is {state}, but it follows "
+                    f"{routing.get(key)}, which is not done. Mark that step as done, or this one "
+                    "as open."
+                )
+    if problems:
+        raise InputError("\n".join(problems[:12]))
+    if assumed:
+        warn(f"Taken as done, since a later step is done or running: {listed(assumed)}.")

@@ -1,0 +1,62 @@
+"""The events of a plan that was followed."""
+
+from dataclasses import replace
+
+from jsppm.model.events import PLAN, Event
+from jsppm.model.identity import Identity
+from jsppm.model.machine import Machine
+from jsppm.model.open_time import OpenTimes, Ticks, shown
+from jsppm.model.plan import Plan, PlannedOperation
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
+
+
+class AsPlanned:
+    """Tells what a plan's operations do, by their planned times alone."""
+
+    def __init__(self, shop: Shop, plan: Plan) -> None:
+        self._open_times, self._scale = OpenTimes(shop), shop.resolution
+        self._machines: dict[str, Machine] = {machine.name: machine for machine in shop.machines}
+        self._setups_wear = plan.setups == "merged"
+
+    def wear(self, op: PlannedOperation) -> Ticks:
+        setup, processing = self.worked(op)
+        return processing + setup * self._setups_wear
+
+    def worked(self, op: PlannedOperation, since: Number | None = None) -> tuple[Ticks, Ticks]:
+        """Its setup and its processing, without pauses; with `since`, only from then on."""
+        if since is not None:
+            ready = max(since, op.start if op.setup_end is None else op.setup_end)
+            op = replace(
+                op,
+                setup_start=max(since, op.setup_start),
+                setup_end=ready,
+                start=max(since, op.start),
+            )
+        return self._open_times.worked(self._machines[op.machine], op)
+
+    def event(
+        self,
+        op: PlannedOperation,
+        identity: Identity,
+        family: str | None,
+        now: Number | None = None,
+    ) -> Event:
+        """Its end; or if it is under way at `now`, how far it has come by then."""
+        event = Event(
+            type="finished",
+            at=op.end,
+            sender=PLAN,
+            assumed=True,
+            job=identity[0],
+            operation=identity[1],
+            machine=op.machine,
+            processing=shown(self.wear(op), self._scale),
+            family=family,
+        )
+        if now is None or op.end <= now:
+            return event
+        setup, processing = self.worked(op, now)
+        is_setup = op.start >= now
+        left = shown(setup if is_setup else processing, self._scale)
+        return replace(event, type="started", at=now, setup=is_setup, left=left)
