@@ -1,0 +1,167 @@
+"""Recording a morning's news: each event gets its machine, its routing's facts and its time."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from jsppm.floor.assumptions import News, assumed_service, planned_services
+from jsppm.floor.earlier import Earlier
+from jsppm.floor.export import Export
+from jsppm.floor.followed import AsPlanned
+from jsppm.floor.log import Log
+from jsppm.floor.machine_choice import on_machines
+from jsppm.floor.routing import with_routing
+from jsppm.floor.sequence import Line, with_times
+from jsppm.floor.state import Floor
+from jsppm.model.errors import listed, note
+from jsppm.model.events import FLOOR, WORK, Event, History
+from jsppm.model.identity import Identity
+from jsppm.model.machine import Machine
+from jsppm.model.open_time import Ticks
+from jsppm.model.plan import Plan, Setups
+from jsppm.model.ticks import Number
+
+_Lines = Mapping[str, Sequence[Event]]  # by machine
+
+
+class Recorder:
+    """With a `plan`, its order and its services fill in what the news leaves open."""
+
+    def __init__(
+        self,
+        log: Log,
+        news: News,
+        export: Export,
+        earlier: Earlier,
+        plan: Plan | None,
+        now: Number,
+        setups: Setups,
+    ) -> None:
+        self._log, self._news, self._export, self._earlier = log, news, export, earlier
+        self._floor, self._plan, self._now, self._setups = news.floor, plan, now, setups
+        self._machines = {machine.name: machine for machine in news.floor.shop.machines}
+        self._routed = {e.identity: e for e in log.events[::-1] if e.processing is not None}
+
+    def record(self) -> None:
+        by_machine, others = defaultdict[str, list[Event]](list), list[Event]()
+        begun = {event.identity for event in self._news.events if event.type in WORK}
+        for event in map(
+            self._described, on_machines(self._news.events, self._floor, self._earlier)
+        ):
+            if event.machine in self._machines and event.type in (*WORK, "serviced"):
+                by_machine[event.machine or ""].append(event)
+            elif not (others and self._changes_nothing(event, begun)):
+                others += with_times([event], self._now)
+        self._readings = [event for event in others if event.type == "read"]
+        self._others = [event for event in others if event.type != "read"]
+        for event in self._in_order(self._with_services(by_machine), with_readings=True):
+            self._log.add(event)
+
+    def _described(self, event: Event) -> Event:
+        """Work that was done on a bare day, which is today, was done by now."""
+        if event.earliest is not None and event.earliest <= self._now < event.time:
+            event = replace(event, at=self._now)
+        if event.operation is None or event.processing is not None:
+            return event
+        if step := self._floor.routing.get(event.identity):
+            if event.type not in WORK:
+                return replace(event, step=step.number)
+            return with_routing(event, step, self._setups == "merged")
+        return self._of_gone_step(event) if event.type in WORK else event
+
+    def _of_gone_step(self, event: Event) -> Event:
+        """A step that has left the export is as earlier events or the plan describe it."""
+        op, known = self._earlier.planned.get(event.identity), self._routed.get(event.identity)
+        if known is None and op and op.machine in self._machines and self._plan:
+            memory = self._plan.memory
+            known = AsPlanned(self._floor.shop, self._plan).event(
+                op, event.identity, memory.families.get(op)
+            )
+            known = replace(
+                known, wait=(memory.history or History()).waits.get((op.job, op.step), 0)
+            )
+        if known is None:
+            return event
+        facts = "processing", "setup_time", "family", "wait"
+        return replace(event, **{key: getattr(known, key) for key in facts})
+
+    def _changes_nothing(self, event: Event, begun: set[Identity]) -> bool:
+        """A table may list all open steps each day. Its id is enough to know those rows again."""
+        key, floor = event.identity, self._floor
+        has_begun = key in begun or key in floor.steps or key[0] in floor.cancelled_jobs
+        return event.type == "reopened" and ":" in event.id and not (has_begun or event.counted)
+
+    def _with_services(self, by_machine: _Lines) -> dict[str, list[Event]]:
+        """Each machine's events in order, with the services that it can be taken to have had."""
+        timelines = self._plan.timelines(withdrawn=True) if self._plan else {}
+        services = planned_services(self._floor, self._plan) if self._plan else {}
+        likely, possible, reported = ({}, {}, {})
+        for name in self._machines if self._plan else by_machine:
+            line = Line(by_machine.get(name, []), timelines.get(name, []), services, self._earlier)
+            likely[name], possible[name] = line.with_services(self._news)
+            reported[name] = [event for event in line.events if not _is_assumed_service(event)]
+        if not self._plan or not (self._readings or possible != reported):
+            return likely
+        ages = [self._ages(lines) for lines in (reported, likely, possible)]
+        read = self._ages(reported, with_readings=True)
+        chosen = {}
+        for name, machine in self._machines.items():
+            unserved, if_likely, if_possible = (one[name] for one in ages)
+            if self._is_read(machine):  # the reading tells, by which of the two it is nearer to
+                is_served = 2 * read[name] < unserved + if_possible
+                chosen[name] = possible[name] if is_served else reported[name]
+            else:  # work that would have passed the interval had its service
+                interval = self._floor.shop.interval(machine)
+                is_needed = interval is not None and if_likely > self._floor.ticks(interval)
+                chosen[name] = possible[name] if is_needed else likely[name]
+            is_lower = read[name] < self._floor.machines[name].age
+            is_reported = any(e.machine == name and e.count is None for e in self._readings)
+            if is_lower and is_reported and not any(e.type == "serviced" for e in chosen[name]):
+                times = [e.time for e in self._readings if e.machine == name]
+                chosen[name] = [*chosen[name], assumed_service(name, end=min(times))]
+        unread = [name for name, machine in self._machines.items() if not self._is_read(machine)]
+        if assumed := [
+            n for n in unread if any(_is_assumed_service(e) and e.at is None for e in chosen[n])
+        ]:
+            note(
+                f"The planned services of {listed(assumed)} are taken as done, since work after "
+                "them is. If one was not, give the machine's hours since its last service."
+            )
+        return chosen
+
+    def _is_read(self, machine: Machine) -> bool:
+        readings = [*self._readings, self._export.reading(machine.name)]
+        own = (event for event in readings if event and event.machine == machine.name)
+        return any((event.age, event.meter) != (None, None) for event in own)
+
+    def _ages(self, lines: _Lines, with_readings: bool = False) -> dict[str, Ticks]:
+        """What the machines' ages would be if these were their events."""
+        news = (replace(event, id="") for event in self._in_order(lines, with_readings))
+        floor = Floor(self._floor.shop, [*self._log.events, *news], self._now, self._setups)
+        return {name: state.age for name, state in floor.machines.items()}
+
+    def _in_order(self, lines: _Lines, with_readings: bool) -> list[Event]:
+        found = []
+        for name, machine in self._machines.items():
+            line = with_times(lines.get(name, ()), self._now)
+            if with_readings and (reading := self._export.reading(machine.name)):
+                line = self._with_filed_reading(line, reading)
+            found += line
+        return [*found, *self._others, *(self._readings if with_readings else ())]
+
+    def _with_filed_reading(self, line: list[Event], reading: Event) -> list[Event]:
+        """The file's values hold the work that it knows of, but not the floor's other reports."""
+
+        def is_filed(event: Event) -> bool:
+            step = self._floor.routing.get(event.identity)
+            is_work = event.type in WORK
+            is_known = is_work and (step is None or step.operation.is_done)
+            return is_known or (event.sender != FLOOR and (is_work or event.timed))
+
+        place = max((n + 1 for n, event in enumerate(line) if is_filed(event)), default=0)
+        time = max([self._floor.now, self._floor.shop.now, *(e.time for e in line[:place])])
+        return [*line[:place], replace(reading, at=time), *line[place:]]
+
+
+def _is_assumed_service(event: Event) -> bool:
+    return event.type == "serviced" and event.assumed
