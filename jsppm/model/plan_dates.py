@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from jsppm.model.calendar import Calendar
+from jsppm.model.events import Event, is_an_end
 from jsppm.model.memory import Breakdown, Stamp
 from jsppm.model.plan import (
     Plan,
@@ -66,10 +67,22 @@ def on_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
             for step in memory.outset.done
         ],
     )
+
+    def recounted(event: Event) -> Event:
+        until = None if event.until is None else counted(event.until, True)
+        return replace(event, at=counted(event.time, is_an_end(event)), until=until)
+
+    history = memory.history and replace(
+        memory.history,
+        now=counted(memory.history.now),
+        filed_now=counted(memory.history.filed_now),
+        events=[*map(recounted, memory.history.events)],
+    )
     return remembering(
         with_times(plan, counted),
         breakdowns=[down for down in breakdowns if down.start < down.end],
         replanned_at=None if memory.replanned_at is None else counted(memory.replanned_at),
+        history=history,
         outset=outset,
         calendar=calendar,
         stamps=frozenset(),

@@ -40,6 +40,22 @@ def parse(text: str, kind: type[Document], format_name: str) -> Document:
         raise InputError(_explain(str(error), data, kind)) from None
 
 
+def parse_list(text: str, kind: type[Document]) -> list[Document]:
+    """A list of objects. An error names the one at fault by its number, from 1."""
+    found = []
+    if not isinstance(items := _load(text), list):
+        raise InputError("the JSON must be a list, in [ and ]. Is this the right file?")
+    for number, data in enumerate(items, 1):
+        if not isinstance(data, dict):
+            raise InputError(f"item {number}: {quoted(data)} must be an object with keys.")
+        try:
+            found.append(msgspec.convert(data, kind))
+        except msgspec.ValidationError as error:
+            fault = _explain(str(error), data, kind).removeprefix("top level: ")
+            raise InputError(f"item {number}: {fault}") from None
+    return found
+
+
 def _load(text: str) -> Any:
     try:
         data = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)

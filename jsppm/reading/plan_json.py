@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from msgspec import UNSET, Meta, UnsetType
 
 from jsppm.model.errors import InputError, quoted
+from jsppm.model.events import Event, FiledState, History, is_an_end
 from jsppm.model.job import Option
 from jsppm.model.limits import MAX_TICKS
 from jsppm.model.machine import Running
@@ -24,6 +25,7 @@ from jsppm.model.plan import Plan, PlannedOperation, Service, Setups, Status, in
 from jsppm.model.shop import Objective
 from jsppm.model.ticks import Number, Scale, as_decimal, exact, tidy
 from jsppm.reading.documents import Exact, Strict, parse
+from jsppm.reading.events_json import EventEntry, recorded_event
 
 FORMAT: Literal["jsppm-plan/1"] = "jsppm-plan/1"
 
@@ -117,6 +119,31 @@ class OutsetEntry(Strict):
     cancelled: tuple[str, ...] = ()
 
 
+class FiledEntry(Strict):
+    name: str
+    age: Exact = 0
+    count: int = 0
+    family: str | None = None
+    serviced_at: Exact | None = None
+
+
+class WaitEntry(Strict):
+    job: str
+    step: int
+    wait: Exact
+
+
+class HistoryEntry(Strict):
+    """Until when the `events` go, and what the shop's file said of its own now and its machines."""
+
+    now: Exact = 0
+    now_at: str | None = None
+    filed_now: Exact = 0
+    filed_now_at: str | None = None
+    machines: tuple[FiledEntry, ...] = ()
+    waits: tuple[WaitEntry, ...] = ()
+
+
 class PlanFile(Strict, kw_only=True, omit_defaults=False):
     format: Literal["jsppm-plan/1"]
     shop: str = ""
@@ -142,6 +169,8 @@ class PlanFile(Strict, kw_only=True, omit_defaults=False):
     breakdowns: list[BreakdownEntry] | UnsetType = UNSET
     withdrawn: list[PlannedEntry] | UnsetType = UNSET
     outset: OutsetEntry | UnsetType = UNSET
+    history: HistoryEntry | UnsetType = UNSET
+    events: list[EventEntry] | UnsetType = UNSET
 
 
 TOTALS = ("makespan", "tardiness", "lower_bound", "maintenance_cost")
@@ -185,20 +214,41 @@ def _memory(file: PlanFile, operations: tuple[PlannedOperation, ...]) -> Memory:
     entries = zip((*operations, *withdrawn), (*file.operations, *gone), strict=True)
     planned: list[Strict] = [*file.operations, *file.maintenance, *gone]
     remembered: list[Strict] = [*breakdowns, *((outset, *outset.done) if outset else ())]
-    totals = file.unmoved or None
+    remembered += [file.history] if file.history else []
+    totals, entries_of_events = file.unmoved or None, file.events or []
+    events = [*map(recorded_event, entries_of_events)]
+    dates = (
+        Stamp(time, closing, _date(text, "an event's date"))
+        for event, entry in zip(events, entries_of_events, strict=True)
+        for time, closing, text in (
+            (event.at, is_an_end(event), entry.date),
+            (event.until, True, entry.until_date),
+        )
+        if text and time is not None
+    )
     return Memory(
         families={op: entry.family for op, entry in entries if entry.family is not UNSET},
         withdrawn=withdrawn,
         breakdowns=[Breakdown(b.machine, _time(b.start), _time(b.end)) for b in breakdowns],
         replanned_at=None if file.replanned is UNSET else _time(file.replanned),
+        history=_history(file.history, events) if file.history else None,
         outset=outset and _outset(outset),
         unmoved=totals
         and Totals(
             _number(totals.makespan), _number(totals.tardiness), _optional(totals.late_jobs)
         ),
         late=None if file.late is UNSET and file.tardiness else frozenset(file.late or ()),
-        stamps=frozenset([*_stamps(planned, tidy), *_stamps(remembered, _time)]),
+        stamps=frozenset([*_stamps(planned, tidy), *_stamps(remembered, _time), *dates]),
     )
+
+
+def _history(entry: HistoryEntry, events: list[Event]) -> History:
+    filed = {
+        m.name: FiledState(_time(m.age), m.count, m.family, m.serviced_at and _time(m.serviced_at))
+        for m in entry.machines
+    }
+    waits = {(one.job, one.step): _time(one.wait) for one in entry.waits}
+    return History(_time(entry.now), events, filed, _time(entry.filed_now), waits)
 
 
 def _outset(entry: OutsetEntry) -> Outset:

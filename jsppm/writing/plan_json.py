@@ -1,20 +1,25 @@
 """A plan as its JSON file."""
 
+from decimal import Decimal
 from typing import Any
 
 from msgspec import UNSET
 
 from jsppm.model.calendar import Calendar
+from jsppm.model.events import Event, History, is_an_end
 from jsppm.model.memory import Condition, Outset
 from jsppm.model.plan import Activity, Plan, PlannedOperation, dates_of, in_ticks, times_of
 from jsppm.model.ticks import Number, Scale, as_decimal, in_full, tidy
 from jsppm.reading.dates import stamp
+from jsppm.reading.events_json import EventEntry
 from jsppm.reading.plan_json import (
     FORMAT,
     TOTALS,
     BreakdownEntry,
     ConditionEntry,
     DoneEntry,
+    FiledEntry,
+    HistoryEntry,
     MachineOutset,
     OutsetEntry,
     PlanFile,
@@ -24,6 +29,7 @@ from jsppm.reading.plan_json import (
     ShortEntry,
     TimesEntry,
     TotalsEntry,
+    WaitEntry,
 )
 from jsppm.writing.documents import dump
 
@@ -32,7 +38,7 @@ def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
     # Whole minutes print rounded, and today's shop may no longer tell how to count them back.
     scale = Scale.fitting(t for a in plan.activities(withdrawn=True) for t in times_of(a).values())
     plan = in_ticks(plan, scale)
-    memory = plan.memory
+    memory, history = plan.memory, plan.memory.history or History()
 
     def keys(activity: Activity) -> dict[str, Any]:
         dates = dates_of(calendar, activity) if calendar else {}
@@ -69,8 +75,31 @@ def plan_json(plan: Plan, calendar: Calendar | None) -> bytes:
             breakdowns=breakdowns or UNSET,
             withdrawn=[*map(entry, memory.withdrawn)] or UNSET,
             outset=_outset(memory.outset, calendar) if memory.outset else UNSET,
+            history=_history(history, calendar) if history != History() else UNSET,
+            events=[_event(event, calendar) for event in history.events] or UNSET,
         )
     )
+
+
+def _history(history: History, calendar: Calendar | None) -> HistoryEntry:
+    machines = (
+        FiledEntry(name, in_full(age), services, family, meter and in_full(meter))
+        for name, (age, services, family, meter) in history.filed.items()
+    )
+    times = _dated(calendar, now=history.now, filed_now=history.filed_now)
+    waits = tuple(WaitEntry(*step, in_full(wait)) for step, wait in history.waits.items())
+    return HistoryEntry(**times, machines=tuple(machines), waits=waits)
+
+
+def _event(event: Event, calendar: Calendar | None) -> EventEntry:
+    keys: dict[str, Any] = {key: getattr(event, key, None) for key in EventEntry.__struct_fields__}
+    keys |= {key: in_full(value) for key, value in keys.items() if isinstance(value, Decimal)}
+    entry = EventEntry(**keys)
+    if calendar:
+        entry.date = stamp(calendar.moment(event.time, closing=is_an_end(event)))
+        if event.until is not None:
+            entry.until_date = stamp(calendar.moment(event.until, closing=True))
+    return entry
 
 
 def _outset(outset: Outset, calendar: Calendar | None) -> OutsetEntry:
