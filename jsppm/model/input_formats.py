@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from jsppm.model.ticks import Number
 
@@ -19,3 +20,4 @@ class InputFormats:
     dates: dict[Place, date] = field(default_factory=dict)
     windows: dict[Place, list[tuple[When, When]]] = field(default_factory=dict)
     serviced_at: dict[str, Number] = field(default_factory=dict)  # by machine, on its hour meter
+    origin: Any = field(default=None, repr=False, compare=False)  # see `jsppm.floor.origin`
