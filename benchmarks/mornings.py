@@ -18,8 +18,8 @@ import jsppm
 from jsppm import Plan, Running, Shop
 from jsppm.model.open_time import OpenTimes, measured, shown
 from jsppm.model.plan import completions
+from jsppm.planning.remaining_shop import with_done
 from jsppm.planning.reported_wear import with_wear
-from jsppm.planning.today import with_done
 
 DAY, BREAKDOWN, RUSH = 24, 16, 48
 

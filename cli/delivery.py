@@ -7,31 +7,29 @@ import typer
 
 from jsppm.analysis.figures import Figures
 from jsppm.cli import report, terminal
-from jsppm.cli.today import Today
 from jsppm.model.errors import InputError
-from jsppm.model.memory import known_breakdowns, with_breakdowns
 from jsppm.model.plan import Interrupted, Plan
+from jsppm.model.shop import Shop
 from jsppm.writing.plan_json import plan_json
 from jsppm.writing.save import require_dates, write_plan
 
 
 def deliver(
-    today: Today,
+    shop: Shop,
     make: Callable[[], Plan],
     paths: list[Path],
     show: Callable[[Figures], None],
     earlier: Plan | None = None,
 ) -> None:
     """Save the plan, then show it. One file that cannot be written costs neither."""
-    require_dates(today.shop, paths)
+    require_dates(shop, paths)
     code = 0
     try:
         plan = make()
     except Interrupted as stop:
         plan, code = stop.plan, 130
         terminal.say("Note", "Stopped by Ctrl-C. This is the best plan so far.")
-    shop = with_breakdowns(today.shop, known_breakdowns(today.shop, plan.memory))
-    figures = Figures(shop, today.noted_in(plan), earlier)
+    figures = Figures(plan.memory.shop or shop, plan, earlier)
     for path in paths:
         try:
             write_plan(figures, path)

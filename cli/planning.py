@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -29,24 +30,25 @@ from jsppm.cli.options import (
     flag,
 )
 from jsppm.cli.shop_flags import ShopFileFlags, ShopFlags
-from jsppm.cli.today import open_after_plan, open_followed, open_today, open_with_plan
 from jsppm.model.errors import InputError, at, listed, quoted, warn
-from jsppm.model.memory import Breakdown, with_breakdowns
-from jsppm.model.plan import Interrupted, Plan
+from jsppm.model.memory import Breakdown
+from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number
 from jsppm.model.wear import needless_services
 from jsppm.model.words import counted
-from jsppm.planning.keeping import kept
+from jsppm.planning.solve import solve_with
 from jsppm.reading.times import Timeline, read_duration
+from jsppm.solving import solve as solving
 from jsppm.writing.save import PLAN_FORMS
 
 _MOST_FAULTS = 50
+Down = Annotated[list[str] | None, flag("Today", "A breakdown. Repeatable.", "MACHINE=FROM..TO")]
 
 
 def solve_live(shop: Shop, label: str = "", **keywords: Any) -> Plan:
+    """Solve a shop as it stands, with a line that shows how that is going."""
     with live_line(label) as progress:
-        return jsppm.solve(shop, exact=cpsat_ref.solve, progress=progress, **keywords)
+        return solving.solve(shop, exact=cpsat_ref.solve, progress=progress, **keywords)
 
 
 def solve(
@@ -60,6 +62,7 @@ def solve(
     seed: Seed = 0,
     start_from: Annotated[Path | None, flag("Solving", "Start from this plan.", "PLAN")] = None,
     keep: Annotated[Path | None, flag("Today", "Stay close to this earlier plan.", "PLAN")] = None,
+    down: Down = None,
     change: ChangeFlags,
     cluster: Cluster = None,
     flags: ShopFlags,
@@ -69,18 +72,15 @@ def solve(
     Example: jsppm solve orders.xlsx --interval 200 --service-time 4 -o plan.xlsx
     """
     paths = checked_outputs(output, PLAN_FORMS, flags.inputs(source, start_from, keep))
-    keywords = solver.keywords() | {"method": method} | ({"setups": setups} if setups else {})
+    keywords: dict[str, Any] = solver.keywords() | {"method": method, "setups": setups}
     if keep is None and (change.freeze is not None or change.move_cost is not None):
         raise InputError("--freeze and --move-cost need an earlier plan. Add --keep PLAN.")
     if keep and start_from:
         raise InputError("--keep starts from its own plan. Leave out --start-from.")
-    today, old = (
-        open_after_plan(flags, source, keep, flags.now)
-        if keep
-        else (open_today(flags, source), None)
-    )
+    old = jsppm.load_plan(keep) if keep else None
+    shop = flags.with_news(source, old)
     keywords |= {"start_from": jsppm.load_plan(start_from)} if start_from else {}
-    freeze, margin = _durations(change, today.shop)
+    keywords |= _changes(change, down, shop, flags) | {"keep": old}
 
     def solver_of(shop: Shop, **more: Any) -> Plan:
         if not cluster:
@@ -93,19 +93,8 @@ def solve(
                 shop, range(seed, seed + slots), executor, exact=cpsat_ref.solve, **more
             )
 
-    def in_time(plan: Plan) -> Plan:
-        return plan if margin is None else jsppm.just_in_time(today.shop, plan, margin)
-
-    def make() -> Plan:
-        try:
-            if old is None:
-                return in_time(solver_of(today.shop, **keywords))
-            with at(keep):
-                return in_time(kept(solver_of, today.shop, old, freeze, change.move_cost, keywords))
-        except Interrupted as stop:
-            raise Interrupted(in_time(stop.plan)) from None
-
-    deliver(today, make, paths, print_plan if as_json else report.show_plan, old)
+    make = partial(solve_with, solver_of, shop, **keywords)
+    deliver(shop, make, paths, print_plan if as_json else report.show_plan, old)
 
 
 def replan(
@@ -113,9 +102,7 @@ def replan(
     plan_path: PlanPath,
     *,
     now: Annotated[str, flag("Today", "From when to plan again: a time, a date or 'now'.", "WHEN")],
-    down: Annotated[
-        list[str] | None, flag("Today", "A breakdown. Repeatable.", "MACHINE=FROM..TO")
-    ] = None,
+    down: Down = None,
     right_shift: Annotated[
         bool, flag("Today", "Move nothing: keep every order of work.", SWITCH, "--right-shift")
     ] = False,
@@ -140,20 +127,16 @@ def replan(
     paths = checked_outputs(output, PLAN_FORMS, flags.inputs(source, plan_path, keep))
     keywords: dict[str, Any] = solver.keywords()
     keywords |= {"method": method, "seed": seed, "exact": cpsat_ref.solve}
-    today, old, time = open_followed(flags, source, plan_path, now)
-    with at("--down"):
-        breakdowns = [b for text in down or () for b in _breakdown(text, today.shop, flags)]
-        with_breakdowns(today.shop, breakdowns)
-    freeze, margin = _durations(change, today.shop)
-    keywords |= {"freeze": freeze, "just_in_time": margin, "move_cost": change.move_cost}
-    keywords |= {"now": time, "down": breakdowns, "right_shift": right_shift}
+    shop = flags.with_news(source, old := jsppm.load_plan(plan_path))
+    keywords |= _changes(change, down, shop, flags)
+    keywords |= {"now": flags.moment(now, shop), "right_shift": right_shift}
     earlier = keywords["keep"] = jsppm.load_plan(keep) if keep else old
 
     def make() -> Plan:
         with at(plan_path), live_line() as progress:
-            return jsppm.replan(today.shop, old, progress=progress, **keywords)
+            return jsppm.replan(shop, old, progress=progress, **keywords)
 
-    deliver(today, make, paths, print_plan if as_json else report.show_plan, earlier)
+    deliver(shop, make, paths, print_plan if as_json else report.show_plan, earlier)
 
 
 def check(
@@ -165,7 +148,7 @@ def check(
 
     Example: jsppm check ft06-paper plan.json
     """
-    shop, plan = open_with_plan(flags, source, plan_path)
+    shop, plan = flags.with_plan(source, plan_path)
     faults = jsppm.check(shop, plan)
     if not faults and (spare := needless_services(shop, plan)):
         warn(
@@ -186,13 +169,19 @@ def check(
     raise typer.Exit(bool(faults))
 
 
-def _durations(change: ChangeFlags, shop: Shop) -> tuple[Number, Number | None]:
-    """Of --freeze and --just-in-time."""
+def _changes(
+    change: ChangeFlags, down: list[str] | None, shop: Shop, flags: ShopFileFlags
+) -> dict[str, Any]:
+    """The keywords for --down, --freeze, --just-in-time and --move-cost."""
+    with at("--down"):
+        stops = [stop for text in down or () for stop in _breakdown(text, shop, flags)]
     margin = change.just_in_time
-    return (
-        read_duration(change.freeze or 0, shop, "--freeze"),
-        None if margin is None else read_duration(margin, shop, "--just-in-time"),
-    )
+    return {
+        "down": stops,
+        "freeze": read_duration(change.freeze or 0, shop, "--freeze"),
+        "just_in_time": None if margin is None else read_duration(margin, shop, "--just-in-time"),
+        "move_cost": change.move_cost,
+    }
 
 
 def _breakdown(text: str, shop: Shop, flags: ShopFileFlags) -> list[Breakdown]:

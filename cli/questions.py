@@ -24,7 +24,6 @@ from jsppm.cli.options import (
     flag,
 )
 from jsppm.cli.shop_flags import ShopFileFlags, ShopFlags
-from jsppm.cli.today import open_followed, open_with_plan
 from jsppm.model.errors import at
 from jsppm.model.plan import Plan, completions
 from jsppm.model.settings import Settings
@@ -65,7 +64,7 @@ def explain(
 
     Example: jsppm explain orders.xlsx plan.json "Order 17"
     """
-    shop, plan = open_with_plan(flags, source, plan_path)
+    shop, plan = flags.with_plan(source, plan_path)
     options: dict[str, Any] = {
         "time_limit": time_limit,
         "iterations": iterations,
@@ -119,7 +118,8 @@ def quote(
     Example: jsppm quote orders.xlsx plan.json "Order 31" -o new.json
     """
     paths = checked_outputs(output, PLAN_FORMS, flags.inputs(source, plan_path))
-    today, old, time = open_followed(flags, source, plan_path, now)
+    shop = flags.with_news(source, old := jsppm.load_plan(plan_path))
+    time = flags.moment(now, shop)
     options: dict[str, Any] = {
         "time_limit": time_limit,
         "iterations": iterations,
@@ -130,7 +130,7 @@ def quote(
     def make() -> Plan:
         with at(plan_path), live_line() as progress:
             asked: dict[str, Any] = options | {"progress": progress}
-            return jsppm.quote(today.shop, old, jobs or (), now=time, **asked).plan
+            return jsppm.quote(shop, old, jobs or (), now=time, **asked).plan
 
     def show(figures: Figures) -> None:
         ends, known = completions(figures.plan.operations), completions(old.operations)
@@ -144,7 +144,7 @@ def quote(
         plan = msgspec.Raw(plan_json(figures.plan, figures.shop.calendar))
         terminal.print_json({"jobs": offers, "plan": plan})
 
-    deliver(today, make, paths, show, old)
+    deliver(shop, make, paths, show, old)
 
 
 def _end(shop: Shop, end: Number) -> dict[str, Any]:

@@ -36,7 +36,6 @@ from jsppm.cli.shop_flags import (
     TableFlags,
     Threshold,
 )
-from jsppm.cli.today import open_with_plan
 from jsppm.model.errors import InputError, at, warn
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.partial_maintenance import Policy
@@ -140,7 +139,7 @@ def simulate(
 
     Example: jsppm simulate ft06-paper plan.json --repair-time 4 --repair-cost 900
     """
-    shop, plan = open_with_plan(flags, source, plan_path)
+    shop, plan = flags.with_plan(source, plan_path)
     with at(f"{source} with {plan_path}"):
         simulation = jsppm.simulate(shop, plan, runs=runs, seed=seed)
     reports.show_simulation(shop, plan, simulation, as_json)

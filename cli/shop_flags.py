@@ -9,11 +9,17 @@ from typing import Annotated, Any
 from msgspec import structs
 
 from jsppm.cli.options import SWITCH, flag
-from jsppm.model.errors import InputError, note, quoted
+from jsppm.floor.account import loaded, shop_of_plan
+from jsppm.floor.origin import Origin, with_origin
+from jsppm.model.errors import InputError, at, note, quoted
+from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
+from jsppm.model.words import counted
 from jsppm.reading import load
 from jsppm.reading.draft import Draft
 from jsppm.reading.saved_choices import Choices, choices_of
+from jsppm.reading.times import read_moment
 from jsppm.reading.user_hints import Reading
 from jsppm.writing.documents import dump
 from jsppm.writing.files import require_writable, write_atomically
@@ -80,7 +86,9 @@ class ShopFileFlags(TableFlags):
 
     progress: Annotated[
         Path | None,
-        flag(_TODAY, "A table of what is done or under way, and of hour meters.", "FILE"),
+        flag(
+            _TODAY, "A table of work done or under way and of meters, or events as .json.", "FILE"
+        ),
     ] = None
     choices: Annotated[Path | None, flag(_READING, "Flags saved with --save-choices.", "FILE")] = (
         None
@@ -93,23 +101,36 @@ class ShopFileFlags(TableFlags):
         """Commands read dates of their own, in the order that may have been saved."""
         object.__setattr__(self, "date_order", self._choices.date_order)
 
-    def open(self, source: str, now: str | None = None) -> Shop:
-        return self.understood(source, now).shop
+    def open(self, source: str) -> Shop:
+        return self.understood(source).shop
 
-    def understood(self, source: str, now: str | None = None) -> Draft:
+    def understood(self, source: str) -> Draft:
         """The shop as of today, with how it was read."""
         draft = self._draft(source)
-        shop, metered = self.brought_up_to_date(draft.shop, now)
-        load.warn_of_unmetered(draft.shop, shop, metered)
-        return replace(draft, shop=shop)
+        return replace(draft, shop=loaded(self._origin(draft, None)))
 
-    def as_filed(self, source: str) -> Shop:
-        """The shop before `--progress` and `--now`."""
-        return self._draft(source).shop
+    def with_news(self, source: str, plan: Plan | None) -> Shop:
+        """The shop as filed. The library adds its `--progress` and `--now` to a plan's events."""
+        origin = self._origin(self._draft(source), plan)
+        return with_origin(origin.filed, origin)
 
-    def brought_up_to_date(self, shop: Shop, now: str | None = None) -> tuple[Shop, set[str]]:
-        """With `--progress` and `now`, and the machines whose age that gave."""
-        return load.up_to_date(shop, self.progress, now, self._routed.reading())
+    def with_plan(self, source: str, path: Path) -> tuple[Shop, Plan]:
+        """A plan, and the shop as it stood when that was made."""
+        shop = self.with_news(source, plan := load.load_plan(path))
+        with at(path):
+            today = shop_of_plan(shop, plan)
+        if done := max(0, len(shop.tasks) - len(today.tasks)):
+            note(f"{path} adds the progress that it knows of: {counted(done, 'more step')} done.")
+        return today, plan
+
+    def _origin(self, draft: Draft, plan: Plan | None) -> Origin:
+        now = getattr(self, "now", None)
+        return load.with_news(draft, self.progress, now, plan, self._routed.reading())
+
+    def moment(self, text: str | None, shop: Shop) -> Number | None:
+        """Of a command's own `--now`."""
+        order: Any = self.date_order
+        return None if text is None else read_moment(text, shop, "--now", order)
 
     def inputs(self, *others: str | Path | None) -> list[Path]:
         """The files that no output may replace."""
@@ -154,6 +175,3 @@ class ShopFlags(ShopFileFlags):
     now: Annotated[
         str | None, flag(_TODAY, "Plan nothing before this: a time, a date or 'now'.", "WHEN")
     ] = None
-
-    def brought_up_to_date(self, shop: Shop, now: str | None = None) -> tuple[Shop, set[str]]:
-        return super().brought_up_to_date(shop, self.now if now is None else now)

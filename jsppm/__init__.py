@@ -7,8 +7,8 @@ from jsppm.analysis.causes import Cause
 from jsppm.analysis.explain import Bottleneck, Explanation, explain
 from jsppm.analysis.graph import graph
 from jsppm.analysis.suggestions import Suggestion
-from jsppm.checking.check import check
 from jsppm.checking.fault import Fault
+from jsppm.floor.account import check
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.errors import InputError, InputWarning, collect_warnings
 from jsppm.model.job import Job, Operation, Option
@@ -19,11 +19,11 @@ from jsppm.model.shop import Shop
 from jsppm.planning.just_in_time import just_in_time
 from jsppm.planning.quote import Offer, Quote, quote
 from jsppm.planning.replan import replan
+from jsppm.planning.solve import solve
 from jsppm.reading.load import load_plan, load_shop
 from jsppm.reliability.advice import Fit
 from jsppm.reliability.simulation import Simulation, simulate
 from jsppm.reliability.tradeoff import Choice, tradeoff
-from jsppm.solving.solve import solve
 from jsppm.studies.bench import bench
 from jsppm.studies.fit import fit
 from jsppm.writing.charts.notebook import notebook_html

@@ -55,11 +55,11 @@ PARAMETERS = {
     "graph": "shop plan",
     "load_plan": "path",
     "load_shop": "source * machines columns sheet encoding decimal date_order unit "
-    "start shifts holidays choices progress now",
+    "start shifts holidays choices progress now plan",
     "save_plan": "shop plan path",
     "save_shop": "shop path",
     "solve": f"shop * method setups objective maintenance {SOLVING} exact keep move_cost "
-    "should_stop",
+    "should_stop down freeze just_in_time",
 }
 
 

@@ -8,9 +8,9 @@ from jsppm.analysis.causes import Cause, Causes
 from jsppm.analysis.suggestions import Suggestion
 from jsppm.analysis.suggestions import suggestions as tried
 from jsppm.checking.check import check
+from jsppm.floor.account import shop_of_plan
 from jsppm.model.errors import InputError, suggest
 from jsppm.model.job import Job
-from jsppm.model.memory import known_breakdowns, with_breakdowns
 from jsppm.model.open_time import Ticks, measured, shown
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
@@ -55,10 +55,11 @@ def explain(
     With `suggestions`, remedies are tried by solving. `options` are those of `solve`, with the
     `time_limit` for all trials together.
     """
+    shop = shop_of_plan(shop, plan)
     if not plan.maintenance and check(shop, plan) and not check(shop.without_maintenance(), plan):
         shop = shop.without_maintenance()
     require_plan_of(shop, plan)
-    causes = Causes(with_breakdowns(shop, known_breakdowns(shop, plan.memory)), plan)
+    causes = Causes(shop, plan)
     if job is None:
         ranking, holdups = _ranking(causes)
         found = tried(shop, plan, None, holdups, **options) if suggestions else ()

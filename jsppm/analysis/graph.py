@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from jsppm.floor.account import shop_of_plan
 from jsppm.model.open_time import Ticks, measured, shown
 from jsppm.model.plan import Activity, Plan, Service
 from jsppm.model.precedence import releases
@@ -26,7 +27,7 @@ def graph(shop: Shop, plan: Plan) -> "DiGraph":
     """
     from networkx import DiGraph
 
-    require_plan_of(shop, plan)
+    require_plan_of(shop := shop_of_plan(shop, plan), plan)
     found, scale = DiGraph(name=shop.name), shop.resolution
     found.add_nodes_from((end, {"kind": end}) for end in ("source", "sink"))
     setups: dict[Node, Ticks] = {"source": 0}

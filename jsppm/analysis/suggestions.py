@@ -9,6 +9,7 @@ from typing import Any
 
 from jsppm.analysis.causes import Cause
 from jsppm.analysis.remedies import Remedy, remedies
+from jsppm.floor.account import Today
 from jsppm.model.errors import collect_warnings, note
 from jsppm.model.plan import Plan, assemble, completions
 from jsppm.model.shop import Shop
@@ -54,7 +55,7 @@ def _trials(
     shop: Shop, plan: Plan, job: str | None, causes: Sequence[Cause], options: dict[str, Any]
 ) -> list[Suggestion]:
     began = time.monotonic()
-    split = SplitPlan(shop, plan, max(shop.now, plan.memory.replanned_at or 0))
+    split = SplitPlan(Today(shop), plan, max(shop.now, plan.memory.replanned_at or 0))
     rest, start, limits = split.rest, split.shifted, limits_of(shop, plan)
     if rest is None or start is None or (job and job not in completions(start.operations)):
         return []

@@ -13,7 +13,6 @@ from jsppm.model.errors import InputError, listed
 from jsppm.model.job import Job
 from jsppm.model.limits import MAX_DECIMALS
 from jsppm.model.matching import partners
-from jsppm.model.memory import known_breakdowns, with_breakdowns
 from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
 from jsppm.model.plan import Activity, Plan, PlannedOperation
 from jsppm.model.plan_dates import misdated
@@ -25,8 +24,7 @@ _Arrival = tuple[Ticks, str]  # and its cause
 
 
 def check(shop: Shop, plan: Plan) -> list[Fault]:
-    """Every rule that the plan breaks, as a `Fault`. A valid plan gives an empty list."""
-    shop = with_breakdowns(shop, known_breakdowns(shop, plan.memory))
+    """Every rule that the plan breaks in this very shop, whatever events the plan carries."""
     faults = list(_faults(shop, plan))
     if faults and shop.resolution.parts % 3 == 0:
         # Whoever made the plan may have counted 0:10 as the 0.1667 that it prints as.
@@ -46,16 +44,18 @@ def is_related(shop: Shop, plan: Plan) -> bool:
     """Whether the plan is of this shop, if perhaps of an earlier state of it."""
     routes = {job.name: job.operations for job in shop.jobs}
     shared = [op for op in plan.operations if op.job in routes]
+    if not shared:  # all its jobs have left
+        return {op.machine for op in plan.operations} <= {machine.name for machine in shop.machines}
     placed = [op for op in shared if 1 <= op.step <= len(routes[op.job])]
     if 2 * sum(bool(routes[op.job][op.step - 1].option_on(op.machine)) for op in placed) > len(
         placed
     ):
         return True
     # Steps have other places once an export has dropped or gained some.
-    pairs = partners(plan, shop).items()
-    fitting = sum(bool(routes[job][step - 1].option_on(op.machine)) for (job, step), op in pairs)
+    pairs = [(routes[job][step - 1], op) for (job, step), op in partners(plan, shop).items()]
+    fitting = [bool(step.name or op.name) for step, op in pairs if step.option_on(op.machine)]
     steps = sum(len(routes[job]) for job in {op.job for op in shared})
-    return 4 * fitting > 3 * min(steps, len(shared))
+    return 2 * sum(fitting) > len(pairs) or 4 * len(fitting) > 3 * min(steps, len(shared))
 
 
 def require_related(shop: Shop, plan: Plan) -> None:

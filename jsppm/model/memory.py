@@ -1,13 +1,12 @@
 """What a plan carries for the next one, beyond its own activities."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
 from jsppm.model.activity import PlannedOperation
 from jsppm.model.calendar import Calendar
-from jsppm.model.errors import InputError, suggest
 from jsppm.model.events import History
 from jsppm.model.job import Option
 from jsppm.model.machine import Machine, Running
@@ -105,24 +104,3 @@ class Memory:
     shop: Shop | None = None
     calendar: Calendar | None = None
     stamps: frozenset[Stamp] = frozenset()
-
-
-def with_breakdowns(shop: Shop, breakdowns: Sequence[Breakdown]) -> Shop:
-    """The shop with these among its downtime."""
-    machines = {machine.name: machine for machine in shop.machines}
-    changed = False
-    for name, start, end in breakdowns:
-        if name not in machines:
-            raise InputError(f"there is no machine {name!r}. {suggest(name, machines)}")
-        if (start, end) not in (downtime := machines[name].downtime):
-            machines[name], changed = (
-                replace(machines[name], downtime=[*downtime, (start, end)]),
-                True,
-            )
-    return replace(shop, machines=list(machines.values())) if changed else shop
-
-
-def known_breakdowns(shop: Shop, memory: Memory) -> list[Breakdown]:
-    """Those of machines that the shop still has."""
-    names = {machine.name for machine in shop.machines} if memory.breakdowns else set()
-    return [breakdown for breakdown in memory.breakdowns if breakdown.machine in names]

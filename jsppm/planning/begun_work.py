@@ -1,25 +1,18 @@
 """The part of a plan that replanning must leave as it is."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from jsppm.floor.followed import AsPlanned
+from jsppm.floor.routing import Routing
+from jsppm.floor.state import MachineState
 from jsppm.model.errors import listed, warn
-from jsppm.model.machine import Machine
+from jsppm.model.events import Event
 from jsppm.model.matching import Step, partners
-from jsppm.model.open_time import OpenTimes, Ticks, measured
+from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, remembering, span
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-
-
-@dataclass
-class MachineState:
-    """How some activities leave a machine, with the age in the shop's ticks."""
-
-    age: Ticks
-    services: int
-    family: str | None
-    last: Activity | None = None
 
 
 def renumbered(shop: Shop, plan: Plan) -> Plan:
@@ -49,7 +42,7 @@ class Past:
     def __init__(
         self, shop: Shop, plan: Plan, now: Number, unplanned: frozenset[Step] = frozenset()
     ) -> None:
-        self.shop, self.plan, self.now, self.open_times = shop, plan, now, OpenTimes(shop)
+        self.shop, self.plan, self.now, self.as_planned = shop, plan, now, AsPlanned(shop, plan)
         self._machines = {machine.name: machine for machine in shop.machines}
         self._steps = {(job.name, step): (job, op) for job, step, op in shop.steps()}
         self._gone, self._timelines = set(plan.memory.withdrawn), plan.timelines(withdrawn=True)
@@ -70,12 +63,16 @@ class Past:
         self.withdrawn = [op for op in plan.memory.withdrawn if op in kept]
         self.services = [service for service in plan.maintenance if service in kept]
         self.reaches_ahead = any(span(activity)[0] >= now for activity in kept)
-        self.states = {name: self._state(machine, kept) for name, machine in self._machines.items()}
+        self.last = {  # by machine
+            name: own[-1]
+            for name, line in self._timelines.items()
+            if (own := [work for work in line if work in kept])
+        }
         followed = {before for op in self.operations for before in self._after[op]}
         self.running = {
             name: op
-            for name, state in self.states.items()
-            if isinstance(op := state.last, PlannedOperation)
+            for name, op in self.last.items()
+            if isinstance(op, PlannedOperation)
             and op.start < now < op.end
             and not (op in self._gone or op in followed)
         }
@@ -84,21 +81,35 @@ class Past:
     def activities(self) -> list[Activity]:
         return [*self.services, *self.withdrawn, *self.operations]
 
-    def worked(self, op: PlannedOperation, since: Number) -> Ticks:
-        """An operation's processing from some time on, in the shop's ticks."""
-        machine, scale = self._machines[op.machine], self.open_times.scale
-        start, end = measured(since, scale), measured(op.end, scale)
-        if machine.unattended:
-            return end - start
-        return self.open_times.of(machine, "run").between(start, end)
+    def events(self) -> Iterator[Event]:
+        """That the plan was followed. All but what is running counts as done at its planned end."""
+        kept, routing = {*self.activities}, Routing(self.shop)
+        for name, machine in self._machines.items():
+            if (op := machine.running) and name not in self.last:  # it has not got on
+                job, label = routing.identity(op.job, op.step)
+                yield Event(
+                    type="started",
+                    at=self.now,
+                    job=job,
+                    operation=label,
+                    machine=name,
+                    left=op.left,
+                    counted=True,
+                )
+            for turn, work in enumerate(w for w in self._timelines.get(name, ()) if w in kept):
+                if isinstance(work, Service):
+                    yield Event(type="serviced", at=work.end, machine=name)
+                    continue
+                key = (
+                    ("", f"{name} {turn}")
+                    if work in self._gone
+                    else routing.identity(work.job, work.step)
+                )
+                now = self.now if self.running.get(name) is work else None
+                yield self.as_planned.event(work, key, self.families.get(work), now)
 
     def _set_up(self, op: PlannedOperation) -> Ticks:
-        scale, ready = self.open_times.scale, op.start if op.setup_end is None else op.setup_end
-        hours = self.open_times.of(self._machines[op.machine], "setup")
-        return hours.between(measured(op.setup_start, scale), measured(ready, scale))
-
-    def _wear(self, op: PlannedOperation) -> Ticks:
-        return self.worked(op, op.start) + (self._set_up(op) if self.plan.setups == "merged" else 0)
+        return self.as_planned.worked(op)[0]
 
     def _family(self, op: PlannedOperation) -> str | None:
         job, operation = self._steps[op.job, op.step]
@@ -106,7 +117,7 @@ class Past:
 
     def _is_set_up(self, op: PlannedOperation, family: str | None) -> bool:
         """Whether its planned setup is the one that it needs after that family."""
-        machine, ticks = self._machines[op.machine], self.open_times.scale.ticks
+        machine, ticks = self._machines[op.machine], self.shop.resolution.ticks
         option = self._steps[op.job, op.step][1].option_on(op.machine)
         if (left := machine.setup_left_of(op.job, op.step)) is not None:
             return self._set_up(op) == ticks(left)
@@ -151,7 +162,9 @@ class Past:
                 return set(activities) - fallen
 
     def _falling(self, activities: list[Activity], fallen: set[Activity]) -> Iterator[Activity]:
-        states = {name: self._fresh(machine) for name, machine in self._machines.items()}
+        states = {
+            name: MachineState.of(self.shop, machine) for name, machine in self._machines.items()
+        }
         disturbed: set[str] = set()  # machines that have lost an activity
         blocked: set[str] = set()  # and those that have lost one of their queue
         for work in activities:
@@ -169,22 +182,24 @@ class Past:
                 disturbed.add(machine.name)
                 if isinstance(work, PlannedOperation) and (work.job, work.step) in machine.first:
                     blocked.add(machine.name)
+            elif isinstance(work, Service):
+                states[machine.name].service()
             else:
-                self._advance(states[machine.name], work)
+                states[machine.name].work(self.as_planned.wear(work), self.families.get(work))
 
     def _can_follow(self, state: MachineState, work: Activity) -> bool:
-        machine, scale = self._machines[work.machine], self.open_times.scale
+        machine, scale = self._machines[work.machine], self.shop.resolution
         if isinstance(work, Service):
             if (rule := machine.maintenance) is None:
                 return True
             planned = [s for s in self._timelines[machine.name] if isinstance(s, Service)]
-            return rule.level(planned.index(work) + 1) == rule.level(state.services + 1)
+            return rule.level(planned.index(work) + 1) == rule.level(
+                state.services - rule.count + 1
+            )
         if work in self._gone:
             return True
-        interval = self.shop.interval(machine)
-        is_too_old = interval is not None and 0 < state.age > scale.ticks(interval) - self._wear(
-            work
-        )
+        interval, wear = self.shop.interval(machine), self.as_planned.wear(work)
+        is_too_old = interval is not None and 0 < state.age > scale.ticks(interval) - wear
         return self._is_set_up(work, state.family) and not is_too_old
 
     def _with_what_they_need(self, standing: set[Activity]) -> set[Activity]:
@@ -199,21 +214,3 @@ class Past:
                 kept.add(activity)
                 pending += [before.get(activity), *self._after.get(activity, ())]
         return kept
-
-    def _fresh(self, machine: Machine) -> MachineState:
-        age = self.open_times.scale.ticks(machine.maintenance.age) if machine.maintenance else 0
-        return MachineState(age, 0, machine.family)
-
-    def _advance(self, state: MachineState, work: Activity) -> None:
-        state.last = work
-        if isinstance(work, Service):
-            state.age, state.services = 0, state.services + 1
-        else:
-            state.age, state.family = state.age + self._wear(work), self.families.get(work)
-
-    def _state(self, machine: Machine, kept: set[Activity]) -> MachineState:
-        state = self._fresh(machine)
-        for activity in self._timelines.get(machine.name, []):
-            if activity in kept:
-                self._advance(state, activity)
-        return state

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from jsppm.floor.account import shop_of_plan
 from jsppm.model.errors import InputError
-from jsppm.model.memory import known_breakdowns, with_breakdowns
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Activity, Plan, PlannedOperation, retimed
 from jsppm.model.shop import Shop
@@ -20,10 +20,9 @@ def just_in_time(shop: Shop, plan: Plan, margin: Duration = 0) -> Plan:
 
     A job ends `margin` before it is due, or as early as it did; without a due date, no later.
     """
-    require_plan_of(shop, plan)
+    require_plan_of(shop := shop_of_plan(shop, plan), plan)
     if plan.memory.replanned_at is not None and plan.memory.replanned_at > shop.now:
         raise InputError("the plan holds past work, which must stay. Pass just_in_time to replan.")
-    shop = with_breakdowns(shop, known_breakdowns(shop, plan.memory))
     return put_off(shop, plan, duration(margin, shop, "the margin"))
 
 

@@ -11,9 +11,9 @@ from jsppm.model.plan import Interrupted, Plan, completions, retimed
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.planning.arguments import Moment, moment
+from jsppm.planning.arguments import Moment
 from jsppm.planning.expedite import expedite, keeps, limits_of, total
-from jsppm.planning.split_plan import SplitPlan
+from jsppm.planning.split_plan import split_at
 
 SECONDS = 0.5  # of solving, unless told otherwise: a customer is waiting
 _PATIENCE = 20.0  # seconds for fitting jobs in, which a very large plan may need
@@ -46,8 +46,8 @@ def quote(
     No job of the plan becomes late. One that is late, or has no due date, ends no later.
     What the plan begins before `now` stays, as in `replan`. `options` are those of `solve`.
     """
-    time = max(shop.now, plan.memory.replanned_at or 0) if now is None else moment(now, shop, "now")
-    split = SplitPlan(shop, plan, time)
+    split = split_at(shop, plan, now)
+    shop = split.shop
     known = {op.job for op in split.followed.operations}
     wanted = _wanted(shop, known, [jobs] if isinstance(jobs, str) else list(jobs))
     rest, last = split.rest, split.shifted

@@ -4,15 +4,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from jsppm.model.errors import InputError, at
 from jsppm.model.matching import moved_operations
-from jsppm.model.memory import Breakdown, Totals
+from jsppm.model.memory import Totals
 from jsppm.model.plan import Interrupted, Plan, remembering, score
 from jsppm.model.plan_dates import on_calendar
 from jsppm.model.shop import Objective, Shop
-from jsppm.planning.arguments import Duration, Moment, duration, moment
+from jsppm.planning.arguments import Duration, Moment, duration
 from jsppm.planning.freezing import frozen
-from jsppm.planning.split_plan import SplitPlan
+from jsppm.planning.split_plan import split_at
 from jsppm.solving.solve import solve
 
 
@@ -37,10 +36,9 @@ def replan(
     `freeze` keeps its turn, and with `right_shift` all does. `keep` is another plan to stay
     close to. `options` are those of `solve`.
     """
-    time = max(shop.now, plan.memory.replanned_at or 0) if now is None else moment(now, shop, "now")
     margin = None if just_in_time is None else duration(just_in_time, shop, "just_in_time")
     hours = duration(freeze, shop, "freeze")
-    split = SplitPlan(shop, plan, time, [_breakdown(shop, *entry) for entry in down], objective)
+    split = split_at(shop, plan, now, down, objective)
     earlier = plan if keep is None else keep
 
     def joined(new: Plan | None) -> Plan:
@@ -60,20 +58,9 @@ def replan(
         return remembering(whole, unmoved=totals)
 
     options |= {"setups": plan.setups, "objective": split.objective}
-    close_to = split.future if earlier is plan else on_calendar(earlier, shop.calendar)
+    close_to = split.future if earlier is plan else on_calendar(earlier, split.shop.calendar)
     options |= {"keep": close_to, "move_cost": move_cost} if close_to.operations else {}
     try:
         return best(solve(frozen(split.rest, split.future, hours), **options))
     except Interrupted as stop:
         raise Interrupted(best(stop.plan)) from None
-
-
-def _breakdown(shop: Shop, machine: str, start: Moment, end: Moment) -> Breakdown:
-    with at(f"the breakdown of {machine}"):
-        since, until = (
-            moment(start, shop, "its start"),
-            moment(end, shop, "its end", end_of_day=True),
-        )
-        if until <= since:
-            raise InputError(f"from {start} to {end} must end after it starts, in working time.")
-    return Breakdown(machine, since, until)

@@ -1,12 +1,14 @@
 """Going on from a plan: its past becomes the shop's state, and is joined to a plan for the rest."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
 from jsppm.checking.check import as_printed, check, require_related
-from jsppm.model.errors import InputError, Setting, listed, warn
-from jsppm.model.memory import Breakdown, Memory, known_breakdowns, with_breakdowns
+from jsppm.floor.account import Account, Today
+from jsppm.floor.origin import origin_of
+from jsppm.model.errors import InputError, collect_warnings, listed, warn
+from jsppm.model.memory import Memory
 from jsppm.model.plan import (
     Plan,
     assemble,
@@ -21,17 +23,35 @@ from jsppm.model.plan_dates import misdated, on_calendar, stamps_of
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, Recurring
+from jsppm.planning.arguments import Moment, breakdowns, moment
 from jsppm.planning.begun_work import Past, renumbered
 from jsppm.planning.just_in_time import put_off
-from jsppm.planning.today import shop_after
+from jsppm.planning.remaining_shop import shop_after
 from jsppm.solving.solve import require_valid, right_shift
 
 
-def all_breakdowns(shop: Shop, plan: Plan, new: Sequence[Breakdown] = ()) -> list[Breakdown]:
-    """Those that a plan remembers, and new ones. One that begins at the same time corrects it."""
-    corrected = {breakdown[:2] for breakdown in new}
-    earlier = known_breakdowns(shop, on_calendar(plan, shop.calendar).memory)
-    return [*(breakdown for breakdown in earlier if breakdown[:2] not in corrected), *new]
+def split_at(
+    shop: Shop,
+    plan: Plan,
+    now: Moment | None,
+    down: Iterable[tuple[str, Moment, Moment]] = (),
+    objective: Objective | None = None,
+) -> "SplitPlan":
+    """A plan that is followed until `now`, from the last time of which there is news.
+
+    Reports, and an export's own progress without a `now`, tell how things stand at `now` itself.
+    """
+    origin, stops = origin_of(shop), breakdowns(down, shop)
+    account, time = Account(origin, plan), None if now is None else moment(now, shop, "now")
+    with collect_warnings():
+        today = None if origin.reports else account.as_planned(stops)
+    is_later = origin.now is not None or origin.filed.now > max(0, account.history.filed_now)
+    if today is None or today.has_news or is_later:
+        is_dated = origin.now is not None or (is_later and not origin.reports)
+        today = account.today(None if is_dated else time, stops)
+    if time is None:
+        time = max(today.shop.now, plan.memory.replanned_at or 0)
+    return SplitPlan(today, plan, time, objective)
 
 
 class SplitPlan:
@@ -41,13 +61,9 @@ class SplitPlan:
     """
 
     def __init__(
-        self,
-        shop: Shop,
-        plan: Plan,
-        now: Number,
-        down: Sequence[Breakdown] = (),
-        objective: Objective | None = None,
+        self, today: Today, plan: Plan, now: Number, objective: Objective | None = None
     ) -> None:
+        self._today, shop = today, today.shop
         self.objective = objective or plan.objective
         Settings(objective=self.objective).require_fit(shop)
         if now < shop.now:
@@ -55,17 +71,10 @@ class SplitPlan:
                 f"now is {now}, but the shop is known as of {shop.now}. Give that or a later time."
             )
         shop, plan = _counted_alike(shop, plan)
-        self._breakdowns, dated = all_breakdowns(shop, plan, down), on_calendar(plan, shop.calendar)
-        self.shop, self._old = with_breakdowns(shop, self._breakdowns), dated
-        self._outset = dated.memory.outset
-        if self._outset and self._outset.now > shop.now:
-            raise InputError(
-                f"the plan begins from the progress known at {self._outset.now}, which this shop "
-                "lacks. Give the shop with that progress."
-            )
+        self.shop, self._old = shop, (dated := on_calendar(plan, shop.calendar))
         self.followed = renumbered(shop, dated)
         require_related(shop, dated)
-        if _is_overtaken(shop, self.followed):
+        if today.has_news or _is_overtaken(shop, self.followed):
             self.past = self._caught_up(shop, now)
         else:
             _require_same_dates(shop, plan, now)
@@ -85,11 +94,14 @@ class SplitPlan:
 
     def _caught_up(self, shop: Shop, now: Number) -> Past:
         """From the shop's own now, the floor goes on in the plan's order."""
-        warn_of_missing_progress(shop, self.followed)
         known = {(op.job, op.step) for op in self.followed.operations}
-        earlier = [breakdown for breakdown in self._breakdowns if breakdown.start < shop.now]
+        later = {stop for stop in self._today.breakdowns if stop.start >= shop.now}  # unforeseen
+        machines = [
+            replace(m, downtime=[w for w in m.downtime if (m.name, *w) not in later])
+            for m in shop.machines
+        ]
         shifted = self._shifted(
-            with_breakdowns(shop, earlier), replace(self.followed, memory=Memory())
+            replace(shop, machines=machines), replace(self.followed, memory=Memory())
         )
         new = frozenset((op.job, op.step) for op in shifted.operations) - known
         return Past(self.shop, shifted, now, new)
@@ -152,15 +164,13 @@ class SplitPlan:
             seconds=source.seconds,
         )
         return remembering(
-            plan,
+            self._today.noted_in(plan),
             families={
                 **plan.memory.families,
                 **{op: past.families[op] for op in past.withdrawn if op in past.families},
             },
             withdrawn=tuple(past.withdrawn),
-            breakdowns=self._breakdowns,
             replanned_at=past.now,
-            outset=self._outset,
         )
 
     def _bound(self, new: Plan | None, whole: Plan) -> Number:
@@ -179,23 +189,6 @@ class SplitPlan:
         ).value
         scale = scale.holding([settled, new.lower_bound])
         return scale.number(scale.ticks(settled) + scale.ticks(new.lower_bound))
-
-
-def warn_of_missing_progress(shop: Shop, plan: Plan) -> None:
-    """A later now without any news is more likely forgotten progress than a standstill."""
-    steps = {(job.name, step): operation for job, step, operation in shop.steps()}
-    known = [(op, steps[op.job, op.step]) for op in plan.operations if (op.job, op.step) in steps]
-    overdue = [op for op, _ in known if op.start < shop.now >= op.end]
-    if overdue and not any(operation.is_done for _, operation in known):
-        progress = Setting("progress")
-        now = Setting("now")
-        warn(
-            f"The earlier plan has {len(overdue):,} of its operations finished by now, but the "
-            "shop has none of them done, so they are planned again. Say what is done with "
-            f"{progress}. If the plan was followed, use replan with {now} alone.",
-            progress,
-            now,
-        )
 
 
 def _counted_alike(shop: Shop, plan: Plan) -> tuple[Shop, Plan]:
@@ -232,7 +225,9 @@ def _require_same_dates(shop: Shop, plan: Plan, now: Number) -> None:
 def _faults_of(past: Past) -> list[str]:
     """Those of the past as a plan of its own, but for all that it does not hold."""
     shop, kept = past.shop, {(op.job, op.step) for op in past.operations}
-    if strangers := sorted({work.machine for work in past.activities} - set(past.states)):
+    if strangers := sorted(
+        {work.machine for work in past.activities} - {m.name for m in shop.machines}
+    ):
         return [f"the shop has no machine {name}" for name in strangers]
     if not kept:
         return []

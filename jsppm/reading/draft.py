@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from jsppm.model.events import Event
 from jsppm.model.partial_maintenance import Layer
 from jsppm.model.shop import Shop
 
@@ -23,3 +24,4 @@ class Draft:
     centres: dict[str, list[str]] = field(default_factory=dict)  # names for several machines
     formula: str | None = None  # of an operation's time, if the shop came from a table
     tables: list[TableUse] = field(default_factory=list)
+    statements: tuple[Event, ...] | None = None  # what its status columns say

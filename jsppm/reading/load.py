@@ -13,8 +13,11 @@ from typing import Any
 
 from msgspec import structs
 
+from jsppm.floor.account import Account, loaded
+from jsppm.floor.origin import Origin, amended
 from jsppm.model.calendar import Unit
-from jsppm.model.errors import InputError, Setting, at, listed, note, quoted, suggest, warn
+from jsppm.model.errors import InputError, at, note, suggest
+from jsppm.model.events import Event
 from jsppm.model.fields import several
 from jsppm.model.gc_pause import gc_paused
 from jsppm.model.input_formats import InputFormats, When
@@ -24,6 +27,7 @@ from jsppm.model.shop import Shop
 from jsppm.model.words import counted
 from jsppm.reading.dates import DateOrder
 from jsppm.reading.draft import Draft
+from jsppm.reading.events_json import parse_reports
 from jsppm.reading.files import PathLike, is_path, is_workbook, read_bytes
 from jsppm.reading.numeric import looks_numeric, parse_numeric
 from jsppm.reading.plan_json import parse_plan
@@ -54,13 +58,15 @@ def load_shop(
     choices: PathLike | None = None,
     progress: Source | None = None,
     now: When | float | str | None = None,
+    plan: Plan | None = None,
 ) -> Shop:
     """A shop from a built-in name, a file, a folder of tables, or tables in memory.
 
     A table in memory is a data frame of pandas or polars, or a list of records; a dictionary of
     them is read like the sheets of a workbook. `machines` is a table of maintenance by machine,
-    and `progress` one of what has happened by `now`. The other keywords are the flags of the same
-    names, and settle what a table leaves in doubt; an InputError says when one is needed.
+    and `progress` one of what has happened by `now`, since the earlier `plan` if there is one.
+    The other keywords are the flags of the same names, and settle what a table leaves in doubt;
+    an InputError says when one is needed.
     """
     given = {
         "machines": machines,
@@ -75,10 +81,7 @@ def load_shop(
         "holidays": None if holidays is None else [*several(holidays, "holidays")],
     }
     chosen = routed(choices_of(given, choices), progress is not None)
-    shop = as_filed(source, chosen).shop
-    today, metered = up_to_date(shop, progress, now, chosen.reading())
-    warn_of_unmetered(shop, today, metered)
-    return today
+    return loaded(with_news(as_filed(source, chosen), progress, now, plan, chosen.reading()))
 
 
 def routed(choices: Choices, has_progress: bool) -> Choices:
@@ -129,46 +132,33 @@ def _say_how(draft: Draft) -> None:
     )
 
 
-def up_to_date(
-    shop: Shop, progress: Source | None, now: object, reading: Reading
-) -> tuple[Shop, set[str]]:
-    """The shop with what has happened by `now`, and the machines whose age the table gave."""
+def with_news(
+    draft: Draft, progress: Source | None, now: object, plan: Plan | None, reading: Reading
+) -> Origin:
+    """All that today's shop is made from, with the reports and the time read."""
     if progress is None and now is None:
-        return shop, set()
+        return Origin(draft.shop, draft.statements, plan=plan)
+    times = Timeline.of(draft.shop, reading.date_order)
+    origin = Origin(amended(draft.shop, given=times.given), draft.statements, plan=plan)
+    if progress is not None:
+        with at(name := _name(progress, "progress")):
+            reports = _reports(progress, Account(origin), times, reading)
+        placed = (replace(event, place=f"{name}: {event.place}") for event in reports)
+        origin = origin._replace(reports=tuple(placed))
+    with at("--now"):
+        return origin if now is None else origin._replace(now=times.time(now, "now"))
+
+
+def _reports(source: Source, account: Account, times: Timeline, reading: Reading) -> list[Event]:
     from jsppm.reading.tables.load import load_sheets
     from jsppm.reading.tables.progress_file import read_progress
-    from jsppm.reading.today import as_of, with_ages, with_states
+    from jsppm.reading.tables.progress_steps import quantity_of
 
-    metered = set[str]()
-    if progress is not None:
-        with at(_name(progress, "progress")):
-            found = read_progress(load_sheets(progress, reading.encoding), shop, reading)
-            shop = with_ages(with_states(shop, found.states), found)
-        metered = {*found.ages}
-    with at("--now"):
-        shop = as_of(shop, now, Timeline.of(shop, reading.date_order))
-    if now is None and not shop.now:
-        present = Setting("now")
-        warn(
-            f"The plan begins at time 0, though work has been done. Pass {present} with the "
-            "present time.",
-            present,
-        )
-    return shop, metered
-
-
-def warn_of_unmetered(before: Shop, after: Shop, metered: set[str]) -> None:
-    """Work that is reported as done adds no wear: only a meter can say how much it was."""
-    if after is before:
-        return
-    done = {(job.name, step) for job, step, operation in before.steps() if operation.is_done}
-    new = (op for job, step, op in after.steps() if op.is_done and (job.name, step) not in done)
-    worked = {option.machine for operation in new for option in operation.options} - metered
-    if stale := [quoted(m.name) for m in after.machines if m.maintenance and m.name in worked]:
-        warn(
-            f"Work was done on {listed(stale)}, but the time since the last service is still that "
-            "of the shop's file. Add a row for each, with the column 'Hours since service'."
-        )
+    if not (is_path(source) and Path(source).suffix.lower() == ".json"):
+        return read_progress(load_sheets(source, reading.encoding), account, times, reading)
+    quantities = {job.name: quantity_of(job) for job in account.edited.jobs}
+    text = decode(read_bytes(Path(source)), reading.encoding)
+    return parse_reports(text, account.edited, times, quantities.get)
 
 
 def _without_lone_costs(layers: list[Layer]) -> Layer:

@@ -7,9 +7,9 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 from jsppm.checking.check import check_but_for_services
+from jsppm.floor.account import shop_of_plan
 from jsppm.model.errors import InputError, Setting, listed, warn
 from jsppm.model.limits import MAX_RUNS
-from jsppm.model.memory import known_breakdowns, with_breakdowns
 from jsppm.model.plan import Plan, completions
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
@@ -69,15 +69,14 @@ def simulate(shop: Shop, plan: Plan, *, runs: int = USUAL_RUNS, seed: int = 0) -
 
     The plan must be valid for the shop, though it may have been made without maintenance.
     """
+    shop = shop_of_plan(shop, plan)
     if faults := check_but_for_services(shop, plan):
         raise InputError(
             f"this is not a valid plan of {shop.name}: {listed(faults, 2)}. "
             "Give the shop and the flags that it was made with."
         )
     require_simulable(shop, runs, seed)
-    return run_simulation(
-        with_breakdowns(shop, known_breakdowns(shop, plan.memory)), plan, runs, seed
-    )
+    return run_simulation(shop, plan, runs, seed)
 
 
 def require_simulable(shop: Shop, runs: int, seed: int) -> None:

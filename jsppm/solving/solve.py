@@ -31,16 +31,7 @@ def solve(
     move_cost: Number | float | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
-    """The best plan found within `time_limit` seconds: 10, unless `iterations` are given.
-
-    The same seed, workers and iterations give the same plan. `progress` is called several times
-    a second. Pass `exact=cpsat_ref.solve` for the method "exact", and for "hybrid" to prove
-    plans with; without it "hybrid" is "search". Ctrl-C raises `Interrupted` with the best plan.
-    `should_stop` is asked often, from any thread, and ends the solving as the time limit does.
-
-    The objective is by default the shop's own, or else the makespan. With `keep`, the plan stays
-    close to that one: an operation leaves its place only to gain `move_cost` in the objective.
-    """
+    """A checked plan for the shop just as it stands. `jsppm.solve` describes the keywords."""
     if method == "exact" and exact is None:
         raise InputError("the method 'exact' needs a solver. Pass exact=cpsat_ref.solve.")
     settings = Settings(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from jsppm.analysis.figures import Figures
 from jsppm.checking.check import check_but_for_services
+from jsppm.floor.account import shop_of_plan
 from jsppm.model.errors import InputError, at, listed
 from jsppm.model.gc_pause import gc_paused
 from jsppm.model.plan import Plan
@@ -51,6 +52,7 @@ def save_shop(shop: Shop, path: PathLike) -> None:
 
 def save_plan(shop: Shop, plan: Plan, path: PathLike) -> None:
     """Write a plan of this shop as .json, .xlsx, .csv, .html, .ics, .svg or .png."""
+    shop = shop_of_plan(shop, plan)
     if faults := check_but_for_services(shop, plan):
         raise InputError(
             f"{path}: not written, as the plan does not fit the shop: {listed(faults, 3)}."

@@ -12,9 +12,9 @@ from shops import OBJECTIVES, SETUPS, mixed_shop, solve
 
 import jsppm
 from jsppm import Changeover, Crew, Job, Machine, Maintenance, Operation, Shop
-from jsppm.model.memory import Breakdown, Memory, with_breakdowns
+from jsppm.model.memory import Breakdown, Memory
 from jsppm.model.plan import score, span
-from jsppm.planning.split_plan import SplitPlan
+from jsppm.planning.split_plan import split_at
 
 QUICK = {"method": "search", "iterations": 200, "workers": 1}
 
@@ -57,7 +57,11 @@ def test_a_breakdown_undoes_only_what_it_touches(seed):
     down = [Breakdown("M0", since, since + rng.randint(1, 9))]
     margin = 1 if seed % 4 == 0 else None
     new = again(shop, old, now, seed % 5 == 0, down=down, freeze=seed % 3, just_in_time=margin)
-    assert jsppm.check(with_breakdowns(shop, down), replace(new, memory=Memory())) == []
+    first, *others = shop.machines
+    broken = replace(
+        shop, machines=[replace(first, downtime=[*first.downtime, down[0][1:]]), *others]
+    )
+    assert jsppm.check(broken, replace(new, memory=Memory())) == []
     assert begun(new, now) <= begun(old, now)
     assert all(work.end > since for work in begun(old, now) - begun(new, now))
 
@@ -122,7 +126,7 @@ def test_the_past_is_stated_by_rule_13():
         Job("A", [Operation("Mill", 5), Operation("Mill", 6), Operation("Mill", 1)], family="red")
     ]
     shop = Shop([mill], jobs)
-    rest = SplitPlan(shop, solve(shop), 12).rest
+    rest = split_at(shop, solve(shop), 12).rest
     after = rest.machines[0]
     assert (rest.now, [op.done for op in rest.jobs[0].operations]) == (12, [5, False, False])
     assert (after.running, after.family, after.downtime) == (jsppm.Running("A", 2, 2), "red", ())

@@ -3,6 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from jsppm.model.errors import InputError, Setting, quoted, warn
@@ -113,14 +114,15 @@ def _policy(table: Table, values: Values, row: Row) -> tuple[Policy, Number | No
     return Policy(**given), serviced_at
 
 
+def meter_hours(values: Values, cell: Cell) -> Number:
+    return exact(values.duration(cell, "", "hours"), "an hour meter")
+
+
 def wear_in(
     table: Table, values: Values, row: Row, age: Number | None, serviced_at: Number | None
 ) -> tuple[Number | None, Number | None]:
     """The age and the hour meter at the last service. The meter now gives either from the other."""
-
-    def hours(cell: Cell) -> Number:
-        return exact(values.duration(cell, "", "hours"), "an hour meter")
-
+    hours = partial(meter_hours, values)
     meter, own = table.read(row, "meter", hours), table.read(row, "serviced_at", hours)
     serviced_at = serviced_at if own is None else own
     if meter is not None and age is not None:

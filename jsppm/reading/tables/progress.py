@@ -5,9 +5,12 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, cached_property
 
+from jsppm.floor.export import start_of_day
 from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.events import Event, EventType
 from jsppm.model.input_formats import When
-from jsppm.model.ticks import Number, exact, in_full
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number, exact
 from jsppm.reading.tables.columns import is_figure
 from jsppm.reading.tables.grid import Cell, Row, text_of
 from jsppm.reading.tables.headers import heading_of
@@ -17,6 +20,15 @@ from jsppm.reading.tables.vocabulary import key_of, meanings, words
 from jsppm.reading.times import Timeline
 
 ROLES = ("status", "finished", "made", "remaining", "percent", "left")
+_BEGUN = "running", "under way", "begun"
+_TYPES: dict[str, EventType] = {
+    "open": "reopened",
+    "under way": "progressed",
+    "running": "started",
+    "begun": "paused",
+    "done": "finished",
+    "cancelled": "cancelled",
+}
 
 
 @dataclass
@@ -30,18 +42,21 @@ class State:
     share: Decimal | None = None  # of its processing that is left
     machines: list[str] = field(default_factory=list)  # that it is said to be on
 
-    def left_of(self, processing: Number) -> Number:
-        if self.left is not None:
-            return self.left
-        return processing if self.share is None else in_full(processing) * self.share
-
-
-@dataclass
-class Progress:
-    states: dict[tuple[str, int], State] = field(default_factory=dict)
-    ages: dict[str, Number] = field(default_factory=dict)  # by machine
-    services: dict[str, int] = field(default_factory=dict)  # done in all, by machine
-    serviced_at: dict[str, Number] = field(default_factory=dict)
+    def event(
+        self, shop: Shop, times: Timeline, job: str, label: str | None, step: int = 0
+    ) -> Event:
+        """The report of this state. `step` is where the shop remembers the date as it was given."""
+        return Event(
+            type=_TYPES[self.status],
+            at=None if self.finished is None else times.time(self.finished, "done", job, step),
+            earliest=start_of_day(shop, self.finished),
+            job=job,
+            operation=label,
+            machines=tuple(self.machines),
+            left=self.left if self.status in _BEGUN else None,
+            share=self.share if self.status in _BEGUN and self.left is None else None,
+            place=self.place,
+        )
 
 
 class StateReader:

@@ -2,20 +2,23 @@
 
 import re
 from dataclasses import replace
-from decimal import Decimal
 
+from jsppm.floor.account import Account
+from jsppm.floor.reports import service_id
+from jsppm.floor.routing import Routing
 from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
+from jsppm.model.events import UNDER_WAY, WORK, Event, content_id
 from jsppm.model.fields import whole
-from jsppm.model.job import Job
-from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number, exact, in_full
+from jsppm.model.ticks import exact
+from jsppm.reading import dates
 from jsppm.reading.tables.choices import for_table, set_aside
 from jsppm.reading.tables.finding import peek
 from jsppm.reading.tables.grid import Row, Sheet, text_of
-from jsppm.reading.tables.headers import OPERATIONS, PROGRESS, heading_of, rank
-from jsppm.reading.tables.machines import meter_advice, wear_in
+from jsppm.reading.tables.headers import PROGRESS, heading_of, rank
+from jsppm.reading.tables.machines import meter_advice, meter_hours, wear_in
 from jsppm.reading.tables.names import Names, folded
-from jsppm.reading.tables.progress import ROLES, Progress, State, StateReader
+from jsppm.reading.tables.progress import ROLES, StateReader
+from jsppm.reading.tables.progress_steps import gone_steps_meant, quantity_of, steps_meant
 from jsppm.reading.tables.side_tables import SideTables
 from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.unused import warn_of_unused
@@ -36,10 +39,15 @@ _OUR_METERS = {
 _KEYS = {"job": "Job", "step": "Step", "name": "Operation", "machine": "Machine", "work": "Work"}
 
 
-def read_progress(sheets: list[Sheet], shop: Shop, reading: Reading) -> Progress:
+def read_progress(
+    sheets: list[Sheet], account: Account, times: Timeline, reading: Reading
+) -> list[Event]:
+    """The reports in some tables. They may name steps that only the earlier plan still has."""
     sheets = [set_aside(sheet, reading.columns) for sheet in sheets]
     is_ours = any("job" in _own_columns(sheet) for sheet in sheets)
-    reader, used = _Reader(shop, is_ours), []
+    summaries = (row.cells for sheet in sheets if sheet.name == "Summary" for row in sheet.rows)
+    plan_id = content_id(*summaries) if is_ours else ""  # tells one day's meters from the next's
+    reader, used = _Reader(account, times, plan_id), []
     for sheet in sheets:
         own = {f"progress.{role}": title for role, title in _own_columns(sheet).items()}
         columns = own | dict(reading.columns)
@@ -48,7 +56,7 @@ def read_progress(sheets: list[Sheet], shop: Shop, reading: Reading) -> Progress
         has_steps = "job" in roles and roles & {*ROLES}
         has_meters = "machine" in roles and roles & {*METERS}
         if (own or not is_ours) and (found is None or has_steps or has_meters):
-            tables = SideTables(replace(reading, columns=columns), Timeline.of(shop))
+            tables = SideTables(replace(reading, columns=columns), times)
             used.append(sheet)
             if sheet.rows:
                 reader.read(*tables.open(sheet, "progress", machines=reader.machines.names))
@@ -75,17 +83,25 @@ def _own_columns(sheet: Sheet) -> dict[str, str]:
 
 
 class _Reader:
-    def __init__(self, shop: Shop, is_ours: bool) -> None:
-        self._shop, self._is_ours, self._found = shop, is_ours, Progress()
-        self._jobs = {job.name: job for job in shop.jobs}
-        self._job_names = Names("job", self._jobs)
-        self.machines = Names("machine", (machine.name for machine in shop.machines))
-        self._rules = {machine.name: machine.maintenance for machine in shop.machines}
+    """Each row's id comes from what it says and from its table, so a report sent twice is one."""
+
+    def __init__(self, account: Account, times: Timeline, plan_id: str) -> None:
+        self._shop, self._earlier, self._times = account.edited, account.earlier, times
+        self._plan_id, self._is_ours, self._routing = plan_id, bool(plan_id), Routing(self._shop)
+        self._job_names = Names("job", [*self._routing.jobs, *self._earlier.gone])
+        self.machines = Names("machine", (machine.name for machine in self._shop.machines))
+        self._rules = {machine.name: machine.maintenance for machine in self._shop.machines}
+        self._planned = {
+            (op.job, op.step, op.name or ""): key[1] for op, key in self._earlier.identities.items()
+        }
+        self._has_meter = {e.machine for e in self._earlier.events if e.serviced_at is not None}
         self._strangers: list[str] = []
-        self._worn: dict[str, Number] = {}  # since a service that is reported as done
+        self._events: dict[object, Event] = {}  # in the order of the rows
+        self._has_services = False  # whether the floor tells of them
+        self._prefix = ""
 
     def read(self, table: Table, values: Values) -> None:
-        reader = StateReader(table, values, Timeline.of(self._shop), is_strict=True)
+        reader = StateReader(table, values, self._times, is_strict=True)
         is_guess = "finished" in table.columns and "finished" not in table.chosen
         is_guess = is_guess and rank(
             heading_of(table.label(table.columns["finished"])), PROGRESS["finished"]
@@ -99,6 +115,13 @@ class _Reader:
         if not self._is_ours:
             table.describe(always=False)
             warn_of_unused(table, PROGRESS)
+        # A plan's workbook is filled in further from day to day, and stays the same table.
+        own = {table.columns.get(role) for role in (*ROLES, *METERS)} if self._is_ours else ()
+        cells = (
+            [c for n, c in enumerate(row.cells) if n not in own and c != ""] for row in table.rows
+        )
+        self._prefix = content_id(*cells, self._plan_id) + ("-" if self._is_ours else ":")
+        self._has_services |= "work" in table.columns and not self._is_ours
         job = ""
         for row in table.rows:
             with table.at(row):
@@ -111,12 +134,17 @@ class _Reader:
                 )
                 if any(table.cell(row, role) not in BLANKS for role in ROLES):
                     if is_service:
-                        self._service(table, row, reader)
+                        self._service(table, values, row, reader)
                     else:
                         self._step(table, values, row, reader, job)
                 if any(table.cell(row, role) not in BLANKS for role in METERS):
                     self._meter(table, values, row)
         table.problems.finish()
+
+    def _id(self, table: Table, row: Row, *more: object) -> str:
+        return (
+            self._prefix + content_id(*(table.cell(row, role) for role in table.columns), *more)[:8]
+        )
 
     def _known(self, names: Names, name: str, place: str) -> str | None:
         try:
@@ -128,55 +156,115 @@ class _Reader:
     def _step(self, table: Table, values: Values, row: Row, reader: StateReader, name: str) -> None:
         if (known := self._known(self._job_names, name, table.place(row))) is None:
             return
-        job, machine = self._jobs[known], text_of(table.cell(row, "machine"))
-        quantity = table.read(row, "quantity", values.count) or _quantity(job)
+        job, machine = self._routing.jobs.get(known), text_of(table.cell(row, "machine"))
+        quantity = table.read(row, "quantity", values.count) or (quantity_of(job) if job else None)
         if (state := reader.of(row, quantity)) is None:
             return
         number, words = (text_of(table.cell(row, role)) for role in ("step", "name"))
-        steps = _steps_meant(job, number, words, machine, self._is_ours)
-        labels = [*filter(None, (number, words))]
-        if not steps:
-            own = [op.name or str(step) for step, op in enumerate(job.operations, 1)]
-            which = f"step {quoted(labels[0])}" if labels else f"step on {quoted(machine)}"
-            self._strangers.append(
-                f"{state.place}: job {quoted(job.name)} has no {which}. "
-                f"{suggest(' '.join(labels), own)}"
-            )
-        elif steps[1:] and (labels or machine or state.status not in ("done", "cancelled", "open")):
+        labels, said = self._labels(known, number, words, machine), [*filter(None, (number, words))]
+        if not labels:
+            which = f"step {quoted(said[0])}" if said else f"step on {quoted(machine)}"
+            fix = suggest(" ".join(said), self._routing.labels(known) or self._earlier.gone[known])
+            self._strangers.append(f"{state.place}: job {quoted(known)} has no {which}. {fix}")
+        elif not (said or machine) and state.status == "cancelled":
+            self._add(state.event(self._shop, self._times, known, None), self._id(table, row))
+        elif labels[1:] and (said or machine or state.status not in ("done", "open")):
+            steps = [
+                str(step.number) if (step := self._routing.get((known, one))) else one
+                for one in labels
+            ]
             raise InputError(
-                f"this may be step {' or '.join(map(str, steps[:4]))} of job {quoted(job.name)}. "
+                f"this may be step {' or '.join(steps[:4])} of job {quoted(known)}. "
                 "Give the step's number or full name, or its machine."
             )
-        for step in steps:
-            self._add(job, step, state, machine)
+        else:
+            for label in labels:
+                step = self._routing.get((known, label))
+                event = state.event(
+                    self._shop, self._times, known, label, step.number if step else 0
+                )
+                self._add(self._on(event, machine), self._id(table, row, known, label))
 
-    def _add(self, job: Job, step: int, state: State, machine: str) -> None:
-        options = job.operations[step - 1].options
-        on = [o for o in options if folded(o.machine) == folded(machine)]
-        on = on or [
-            o for o in options if machine and folded(o.machine).startswith(folded(machine) + " ")
-        ]
-        if machine and not on and state.status in ("running", "under way"):
-            raise InputError(
-                f"job {quoted(job.name)}, step {step} cannot run on {quoted(machine)}. "
-                + suggest(machine, (option.machine for option in options))
+    def _labels(self, name: str, number: str, words: str, machine: str) -> list[str]:
+        """A plan's workbook numbers the steps as that plan does. Some may have left the export."""
+        if (
+            self._is_ours
+            and number.isdecimal()
+            and (label := self._planned.get((name, int(number[:9]), words)))
+        ):
+            return [label]
+        labels, job = self._routing.labels(name), self._routing.jobs.get(name)
+        steps = steps_meant(job, number, words, machine, self._is_ours) if job else []
+        gone = gone_steps_meant(
+            self._earlier, name, "" if self._is_ours and words else number, words
+        )
+        is_named = any(labels[step - 1] in (number, words, f"{number} {words}") for step in steps)
+        if gone and (not steps or ((number or words) and not is_named)):
+            return gone
+        return [labels[step - 1] for step in steps]
+
+    def _on(self, event: Event, machine: str) -> Event:
+        """With the machine that the row names, or those of the work centre that it names."""
+        if not machine or event.type not in WORK:
+            return event
+        step, name = self._routing.get(event.identity), folded(machine)
+        routed = [option.machine for option in step.operation.options] if step else []
+        for machines in (routed, self.machines.names):
+            on = [m for m in machines if folded(m) == name]
+            if on := on or [m for m in machines if folded(m).startswith(name + " ")]:
+                return replace(event, machines=tuple(on), machine=None if on[1:] else on[0])
+        fault = f"there is no machine {quoted(machine)}. {suggest(machine, self.machines.names)}"
+        if event.type in UNDER_WAY:
+            raise InputError(fault)
+        warn(f"Progress, {event.place}: {fault} The row is used without it.")
+        return event
+
+    def _add(self, event: Event, name: str) -> None:
+        """Of two rows about a step the later counts, but work under way never undoes its end."""
+        if earlier := self._events.get(event.identity):
+            is_stale = earlier.type == "finished" and event.type in (*UNDER_WAY, "paused")
+            outcome = "which has it done" if is_stale else "and counts instead"
+            warn(f"{event.place} is about the same step as {earlier.place}, {outcome}.")
+            if is_stale:
+                return
+            del self._events[event.identity]
+        self._events[event.identity] = replace(event, id=name)
+
+    def _service(self, table: Table, values: Values, row: Row, reader: StateReader) -> None:
+        machine, place = text_of(table.cell(row, "machine")), table.place(row)
+        name, state = self._known(self.machines, machine, place), reader.of(row, None)
+        if not (name and state and self._rules[name]):
+            return
+        planned = self._planned_service(table, values, row, name) if self._is_ours else ""
+        if state.status == "done":
+            self._has_services = True
+            event = replace(
+                state.event(self._shop, self._times, "", None), type="serviced", job=None
             )
-        if earlier := self._found.states.get((job.name, step)):
-            warn(f"{state.place} is about the same step as {earlier.place}, and counts instead.")
-        self._found.states[job.name, step] = replace(state, machines=[o.machine for o in on])
-        if on and on[0].machine in self._worn and state.status != "open":
-            left = 0 if state.status == "done" else state.left_of(on[0].processing)
-            self._worn[on[0].machine] += max(0, in_full(on[0].processing) - in_full(left))
+            content = (
+                content_id(name, state.finished)
+                if state.finished is not None
+                else self._id(table, row, row.number)
+            )
+            self._events[planned or content] = replace(event, id=planned or content, machine=name)
+            return
+        self._events[place] = Event(
+            type="reopened",
+            id=self._id(table, row, planned),
+            machine=name,
+            event=planned or None,
+            place=place,
+        )
+        if state.status not in ("open", "cancelled"):
+            warn(f"{place}: a service counts only once it is done, and is planned anew.")
 
-    def _service(self, table: Table, row: Row, reader: StateReader) -> None:
-        name = self._known(self.machines, text_of(table.cell(row, "machine")), table.place(row))
-        state = reader.of(row, None)
-        if name and state and (rule := self._rules[name]):
-            if state.status == "done":
-                self._found.services[name] = self._found.services.get(name, rule.count) + 1
-                self._worn[name] = 0
-            elif state.status != "open":
-                warn(f"{state.place}: a service counts only once it is done, and is planned anew.")
+    def _planned_service(self, table: Table, values: Values, row: Row, machine: str) -> str:
+        """The id of the plan's service that a row of its workbook is about, if it still is."""
+        number = re.search(r"no\. (\d{1,12})", text_of(table.cell(row, "name")), re.ASCII)
+        if number is None or (start := row.get(table.header.cells.index("Start"))) == "":
+            return ""
+        time = dates.working_time(values.when(start, "start"), self._shop.calendar)
+        return service_id(self._shop, machine, int(number[1]), time)
 
     def _meter(self, table: Table, values: Values, row: Row) -> None:
         name = self._known(self.machines, text_of(table.cell(row, "machine")), table.place(row))
@@ -190,72 +278,37 @@ class _Reader:
         )
         unit = table.units.get("age") or ("hours" if is_hours else None)
         age = table.read(row, "age", lambda cell: exact(values.duration(cell, "age", unit), "age"))
-        known = None if name in self._worn else self._shop.given.serviced_at.get(name)
-        age, serviced_at = wear_in(table, values, row, age, known)
+        age, serviced_at = wear_in(table, values, row, age, None)
+        meter = None
         if age is None and table.cell(row, "meter") not in BLANKS:
-            advice = meter_advice(table.flag("age", table.label(table.columns["meter"])))
-            table.complain(row, "meter", f"the meter at the last service is not known. {advice}")
-        count = table.read(row, "services", lambda cell: whole(values.count(cell), "the count", 0))
-        found = self._found
-        found.ages |= {} if age is None else {name: age}
-        found.services |= {} if count is None else {name: count}
-        found.serviced_at |= {} if serviced_at is None else {name: serviced_at}
+            meter = table.read(row, "meter", lambda cell: meter_hours(values, cell))
+            if name not in self._has_meter and name not in self._shop.given.serviced_at:
+                advice = meter_advice(table.flag("age", table.label(table.columns["meter"])))
+                table.complain(
+                    row, "meter", f"the meter at the last service is not known. {advice}"
+                )
+            wear_in(table, values, row, None, self._shop.given.serviced_at.get(name))
+        self._events[table.place(row), "read"] = Event(
+            type="read",
+            id=self._id(table, row),
+            machine=name,
+            age=age,
+            meter=meter,
+            serviced_at=serviced_at,
+            count=table.read(
+                row, "services", lambda cell: whole(values.count(cell), "the count", 0)
+            ),
+            place=table.place(row),
+        )
 
-    def finish(self) -> Progress:
-        found = self._found
-        found.ages = self._worn | found.ages
-        if self._strangers and not (found.states or found.ages or found.services):
+    def finish(self) -> list[Event]:
+        found = [*self._events.values()]
+        if self._strangers and not found:
             raise InputError("\n".join(self._strangers[:12]))
         for line in self._strangers[:_MOST_NAMED]:
             warn(f"Progress, {line} The row is not used.")
         if rest := [line.partition(": ")[0] for line in self._strangers[_MOST_NAMED:]]:
             warn(f"More rows of progress match nothing, and are not used: {listed(rest, 200)}.")
-        if not (found.states or found.ages or found.services):
+        if not found:
             warn("The table of progress is not filled in, so it changes nothing.")
-        return found
-
-
-def _steps_meant(job: Job, step: str, name: str, machine: str, is_ours: bool) -> list[int]:
-    """A step's full name counts before its number. The machine tells twins apart."""
-    steps = dict(enumerate(job.operations, 1))
-    exact = [place for place, op in steps.items() if name and folded(op.name or "") == folded(name)]
-    if exact or (is_ours and name):
-        found = [place for place in exact if str(place) == step] or exact
-    else:
-        found = _steps_called(job, step or name) if step or name else [*steps]
-        found = [place for place in found if place in _steps_called(job, name)] or found
-    on = [p for p in found if any(folded(o.machine) == folded(machine) for o in steps[p].options)]
-    return on if machine and (on or not (step or name)) else found
-
-
-def _steps_called(job: Job, label: str) -> list[int]:
-    """By name, by its words, by its number, by place, or by machine: the first that finds any."""
-    label, steps = folded(label), dict(enumerate(job.operations, 1))
-    number, names = _number(label), {p: folded(op.name or "") for p, op in steps.items()}
-    own = {place: _number(name.partition(" ")[0]) for place, name in names.items()}
-    # Steps numbered 2, 3 and 4 have lost their first, and a 1 is not meant for any of them.
-    has_places = not all(n and len(n) == 1 for n in own.values())
-    ways = (
-        [p for p, name in names.items() if name == label],
-        [p for p, name in names.items() if own[p] and name.partition(" ")[2] == label],
-        [p for p in steps if number and own[p] == number],
-        [p for p in steps if has_places and str(p) == number],
-        [p for p, op in steps.items() if label in (folded(o.machine) for o in op.options)],
-    )
-    return next(filter(None, ways), []) if label else []
-
-
-def _number(label: str) -> str | None:
-    match = re.fullmatch(r"(?:op|step)?[ -]?0*(\d{1,9})(?:\.0+)?", label, re.ASCII)
-    return match[1] if match else None
-
-
-def _quantity(job: Job) -> Decimal | None:
-    ranks = {key: rank(heading_of(key), OPERATIONS["quantity"]) for key in job.info}
-    keys = sorted((place, key) for key, place in ranks.items() if place is not None)
-    match = (
-        re.fullmatch(r"(\d{1,12}(?:\.\d{1,2})?)(?: ?[^\W\d]+)?", job.info[keys[0][1]], re.ASCII)
-        if keys
-        else None
-    )
-    return Decimal(match[1]) if match else None
+        return found if self._has_services else [replace(e, implies_service=True) for e in found]

@@ -2,13 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from jsppm.model.errors import InputError, listed, note, quoted, warn
+from jsppm.floor.account import Account
+from jsppm.floor.origin import Origin
+from jsppm.model.errors import InputError, collect_warnings, listed, note, quoted, warn
+from jsppm.model.events import FLOOR, Event
 from jsppm.model.fields import whole
 from jsppm.model.job import Job, Operation
+from jsppm.model.shop import Shop
 from jsppm.model.words import counted
-from jsppm.reading.tables.grid import Row
+from jsppm.reading.tables.grid import Row, text_of
 from jsppm.reading.tables.jobs import JobsReader
 from jsppm.reading.tables.progress import State, StateReader
 from jsppm.reading.tables.table import Table
@@ -18,27 +23,52 @@ _NOT_FIRST = "only the next step can be half set up. Give it the first 'Place in
 _FURTHEST_FIRST = ("done", "running", "under way", "begun", "open")
 
 
-def drop_cancelled(table: Table, reader: StateReader) -> None:
+def drop_cancelled(table: Table, reader: StateReader) -> list[Event]:
+    """Take the cancelled rows out, and say so, lest their work be taken as done."""
     if "status" not in table.columns:
-        return
+        return []
     column = table.columns["job"]
     samples = dict(zip(table.column(table.columns["status"]), table.rows, strict=True)).values()
     if all(table.read(row, "status", reader.status) != "cancelled" for row in samples):
-        return
+        return []
     kept, dropped, job = [], [], table.rows[0].get(column)
     for row in table.rows:
         job = row.get(column) or job  # a blank must not come to repeat another job
         row.cells[column : column + 1] = [job]
         if table.read(row, "status", reader.status) == "cancelled":
-            dropped.append(str(job))
+            dropped.append(
+                (text_of(job), text_of(table.cell(row, "step") or table.cell(row, "name")))
+            )
         else:
             kept.append(row)
     if dropped:
         table.rows = kept
-        names = listed([*map(quoted, dict.fromkeys(dropped))])
+        names = listed([*map(quoted, dict.fromkeys(job for job, _ in dropped))])
         note(f"Left out {counted(len(dropped), 'cancelled row')}, of {names}.")
     if dropped and not kept:
         raise InputError("nothing is left to plan: every row is cancelled. Add a job.")
+    return [Event(type="cancelled", job=job, operation=step or None) for job, step in dropped]
+
+
+def with_states(shop: Shop, statements: Sequence[Event]) -> Shop:
+    """The shop with the steps that are done and running. All else is left to the events."""
+    with collect_warnings():  # they are given once the earlier plan is known too
+        reports = tuple(replace(event, sender=FLOOR) for event in statements)
+        today = Account(Origin(shop, reports=reports)).as_planned().shop
+    jobs = [
+        job
+        if job is stated
+        else replace(
+            job,
+            operations=[
+                replace(op, done=own.done) if own.is_done else op
+                for op, own in zip(job.operations, stated.operations, strict=True)
+            ],
+        )
+        for job, stated in zip(shop.jobs, today.jobs, strict=True)
+    ]
+    pairs = zip(shop.machines, today.machines, strict=True)
+    return replace(shop, jobs=jobs, machines=[replace(m, running=own.running) for m, own in pairs])
 
 
 def states_in(

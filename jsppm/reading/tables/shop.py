@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
+from jsppm.floor.routing import Routing
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, Setting, at, listed, quoted, suggest, warn
+from jsppm.model.events import EXPORT
 from jsppm.model.fields import whole
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job
@@ -41,7 +43,6 @@ from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.unused import warn_of_unused
 from jsppm.reading.tables.values import Values
 from jsppm.reading.times import Timeline
-from jsppm.reading.today import as_of, with_states
 from jsppm.reading.user_hints import Reading
 
 _PROGRESS = "finished", "made", "remaining", "left", "setup_left"
@@ -62,7 +63,10 @@ def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
     builder.read_machines()
     shop = builder.with_progress(builder.shop(name))
     tables = [one.use() for one in (table, *builder.tables.opened)]
-    return Draft(shop, layout, builder.policies, builder.centres, builder.formula(), tables)
+    statements = tuple(builder.statements) or None
+    return Draft(
+        shop, layout, builder.policies, builder.centres, builder.formula(), tables, statements
+    )
 
 
 class _Builder:
@@ -100,7 +104,7 @@ class _Builder:
         self._names = MachineNames(self._rows, self._typed, _heads_lists(table))
         self._values = values = Values(table, _FIGURES, self._reading, times)
         self._states = StateReader(table, values, times, is_strict=False)
-        progress.drop_cancelled(table, self._states)
+        self.statements = progress.drop_cancelled(table, self._states)
         self._lengths = Lengths(table, self._measures, values)
         options = OptionsReader(table, self._names, values, self._lengths)
         self._reader = JobsReader(table, options, self._families, times, values)
@@ -143,10 +147,14 @@ class _Builder:
     def with_progress(self, shop: Shop) -> Shop:
         table, centres = self._table, self.centres
         if states := progress.states_in(table, self._states, self._reader, shop.jobs):
-            for state in states.values():
+            routing, times, stated = Routing(shop), self.tables.times, []
+            for (job, step), state in states.items():
                 state.machines = [copy for m in state.machines for copy in centres.get(m, [m])]
-            shop = with_states(shop, states, infers_family=not self._is_exact)
-            shop = shop if self._about["now"] else as_of(shop, None, Timeline.of(shop))
+                event = state.event(shop, times, *routing.identity(job, step), step)
+                if self._is_exact and len(event.machines) == 1:  # it gives the families itself
+                    event = replace(event, machine=event.machines[0], machines=())
+                stated.append(replace(event, sender=EXPORT))
+            shop, self.statements = progress.with_states(shop, stated), [*stated, *self.statements]
         if queues := progress.queues_in(table, self._values, self._reader):
             queues = {centres.get(name, [name])[0]: queue for name, queue in queues.items()}
             machines = [replace(m, **queues.get(m.name, {})) for m in shop.machines]

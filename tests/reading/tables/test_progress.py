@@ -16,7 +16,7 @@ SHOP = {
     " | A,30,Drill,Saw,10,1,0.1,red"
     " | B,10,Cut,Saw,5,1,1,blue",
     "machines": "Machine,Interval,Duration,Age,Meter at last service"
-    " | Saw,8,1,5,1000 | Mill | Lathe",
+    " | Saw,8,1,5,1000 | Mill,9,1 | Lathe",
 }
 
 
@@ -95,7 +95,7 @@ def test_a_meter_without_its_last_service_is_refused(tmp_path):
     [
         ("B,1,done | AA,1,done", "row 3: there is no job 'AA'"),
         ("B,1,done | A,40,done", "row 3: job 'A' has no step '40'"),
-        ("B,1,done", "Work was done on 'Saw'"),
+        ("A,1,done | A,2,done", "No machine is named for job 'A', step 2"),
         ("A,1,running | B,1,running", "behind other work: job 'B'"),
     ],
 )
@@ -111,7 +111,7 @@ def test_what_is_doubtful_is_named(today, rows, words):
         ("Job,Step,Status | A,10,hmm", r"row 2, column C.*'hmm'"),
         ("Job,Step,Status | Z,10,done", "no job 'Z'"),
         ("Job,Status | A,running", "may be step 1 or 2 or 3"),
-        ("Job,Step,Machine,Status | A,10,Mill,running", "cannot run on 'Mill'"),
+        ("Job,Step,Machine,Status | A,10,Sew,running", "no machine 'Sew'. Did you mean 'Saw'"),
         ("Job,Step,Finished at | A,10,14:00", "lacks its day"),
         ("Job,Step,Done | A,10,7", "progress.made=Done.*progress.finished=Done"),
         ("Job,Step,End | A,10,7", "planned or real"),
