@@ -9,8 +9,8 @@ from typing import Annotated, Any
 from msgspec import structs
 
 from jsppm.cli.options import SWITCH, flag
-from jsppm.floor.account import loaded, shop_of_plan
 from jsppm.floor.origin import Origin, with_origin
+from jsppm.floor.shops import loaded, shop_of_plan
 from jsppm.model.errors import InputError, at, note, quoted
 from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop

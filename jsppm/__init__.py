@@ -8,7 +8,7 @@ from jsppm.analysis.explain import Bottleneck, Explanation, explain
 from jsppm.analysis.graph import graph
 from jsppm.analysis.suggestions import Suggestion
 from jsppm.checking.fault import Fault
-from jsppm.floor.account import check
+from jsppm.floor.shops import check
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.errors import InputError, InputWarning, collect_warnings
 from jsppm.model.job import Job, Operation, Option

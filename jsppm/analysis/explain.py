@@ -8,7 +8,7 @@ from jsppm.analysis.causes import Cause, Causes
 from jsppm.analysis.suggestions import Suggestion
 from jsppm.analysis.suggestions import suggestions as tried
 from jsppm.checking.check import check
-from jsppm.floor.account import shop_of_plan
+from jsppm.floor.shops import shop_of_plan
 from jsppm.model.errors import InputError, suggest
 from jsppm.model.job import Job
 from jsppm.model.open_time import Ticks, measured, shown

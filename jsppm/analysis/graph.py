@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from jsppm.floor.account import shop_of_plan
+from jsppm.floor.shops import shop_of_plan
 from jsppm.model.open_time import Ticks, measured, shown
 from jsppm.model.plan import Activity, Plan, Service
 from jsppm.model.precedence import releases

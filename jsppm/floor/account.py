@@ -1,25 +1,25 @@
 """One account of the floor: from a shop's file, an earlier plan and reports, to today's shop."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
-from jsppm.checking import check as rules
-from jsppm.checking.fault import Fault
-from jsppm.floor import assumptions
-from jsppm.floor.doubts import tell_doubts, warn_of_missing_progress
+from jsppm.floor.assumptions import dropped, followed, implied
+from jsppm.floor.doubts import shown_at, tell_doubts, warn_of_missing_progress
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.edits import with_edits
 from jsppm.floor.export import Export, filed_state, filed_states, statements_in
 from jsppm.floor.log import Log, still_needed
-from jsppm.floor.origin import Origin, amended, origin_of, with_origin
+from jsppm.floor.news import News
+from jsppm.floor.origin import Origin, amended
 from jsppm.floor.recording import Recorder
 from jsppm.floor.reports import new_reports
 from jsppm.floor.saved_progress import history_of, outset_of, stated_before
 from jsppm.floor.state import Floor
 from jsppm.floor.stops import window_of
 from jsppm.floor.today import shop_of
-from jsppm.model.errors import collect_warnings, note
+from jsppm.model.errors import Setting, note, warn
 from jsppm.model.events import EXPORT, Event, History
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.machine import Machine
@@ -59,15 +59,11 @@ class Account:
         new = (replace(e, at=MAX_NUMBER) if e.at is None else e for e in origin.reports)
         self.edited = with_edits(filed, [*events, *new])
         self.earlier = Earlier(self.edited, self.plan, self.history.events)
-        self._statements = (
-            [*statements_in(filed)] if origin.statements is None else origin.statements
-        )
+        self._statements = origin.statements or [*statements_in(filed)]
         self._events = self.earlier.events
         if self.plan and not self.plan.memory.history:
-            older = stated_before(
-                self._statements, filed, self.plan, self.earlier, self.history.now
-            )
-            self._events = [*older, *self._events]
+            older = stated_before(self._statements, filed, self.plan, self.earlier)
+            self._events = [*(replace(e, at=self.history.now) for e in older), *self._events]
 
     def as_planned(self, reports: Sequence[Event] = ()) -> Today:
         """The shop as it stood when the plan was made, with nothing assumed beyond that."""
@@ -86,59 +82,52 @@ class Account:
     def _today(
         self, now: Number | None, more: Sequence[Event], setups: Setups, goes_on: bool
     ) -> Today:
-        history, earlier = self.history, self.earlier
+        """`more` are reports beside those of the origin. Only what `goes_on` assumes anything."""
+        history, earlier, plan = self.history, self.earlier, self.plan if goes_on else None
         shop = amended(self.edited, machines=tuple(map(self._as_before, self.edited.machines)))
-        log, plan = Log(self._events), self.plan if goes_on else None
+        log = Log(self._events)
         before = Floor(shop, log.events, history.now, setups)
         export = Export(self.edited, self._statements, history, earlier, log, before)
         corrections = [*export.corrections()]
         reports = [*new_reports([*self.origin.reports, *more], earlier, log, before)]
-        until = (plan and plan.memory.replanned_at) or 0
-        is_guess = now is None
         if now is None:
-            now = self._last_heard(reports, 0 if export.has_news else until, tells=goes_on)
-        news = assumptions.News(before)
-        for event in (*corrections, *export.with_reports(reports, now)):
-            news.add(event)
-        news.floor = Floor(shop, log.events, history.now, setups)  # without what was revoked
-        if plan and until > history.now:
-            for event in assumptions.followed(
-                news, plan, earlier, min(until, now), not export.has_news
-            ):
-                news.add(event)
-        if plan and now > history.now:
-            for event in assumptions.dropped(news, plan, earlier, export.cancelled, now):
-                news.add(event)
-        for event in assumptions.implied(news, earlier, may_assume=bool(plan)):
+            now = self._last_heard(reports, None if export.has_news else plan, tells=goes_on)
+        told = [*corrections, *export.with_reports(reports, now)]
+        news = News(Floor(shop, log.events, history.now, setups))  # without what is now revoked
+        for event in chain(told, self._assumed(news, export, plan, now)):
             news.add(event)
         known = len(log.events)
         Recorder(log, news, export, earlier, plan, now, setups).record()
         floor = Floor(shop, log.events, now, setups)
+        if goes_on:
+            tell_doubts(floor, log.events[known:])
+        has_news = (
+            self.origin.reports or export.has_news or any(e.sender == EXPORT for e in news.events)
+        )
+        if plan and not has_news:
+            warn_of_missing_progress(floor, earlier)
+        return self._stated(floor, log)._replace(has_news=export.has_news)
+
+    def _assumed(
+        self, news: News, export: Export, plan: Plan | None, now: Number
+    ) -> Iterator[Event]:
+        """Each depends on the news so far, those before it included."""
+        if plan and (until := plan.memory.replanned_at or 0) > self.history.now:
+            yield from followed(news, plan, self.earlier, min(until, now), not export.has_news)
+        if plan and now > self.history.now:
+            yield from dropped(news, plan, self.earlier, export.cancelled, now)
+        yield from implied(news, self.earlier, may_assume=bool(plan))
+
+    def _stated(self, floor: Floor, log: Log) -> Today:
+        shop, now = self.edited, floor.now
         is_as_filed = now == shop.now and self.origin.statements is None
         is_as_filed &= all(event.counted and event.sender == EXPORT for event in log.events)
-        today = self.edited if is_as_filed else shop_of(floor)
-        if goes_on:
-            tell_doubts(floor, log.events[known:], is_guess and self.origin.reports != ())
-        if plan and not (
-            self.origin.reports or export.has_news or any(e.sender == EXPORT for e in news.events)
-        ):
-            warn_of_missing_progress(floor, earlier)
-        stops = (stop for stop in floor.stops if stop.failure and (stop.until or 0) > now)
-        filed = self.origin.filed
+        today = shop if is_as_filed else shop_of(floor)
         waits = {(t.job.name, t.step): t.operation.wait for t in today.tasks if t.operation.wait}
-        return Today(
-            today,
-            History(
-                now, still_needed(log.events, floor), filed_states(self.edited), filed.now, waits
-            ),
-            None if is_as_filed else outset_of(self.edited, today),
-            [
-                Breakdown(stop.machine or "", *window)
-                for stop in stops
-                for window in window_of(stop)
-            ],
-            export.has_news,
-        )
+        history = History(now, still_needed(log.events, floor), filed_states(shop), shop.now, waits)
+        stops = [stop for stop in floor.stops if stop.failure and (stop.until or 0) > now]
+        breakdowns = [Breakdown(s.machine or "", *window) for s in stops for window in window_of(s)]
+        return Today(today, history, None if is_as_filed else outset_of(shop, today), breakdowns)
 
     def _as_before(self, machine: Machine) -> Machine:
         """The machine as the earlier file had it. What today's says beyond comes in as events."""
@@ -148,51 +137,17 @@ class Account:
             machine = replace(machine, maintenance=rule, family=was.family)
         return replace(machine, running=None) if machine.running else machine
 
-    def _last_heard(self, reports: Sequence[Event], followed_until: Number, tells: bool) -> Number:
-        filed = self.origin.filed
+    def _last_heard(self, reports: Sequence[Event], plan: Plan | None, tells: bool) -> Number:
+        """The latest time that the file, the earlier plan or a report tells of."""
+        filed, flag = self.origin.filed, Setting("now")
         events = [*reports, *(() if filed.now else self.origin.statements or ())]
-        past = (
-            e.at for e in events if e.at is not None and e.type not in ("down", "absent", "edited")
-        )
-        known = max(0, filed.now, self.history.now, followed_until)
-        if (now := max([known, *past])) > known and tells:
-            when = (
-                f"{filed.calendar.moment(now, closing=True):%Y-%m-%d %H:%M}"
-                if filed.calendar
-                else now
-            )
-            note(f"The plan begins after the last work reported, {when}. Pass --now for another.")
+        past = (event.time for event in events if event.type not in ("down", "absent", "edited"))
+        known = max(0, filed.now, self.history.now, (plan and plan.memory.replanned_at) or 0)
+        now = max([known, *past])
+        if tells and now > known:
+            when = shown_at(filed, now, closing=True)
+            note(f"The plan begins after the last work reported, {when}. Pass {flag} for another.")
+        elif tells and not now and self.origin.reports:
+            fix = f"Pass {flag} with the present time."
+            warn(f"The plan begins at time 0, though work has been done. {fix}", flag)
         return now
-
-
-def loaded(origin: Origin) -> Shop:
-    """Today's shop, which remembers what it was made from."""
-    if origin == Origin(origin.filed):
-        return origin.filed
-    shop = Account(origin).today().shop
-    if origin.now is None and shop.now != origin.filed.now and shop.calendar:
-        dates = shop.given.dates | {("now",): shop.calendar.moment(shop.now, closing=True)}
-        shop = amended(shop, given=replace(shop.given, dates=dates))
-    return with_origin(shop, origin._replace(result=shop))
-
-
-def shop_of_plan(shop: Shop, plan: Plan) -> Shop:
-    """The shop as it stood when a plan was made, with the progress and breakdowns that it had.
-
-    Where the shop's file has changed since, the file wins.
-    """
-    origin, memory = origin_of(shop), plan.memory
-    has_past = memory.outset or memory.breakdowns or (memory.history and memory.history.events)
-    if not (has_past or origin.plan) and (origin.result or origin.filed is shop):
-        return shop
-    with collect_warnings():  # they were given when the plan was made
-        today = Account(origin, plan).as_planned().shop
-    return with_origin(today, origin._replace(result=today))
-
-
-def check(shop: Shop, plan: Plan) -> list[Fault]:
-    """Every rule that the plan breaks, as a `Fault`. A valid plan gives an empty list.
-
-    The progress and breakdowns that the plan was made with are taken into account.
-    """
-    return rules.check(shop_of_plan(shop, plan), plan)

@@ -6,52 +6,13 @@ from dataclasses import replace
 
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.followed import AsPlanned
+from jsppm.floor.news import News
 from jsppm.floor.reports import ASSUMED, service_id
 from jsppm.floor.state import Floor
-from jsppm.floor.today import is_over
 from jsppm.model.errors import InputError, listed, warn
-from jsppm.model.events import EXPORT, FLOOR, PLAN, WORK, Event, History
-from jsppm.model.identity import Identity
+from jsppm.model.events import EXPORT, PLAN, Event, History
 from jsppm.model.plan import Plan, Service, span
 from jsppm.model.ticks import Number
-
-
-class News:
-    """This morning's events so far, on top of a `floor` as it was known."""
-
-    def __init__(self, floor: Floor) -> None:
-        self.floor, self.events = floor, list[Event]()
-        self.last: dict[Identity, Event] = {}  # the last word on each step
-        self.services: list[Event] = []  # what is said of them, done or not
-        self.tells_of_services = False  # so that one which it does not mention was not done
-
-    def add(self, event: Event) -> None:
-        self.events.append(event)
-        self.tells_of_services |= (
-            event.type in WORK and event.sender == FLOOR and not event.implies_service
-        )
-        if event.job and event.type != "edited":
-            self.last[event.identity] = event
-        elif event.type in ("serviced", "reopened"):
-            self.services.append(event)
-
-    def is_over(self, identity: Identity) -> bool:
-        """Whether nothing more is to be done of a step."""
-        last = self.last.get(identity) or self.last.get((identity[0], ""))
-        if last:
-            return last.type in ("finished", "cancelled")
-        return self.floor.is_cancelled(identity) or is_over(self.floor, identity)
-
-    def shows_work(self, event: Event) -> bool:
-        """To say again how much of a paused step is left does not."""
-        state = self.floor.steps.get(event.identity)
-        is_as_before = state and (event.left is None or self.floor.ticks(event.left) == state.left)
-        return not (event.type == "paused" and is_as_before)
-
-    def is_told(self, identity: Identity) -> bool:
-        """That a step is cancelled does not say whether it had run."""
-        last = self.last.get(identity)
-        return last is not None and last.type != "cancelled"
 
 
 def planned_services(floor: Floor, plan: Plan) -> dict[Service, str]:
@@ -76,6 +37,7 @@ def followed(
     """What a plan has begun before the time until which it was taken as followed.
 
     A machine's or a job's run ends at the first step that has turned out not to be finished.
+    Without `open_steps_too`, that is every step which the export lists as open.
     """
     floor, stalled, reported = news.floor, set[str](), [*news.services]
     as_planned, services = AsPlanned(floor.shop, plan), planned_services(floor, plan)
@@ -93,11 +55,8 @@ def followed(
         key = earlier.identities[work]
         step = floor.routing.get(key)
         is_ready = work.start >= until or all(map(news.is_over, floor.routing.before(key)))
-        if (
-            not (news.is_told(key) or floor.is_done(key))
-            and is_ready
-            and (open_steps_too or not step)
-        ):
+        is_known = news.is_told(key) or floor.is_done(key) or (step and not open_steps_too)
+        if is_ready and not is_known:
             family = step.family if step else plan.memory.families.get(work)
             event = as_planned.event(work, key, family, until if step else None)
             yield replace(event, step=step.number, wait=step.operation.wait) if step else event
@@ -140,14 +99,8 @@ def dropped(
                 event = as_planned.event(op, key, plan.memory.families.get(op))
                 state = floor.steps.get(key)
                 machine = (state and state.status == "running" and state.machine) or op.machine
-                wait = waits.get((job, op.step), 0)
-                yield replace(
-                    event,
-                    sender=EXPORT,
-                    machine=machine,
-                    wait=wait,
-                    implies_service=op.setup_start < now,
-                )
+                event = replace(event, machine=machine, wait=waits.get((job, op.step), 0))
+                yield replace(event, sender=EXPORT, implies_service=op.setup_start < now)
 
 
 def _names(cancelled: Event, label: str) -> bool:
@@ -165,10 +118,8 @@ def implied(news: News, earlier: Earlier, may_assume: bool) -> Iterator[Event]:
             if news.is_over(key) or (may_assume and key not in earlier.planned):
                 continue
             word = news.last.get(key)
-            is_denied = (
-                word and not word.assumed and not (word.at is not None and word.at <= report.time)
-            )
-            if may_assume and not is_denied:
+            is_older = word and (word.assumed or (word.at is not None and word.at <= report.time))
+            if may_assume and (word is None or is_older):
                 pending += routing.before(key)
                 assumed.append(str(routing.get(key)))
                 yield Event(
@@ -179,7 +130,7 @@ def implied(news: News, earlier: Earlier, may_assume: bool) -> Iterator[Event]:
                 problems.append(
                     f"{report.place}: {routing.get(report.identity)} is {state}, but it follows "
                     f"{routing.get(key)}, which is not done. Mark that step as done, or this one "
-                    "as open."
+                    f"as open{'' if may_assume else '; or give the plan that knows it is done'}."
                 )
     if problems:
         raise InputError("\n".join(problems[:12]))

@@ -7,24 +7,25 @@ from jsppm.floor.state import Floor
 from jsppm.floor.today import cancelled_jobs, is_running
 from jsppm.model.errors import Setting, listed, note, quoted, warn
 from jsppm.model.events import Event
+from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
 
 
-def tell_doubts(floor: Floor, news: Sequence[Event], is_now_missing: bool) -> None:
+def tell_doubts(floor: Floor, news: Sequence[Event]) -> None:
     """`news` are the events that were recorded this morning."""
     _of_steps(floor)
     _of_news(floor, news)
     if gone := sorted(cancelled_jobs(floor)):
         note(f"Left out as cancelled: {listed([*map(quoted, gone)])}.")
     for stop in (stop for stop in floor.stops if stop.assumed):
-        until = floor.shop.calendar.moment(stop.until or 0) if floor.shop.calendar else stop.until
+        until = shown_at(floor.shop, stop.until or 0)
         warn(f"{quoted(stop.machine)} is down, and is taken to be back at {until}. Say when it is.")
-    if is_now_missing and not floor.now:
-        now = Setting("now")
-        warn(
-            f"The plan begins at time 0, though work has been done. Pass {now} with the present "
-            "time.",
-            now,
-        )
+
+
+def shown_at(shop: Shop, time: Number, *, closing: bool = False) -> str:
+    if shop.calendar is None:
+        return str(time)
+    return f"{shop.calendar.moment(time, closing=closing):%Y-%m-%d %H:%M}"
 
 
 def _of_steps(floor: Floor) -> None:

@@ -150,7 +150,7 @@ class Export:
                 if not said or (self.has_news and (self.is_current or said[-1].sender == EXPORT)):
                     yield replace(event, counted=not said)
             elif not said and statement.at is not None:
-                if statement.earliest is not None and statement.at > now:
+                if statement.at > now:  # lest it pass for news tomorrow
                     yield replace(event, counted=True)
                 elif len(event.machines) == 1:
                     latest = last.get(event.machines[0], event)
@@ -161,13 +161,8 @@ class Export:
         """Take back what an export said, or what was assumed, of steps that this one has open."""
         stated, routing = {event.identity for event in self._statements}, self._before.routing
         for key, state in self._before.steps.items():
-            if (
-                key in stated
-                or (step := routing.get(key)) is None
-                or not (said := self._log.of(key))
-            ):
-                continue
-            if self._log.has_later_work(key, step.number):
+            step, said = routing.get(key), self._log.of(key)
+            if key in stated or not (step and said) or self._log.has_later_work(key, step.number):
                 continue
             for event in said:
                 if event.sender == EXPORT and event.type == "finished":
@@ -195,6 +190,7 @@ class Export:
             return None
         said = today._asdict()
         news = {k: v for k, v in said.items() if self.is_current or v != getattr(was, k)}
+        # A file that counts a service has kept the age up too, though that may be as before.
         return Event(
             type="read",
             sender=EXPORT,

@@ -14,54 +14,52 @@ def on_machines(events: Sequence[Event], floor: Floor, earlier: Earlier) -> list
 
     A table can have only one step running on a machine. Any further one counts as paused.
     """
-    found, taken = list(events), set[tuple[str, str]]()
-    known = {key: op.machine for key, op in earlier.planned.items()}
-    known |= {
-        key: state.machine
-        for key, state in floor.steps.items()
-        if state.status == "running" and state.machine
-    }
-    last = {event.identity: place for place, event in enumerate(events) if event.type in WORK}
+    found, taken = list(events), set[tuple[str, str]]()  # by whose word, and which machine
+    usual = {key: op.machine for key, op in earlier.planned.items()}
+    running = (
+        (key, state.machine) for key, state in floor.steps.items() if state.status == "running"
+    )
+    usual |= {key: machine for key, machine in running if machine}
 
-    def turn(place: int) -> tuple[bool, bool, bool]:
+    def choice(place: int) -> tuple[bool, bool, bool, int]:
         """Those that leave the least choice go first."""
-        event = events[place]
-        options = _possible(event, floor, known.get(event.identity))
-        return (
-            event.type == "progressed",
-            len(options) > 1,
-            known.get(event.identity) not in options,
-        )
+        event, machine = events[place], usual.get(events[place].identity)
+        options = _possible(event, floor, machine)
+        return event.type == "progressed", len(options) > 1, machine not in options, place
 
-    places = [place for place, event in enumerate(events) if event.type in WORK]
-    claims = {
-        p
-        for p in last.values()
-        if events[p].type in UNDER_WAY and not (events[p].timed and events[p].at is not None)
-    }
-    for place in [*(p for p in places if p not in claims), *sorted(sorted(claims), key=turn)]:
+    work = [place for place, event in enumerate(events) if event.type in WORK]
+    last = {events[place].identity: place for place in work}
+    claims = {place for place in last.values() if _is_running_now(events[place])}
+    for place in [*(p for p in work if p not in claims), *sorted(claims, key=choice)]:
         event = events[place]
-        usual = known.get(event.identity)
-        possible = _possible(event, floor, usual)
-        free = [m for m in possible if place not in claims or (event.sender, m) not in taken]
+        possible = _possible(event, floor, usual.get(event.identity))
+        free = [
+            name for name in possible if place not in claims or (event.sender, name) not in taken
+        ]
         if possible and not free:
             event, free = replace(event, type="paused"), possible
-        if usual in free:
-            free = [usual]
-        elif event.type in UNDER_WAY and free[1:]:
-            free = [min(free, key=lambda name: floor.machines[name].holder is not None)]
-            step = floor.routing.get(event.identity)
-            warn(
-                f"{event.place}: {step} is taken to be on {quoted(free[0])}. "
-                "Name its machine if not."
-            )
-        if len(free) == 1:
-            event, known[event.identity] = replace(event, machine=free[0]), free[0]
-            taken |= (
-                {(event.sender, free[0])} if place in claims and event.type != "paused" else set()
-            )
+        if machine := _chosen(event, free, usual.get(event.identity), floor):
+            event, usual[event.identity] = replace(event, machine=machine), machine
+            if place in claims:
+                taken.add((event.sender, machine))
         found[place] = event
     return found
+
+
+def _is_running_now(event: Event) -> bool:
+    return event.type in UNDER_WAY and (event.at is None or not event.timed)
+
+
+def _chosen(event: Event, free: list[str], usual: str | None, floor: Floor) -> str | None:
+    """Work that is under way must be somewhere. For other work no machine is guessed."""
+    if usual in free:
+        return usual
+    if not free[1:] or event.type not in UNDER_WAY:
+        return free[0] if len(free) == 1 else None
+    machine = min(free, key=lambda name: floor.machines[name].holder is not None)
+    step = floor.routing.get(event.identity)
+    warn(f"{event.place}: {step} is taken to be on {quoted(machine)}. Name its machine if not.")
+    return machine
 
 
 def _possible(event: Event, floor: Floor, usual: str | None) -> list[str]:

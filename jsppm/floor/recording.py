@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from jsppm.floor.assumptions import News, assumed_service, planned_services
+from jsppm.floor.assumptions import assumed_service, planned_services
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.export import Export
 from jsppm.floor.followed import AsPlanned
 from jsppm.floor.log import Log
 from jsppm.floor.machine_choice import on_machines
+from jsppm.floor.news import News
 from jsppm.floor.routing import with_routing
 from jsppm.floor.sequence import Line, with_times
 from jsppm.floor.state import Floor
@@ -40,14 +41,18 @@ class Recorder:
         self._log, self._news, self._export, self._earlier = log, news, export, earlier
         self._floor, self._plan, self._now, self._setups = news.floor, plan, now, setups
         self._machines = {machine.name: machine for machine in news.floor.shop.machines}
+        self._readings, self._others = (
+            list[Event](),
+            list[Event](),
+        )  # which are on no machine's line
         self._routed = {e.identity: e for e in log.events[::-1] if e.processing is not None}
 
     def record(self) -> None:
+        """Append the news to the log."""
         by_machine, others = defaultdict[str, list[Event]](list), list[Event]()
         begun = {event.identity for event in self._news.events if event.type in WORK}
-        for event in map(
-            self._described, on_machines(self._news.events, self._floor, self._earlier)
-        ):
+        placed = on_machines(self._news.events, self._floor, self._earlier)
+        for event in map(self._described, placed):
             if event.machine in self._machines and event.type in (*WORK, "serviced"):
                 by_machine[event.machine or ""].append(event)
             elif not (others and self._changes_nothing(event, begun)):
@@ -58,9 +63,9 @@ class Recorder:
             self._log.add(event)
 
     def _described(self, event: Event) -> Event:
-        """Work that was done on a bare day, which is today, was done by now."""
+        """The event with what the routing says of its step."""
         if event.earliest is not None and event.earliest <= self._now < event.time:
-            event = replace(event, at=self._now)
+            event = replace(event, at=self._now)  # it was done on a bare day, which is today
         if event.operation is None or event.processing is not None:
             return event
         if step := self._floor.routing.get(event.identity):
@@ -73,13 +78,10 @@ class Recorder:
         """A step that has left the export is as earlier events or the plan describe it."""
         op, known = self._earlier.planned.get(event.identity), self._routed.get(event.identity)
         if known is None and op and op.machine in self._machines and self._plan:
-            memory = self._plan.memory
-            known = AsPlanned(self._floor.shop, self._plan).event(
-                op, event.identity, memory.families.get(op)
-            )
-            known = replace(
-                known, wait=(memory.history or History()).waits.get((op.job, op.step), 0)
-            )
+            memory, as_planned = self._plan.memory, AsPlanned(self._floor.shop, self._plan)
+            known = as_planned.event(op, event.identity, memory.families.get(op))
+            waits = (memory.history or History()).waits
+            known = replace(known, wait=waits.get((op.job, op.step), 0))
         if known is None:
             return event
         facts = "processing", "setup_time", "family", "wait"
@@ -97,37 +99,41 @@ class Recorder:
         services = planned_services(self._floor, self._plan) if self._plan else {}
         likely, possible, reported = ({}, {}, {})
         for name in self._machines if self._plan else by_machine:
-            line = Line(by_machine.get(name, []), timelines.get(name, []), services, self._earlier)
-            likely[name], possible[name] = line.with_services(self._news)
-            reported[name] = [event for event in line.events if not _is_assumed_service(event)]
+            order = Line(by_machine.get(name, []), timelines.get(name, []), services, self._earlier)
+            likely[name], possible[name] = order.with_services(self._news)
+            reported[name] = [event for event in order.events if not _is_assumed_service(event)]
         if not self._plan or not (self._readings or possible != reported):
             return likely
         ages = [self._ages(lines) for lines in (reported, likely, possible)]
         read = self._ages(reported, with_readings=True)
-        chosen = {}
+        chosen, unread = {}, []
         for name, machine in self._machines.items():
             unserved, if_likely, if_possible = (one[name] for one in ages)
             if self._is_read(machine):  # the reading tells, by which of the two it is nearer to
                 is_served = 2 * read[name] < unserved + if_possible
-                chosen[name] = possible[name] if is_served else reported[name]
+                line = possible[name] if is_served else reported[name]
+                chosen[name] = [*line, *self._unplanned_service(name, line, read[name])]
             else:  # work that would have passed the interval had its service
                 interval = self._floor.shop.interval(machine)
                 is_needed = interval is not None and if_likely > self._floor.ticks(interval)
                 chosen[name] = possible[name] if is_needed else likely[name]
-            is_lower = read[name] < self._floor.machines[name].age
-            is_reported = any(e.machine == name and e.count is None for e in self._readings)
-            if is_lower and is_reported and not any(e.type == "serviced" for e in chosen[name]):
-                times = [e.time for e in self._readings if e.machine == name]
-                chosen[name] = [*chosen[name], assumed_service(name, end=min(times))]
-        unread = [name for name, machine in self._machines.items() if not self._is_read(machine)]
-        if assumed := [
-            n for n in unread if any(_is_assumed_service(e) and e.at is None for e in chosen[n])
-        ]:
+                unread += [name] * any(
+                    _is_assumed_service(e) and e.at is None for e in chosen[name]
+                )
+        if unread:
             note(
-                f"The planned services of {listed(assumed)} are taken as done, since work after "
+                f"The planned services of {listed(unread)} are taken as done, since work after "
                 "them is. If one was not, give the machine's hours since its last service."
             )
         return chosen
+
+    def _unplanned_service(self, name: str, line: list[Event], age: Ticks) -> list[Event]:
+        """A reading below the age before shows a service, unless it comes with the count."""
+        times = [e.time for e in self._readings if e.machine == name and e.count is None]
+        is_lower = age < self._floor.machines[name].age
+        if times and is_lower and not any(event.type == "serviced" for event in line):
+            return [assumed_service(name, end=min(times))]
+        return []
 
     def _is_read(self, machine: Machine) -> bool:
         readings = [*self._readings, self._export.reading(machine.name)]

@@ -7,7 +7,7 @@ from jsppm.floor.earlier import Earlier
 from jsppm.floor.log import Log
 from jsppm.floor.state import Floor
 from jsppm.floor.stops import require_known
-from jsppm.model.errors import at, note, suggest, warn
+from jsppm.model.errors import InputError, at, note, suggest, warn
 from jsppm.model.events import FLOOR, WORK, Event, content_id
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -18,9 +18,7 @@ ASSUMED = "assumed-"  # before the id that a report of the same service would ha
 
 def service_id(shop: Shop, machine: str, number: int, start: Number) -> str:
     """The id of a planned service, by which each later report of it is the same report."""
-    when = (
-        f"{shop.calendar.moment(start):%Y-%m-%d %H:%M}" if shop.calendar else f"{float(start):.3f}"
-    )
+    when = shop.calendar.moment(start).replace(second=0) if shop.calendar else f"{float(start):.3f}"
     return content_id("service", machine, number, when)
 
 
@@ -39,14 +37,30 @@ def new_reports(
         seen.add(report.id)
         with at(report.place):
             require_known(before.shop, report)
+            _require_last_service(report, before, reports)
         if report.type in (*WORK, "cancelled", "reopened") and report.job:
             if _is_of_a_known_step(report, earlier, before):
                 yield from _of_step(report, log, before)
+        elif report.type == "edited":
+            if not report.job or _is_of_a_known_step(report, earlier, before):
+                yield report
+        elif report.type == "revoked":
+            if report.event not in seen and all(report.event != other.id for other in reports):
+                warn(f"{report.place}: there is no event {report.event!r} to revoke as yet.")
+            yield report
         elif report.type != "down" or not any(_is_same_stop(report, s) for s in before.stops):
             _replace_assumed_service(report, log, before)
             yield report
     if repeated:
         note(f"Known already, and not counted again: {counted(repeated, 'report')}.")
+
+
+def _require_last_service(report: Event, before: Floor, reports: Sequence[Event]) -> None:
+    if report.meter is None or report.age is not None or not report.machine:
+        return
+    said = (event.serviced_at for event in reports if event.machine == report.machine)
+    if all(meter is None for meter in (before.machines[report.machine].serviced_at, *said)):
+        raise InputError("the meter at the last service is not known. Give serviced_at, or age.")
 
 
 def _is_same_stop(one: Event, other: Event) -> bool:
@@ -102,13 +116,23 @@ def _finish(report: Event, finishes: list[Event], log: Log) -> Iterator[Event]:
         log.revoke(finish)
     if report.at is None:
         report = replace(report, at=known.at, timed=known.timed)
+    elif known.assumed and report.machine in (None, known.machine):
+        _put_off_service(known, report.time, log)
     yield replace(report, machine=report.machine or known.machine, counted=known.counted)
+
+
+def _put_off_service(finish: Event, end: Number, log: Log) -> None:
+    """A service that was assumed to follow some work still does, if that has ended later."""
+    own = (event for event in log.standing.values() if event.machine == finish.machine)
+    passed = [event for event in own if finish.time <= event.time <= end and event.assumed]
+    if [event.type for event in passed] in (["serviced"], ["serviced", "started"]):
+        for event in passed:
+            log.revoke(event)
+        log.add(replace(passed[0], at=end, timed=True))
 
 
 def _replace_assumed_service(report: Event, log: Log, before: Floor) -> None:
     """A late word on a service takes the place of what was assumed of it."""
-    if report.type == "revoked":
-        return
     if same := log.standing.get(ASSUMED + (report.event or report.id)):
         log.revoke(same)
     elif report.type == "serviced" and report.at is not None and report.at <= before.now:
@@ -117,7 +141,7 @@ def _replace_assumed_service(report: Event, log: Log, before: Floor) -> None:
         nearest = min(services, key=lambda e: abs(float(e.time - report.time)), default=None)
         if nearest and nearest.assumed:
             first, last = sorted([nearest.time, report.time])
-            is_apart = any(e.type == "finished" and first < e.time < last for e in own)
+            is_apart = any(e.type in WORK and first < e.time < last for e in own)
             # One that no plan has was inferred from a reading, and took place some time before.
             if not is_apart or (not nearest.id.startswith(ASSUMED) and last == nearest.time):
                 log.revoke(nearest)

@@ -14,7 +14,7 @@ from jsppm.model.memory import Condition, DoneStep, Outset, ShortStep
 from jsppm.model.open_time import measured
 from jsppm.model.plan import Plan, span
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number, in_full
+from jsppm.model.ticks import in_full
 
 
 def outset_of(filed: Shop, today: Shop) -> Outset | None:
@@ -101,7 +101,7 @@ def _events_of(outset: Outset, filed: Shop, plan: Plan) -> Iterator[Event]:
 
 
 def stated_before(
-    statements: Sequence[Event], filed: Shop, plan: Plan, earlier: Earlier, now: Number
+    statements: Sequence[Event], filed: Shop, plan: Plan, earlier: Earlier
 ) -> Iterator[Event]:
     """Of the begun work in the shop's file, that which a plan without a history was made with."""
     routing, outset = Routing(filed), plan.memory.outset
@@ -125,4 +125,4 @@ def stated_before(
             event = replace(
                 statement, machine=machine.name if machine else None, id=statement_id(statement)
             )
-            yield replace(with_routing(event, step, False), at=now, timed=False, counted=True)
+            yield replace(with_routing(event, step, False), timed=False, counted=True)

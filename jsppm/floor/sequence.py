@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from jsppm.floor.assumptions import News, assumed_service
+from jsppm.floor.assumptions import assumed_service
 from jsppm.floor.earlier import Earlier
+from jsppm.floor.news import News
 from jsppm.floor.reports import ASSUMED
 from jsppm.model.events import FLOOR, UNDER_WAY, Event, in_time
 from jsppm.model.plan import Activity, Service
@@ -26,12 +27,12 @@ class Line:
         earlier: Earlier,
     ) -> None:
         self._planned, self._services, self._earlier = planned, services, earlier
-        self._turns: dict[object, int] = {
-            ASSUMED + services[work]
-            if isinstance(work, Service)
-            else earlier.identities[work]: turn
-            for turn, work in enumerate(planned)
-        }
+        self._turns: dict[object, int] = {}  # in the plan, by a service's id or a step's identity
+        for turn, work in enumerate(planned):
+            key = (
+                ASSUMED + services[work] if isinstance(work, Service) else earlier.identities[work]
+            )
+            self._turns[key] = turn
         self.has_service = any(e.type == "serviced" and not e.assumed for e in events)
         last = {event.identity: event for event in events}
 
@@ -59,21 +60,16 @@ class Line:
         }
         turns, is_as_planned = [*map(self._turn, self.events)], True
         found: dict[int, tuple[Event, bool]] = {}  # by the place of the work after it
-        for turn, work in enumerate(
-            () if self.has_service or news.tells_of_services else self._planned
-        ):
+        is_evidence = [event.implies_service and news.shows_work(event) for event in self.events]
+        planned = () if self.has_service or news.tells_of_services else self._planned
+        for turn, work in enumerate(planned if any(is_evidence) else ()):
             if not isinstance(work, Service):
                 key = self._earlier.identities[work]
                 is_as_planned &= news.is_over(key) or news.floor.routing.get(key) is None
             elif self._services[work] not in said and work.machine not in said:
                 first = max((n + 1 for n, own in enumerate(turns) if own < turn), default=0)
                 after = (n for n in range(first, len(turns)) if turns[n] < math.inf)
-                evidence = (
-                    n
-                    for n in after
-                    if self.events[n].implies_service and news.shows_work(self.events[n])
-                )
-                if (place := next(evidence, None)) is not None:
+                if (place := next((n for n in after if is_evidence[n]), None)) is not None:
                     service = assumed_service(work.machine, self._services[work])
                     found.setdefault(place, (service, is_as_planned))
         likely, possible = list[Event](), list[Event]()
@@ -104,6 +100,7 @@ def with_times(events: Sequence[Event], now: Number) -> list[Event]:
         if event.at is None:
             found[place] = replace(event, at=limit, timed=False)
         elif not _is_timed(event):
-            found[place] = replace(event, at=min(event.at, limit))
+            is_timed = event.timed and (event.at < limit or event.type != "serviced")
+            found[place] = replace(event, at=min(event.at, limit), timed=is_timed)
         limit = min(now, found[place].time)
     return found

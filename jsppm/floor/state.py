@@ -12,7 +12,7 @@ from typing import Literal
 
 from jsppm.floor.routing import Routing, with_routing
 from jsppm.floor.stops import stops_in, window_of
-from jsppm.model.events import UNDER_WAY, WORK, Event, in_effect
+from jsppm.model.events import FLOOR, UNDER_WAY, WORK, Event, in_effect
 from jsppm.model.identity import Identity
 from jsppm.model.machine import Kind, Machine
 from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
@@ -130,7 +130,8 @@ class Floor:
             step.ended = event.time
         if step.status == "done":
             return
-        self.cancelled_jobs.discard(key[0])
+        if event.sender == FLOOR:
+            self.cancelled_jobs.discard(key[0])
         event = self._with_routing(event, step)
         name, whole = event.machine or "", self.ticks(event.processing or 0)
         if step.left is None:

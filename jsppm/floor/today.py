@@ -89,7 +89,9 @@ def is_ready(floor: Floor, identity: Identity) -> bool:
 def is_running(floor: Floor, identity: Identity) -> bool:
     """Work that is under way while a step before it is open counts as paused."""
     state = floor.steps.get(identity, StepState())
-    return state.status == "running" and is_ready(floor, identity)
+    return (
+        state.status == "running" and not floor.is_cancelled(identity) and is_ready(floor, identity)
+    )
 
 
 def _job(floor: Floor, job: Job, reported: list[str], gone: set[str]) -> Job:

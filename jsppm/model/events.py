@@ -119,8 +119,8 @@ def content_id(*content: object) -> str:
 
 
 def in_time(event: Event) -> tuple[Number, bool]:
-    """A key to sort by. What is reported to start at some time follows what ends then."""
-    return event.time, event.type == "started" and event.timed and not event.assumed
+    """A key to sort by. A reported start and an assumed service follow the work that ends then."""
+    return event.time, event.timed and event.type == ("serviced" if event.assumed else "started")
 
 
 def in_effect(events: Iterable[Event]) -> list[Event]:

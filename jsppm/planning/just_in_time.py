@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from jsppm.floor.account import shop_of_plan
+from jsppm.floor.shops import shop_of_plan
 from jsppm.model.errors import InputError
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Activity, Plan, PlannedOperation, retimed

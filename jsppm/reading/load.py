@@ -13,8 +13,9 @@ from typing import Any
 
 from msgspec import structs
 
-from jsppm.floor.account import Account, loaded
+from jsppm.floor.account import Account
 from jsppm.floor.origin import Origin, amended
+from jsppm.floor.shops import loaded
 from jsppm.model.calendar import Unit
 from jsppm.model.errors import InputError, at, note, suggest
 from jsppm.model.events import Event

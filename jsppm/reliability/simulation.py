@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 from jsppm.checking.check import check_but_for_services
-from jsppm.floor.account import shop_of_plan
+from jsppm.floor.shops import shop_of_plan
 from jsppm.model.errors import InputError, Setting, listed, warn
 from jsppm.model.limits import MAX_RUNS
 from jsppm.model.plan import Plan, completions

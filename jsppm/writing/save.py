@@ -7,7 +7,7 @@ from pathlib import Path
 
 from jsppm.analysis.figures import Figures
 from jsppm.checking.check import check_but_for_services
-from jsppm.floor.account import shop_of_plan
+from jsppm.floor.shops import shop_of_plan
 from jsppm.model.errors import InputError, at, listed
 from jsppm.model.gc_pause import gc_paused
 from jsppm.model.plan import Plan
