@@ -144,3 +144,17 @@ def test_its_studies_resume(run, name):
     assert [row["run"] for row in result.json] == [row["run"] for row in read("results.json")]
     assert [row["makespan"] for row in result.json] == [59, 19.75, 19.75]
     assert Path(name).read_bytes() == (FIXTURES / f"release-{FIRST}" / name).read_bytes()
+
+
+@pytest.mark.parametrize("release", [SECOND])
+def test_the_progress_in_its_plans_is_carried_on():
+    plan = jsppm.load_plan("floor-reported.json")
+    kept = jsppm.solve(jsppm.load_shop("floor.json", now=25), keep=plan, iterations=20)
+    mill, lathe, oven = kept.memory.shop.machines
+    assert [(m.maintenance.age, m.maintenance.count) for m in (mill, lathe)] == [(3, 3), (5, 1)]
+    assert (oven.running, lathe.downtime) == (jsppm.Running("Frame", 4, 1.5), ((24, 30),))
+    lengths = {
+        (t.job.name, t.step): t.operation.options[0].processing for t in kept.memory.shop.tasks
+    }
+    assert lengths.keys() == {(op.job, op.step) for op in plan.operations}
+    assert lengths["Shaft", 1] == 3
