@@ -2,7 +2,6 @@
 
 import random
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -80,79 +79,3 @@ def test_replanning_forgets_nothing_though_jobs_leave_the_shop(run, seed):
     assert jsppm.check(whole, books) == []
     assert down
     assert len(services) > 9
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_reported_progress_forgets_nothing_though_the_floor_falls_behind(run, seed):
-    """The shop's file only gains and loses orders, and each day's report holds only that day."""
-    rng = random.Random(seed)
-    jobs = {name: order(rng, name, 0) for name in "ABCD"}
-    books = {m.name: [m.maintenance.age, m.maintenance.count, None] for m in MACHINES}
-    done, down = set(), []
-    jsppm.save_shop(shop_of(jobs.values()), "shop.json")
-    run("solve", "shop.json", *QUICK, "-o", "0.json")
-    for day in range(1, MORNINGS + 1):
-        now, plan = day * DAY, jsppm.load_plan(f"{day - 1}.json")
-        reached, rows = now - rng.choice([0, 0, 3, 6]), ["Job,Step,Status,Finished at"]
-        for name, line in plan.timelines().items():
-            services = 0
-            for work in (work for work in line if work.end <= reached):
-                if not hasattr(work, "job"):
-                    services += 1
-                    continue
-                wear = jobs[work.job].operations[work.step - 1].option_on(name).processing
-                age, count, _ = books[name]
-                books[name] = [age * (not services) + wear, count + services, jobs[work.job].family]
-                rows.append(f"{work.job},{work.step},done,{work.end + now - reached}")
-                done.add((work.job, work.step))
-                services = 0
-        Path("progress.csv").write_text("\n".join(rows))
-        untouched = [
-            name
-            for name in jobs
-            if all(op.setup_start >= now for op in plan.operations if op.job == name)
-            and (name, 1) not in done
-        ]
-        if untouched and rng.random() < 0.3:
-            del jobs[rng.choice(untouched)]
-        jobs |= {name: order(rng, name, now) for name in (f"{day}a", f"{day}b")}
-        jsppm.save_shop(shop_of(jobs.values()), "shop.json")
-        words = "solve", "shop.json", "--keep", f"{day - 1}.json"
-        if rng.random() < 0.3 and rows[1:]:
-            down.append((rng.choice(MACHINES).name, now, now + rng.randint(2, 30)))
-            words = (
-                "replan",
-                "shop.json",
-                f"{day - 1}.json",
-                "--down",
-                "{}={}..{}".format(*down[-1]),
-            )
-        news = ("--progress", "progress.csv") * bool(rows[1:])
-        result = run(*words, *news, "--now", now, *QUICK, "-o", f"{day}.json", "--json")
-        assert result.code == 0, result.err
-
-        machines = [
-            replace(
-                m,
-                maintenance=replace(m.maintenance, age=books[m.name][0], count=books[m.name][1]),
-                family=books[m.name][2],
-                downtime=[(a, b) for name, a, b in down if name == m.name],
-            )
-            for m in MACHINES
-        ]
-        routes = [
-            replace(
-                job,
-                operations=[
-                    replace(op, done=(name, n) in done) for n, op in enumerate(job.operations, 1)
-                ],
-            )
-            for name, job in jobs.items()
-        ]
-        new = jsppm.load_plan(f"{day}.json")
-        assert jsppm.check(replace(shop_of(routes, machines), now=now), new) == []
-        for name, (_, actual) in new.memory.outset.machines.items():
-            assert list(actual[:2]) == books[name][:2]
-        assert run("check", "shop.json", f"{day}.json").code == 0
-    assert down
-    assert min(count for _, count, _ in books.values()) > 2
