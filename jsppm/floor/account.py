@@ -21,6 +21,7 @@ from jsppm.floor.stops import window_of
 from jsppm.floor.today import shop_of
 from jsppm.model.errors import Setting, note, warn
 from jsppm.model.events import EXPORT, Event, History
+from jsppm.model.gc_pause import gc_paused
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.machine import Machine
 from jsppm.model.memory import Breakdown, Outset
@@ -56,14 +57,14 @@ class Account:
         events = self.history.events
         if any(event.type == "edited" for event in events):  # which must find their steps first
             events = Earlier(filed, None, events).events
-        new = (replace(e, at=MAX_NUMBER) if e.at is None else e for e in origin.reports)
+        new = (e.but(at=MAX_NUMBER) if e.at is None else e for e in origin.reports)
         self.edited = with_edits(filed, [*events, *new])
         self.earlier = Earlier(self.edited, self.plan, self.history.events)
         self._statements = origin.statements or [*statements_in(filed)]
         self._events = self.earlier.events
         if self.plan and not self.plan.memory.history:
             older = stated_before(self._statements, filed, self.plan, self.earlier)
-            self._events = [*(replace(e, at=self.history.now) for e in older), *self._events]
+            self._events = [*(e.but(at=self.history.now) for e in older), *self._events]
 
     def as_planned(self, reports: Sequence[Event] = ()) -> Today:
         """The shop as it stood when the plan was made, with nothing assumed beyond that."""
@@ -79,6 +80,7 @@ class Account:
         setups = setups or (self.plan.setups if self.plan else "separable")
         return self._today(self.origin.now if now is None else now, reports, setups, True)
 
+    @gc_paused()
     def _today(
         self, now: Number | None, more: Sequence[Event], setups: Setups, goes_on: bool
     ) -> Today:

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.followed import AsPlanned
@@ -50,7 +49,7 @@ def followed(
                 yield assumed_service(work.machine, services[work], work.end)
                 if work.end > until:
                     stop = Event(type="down", sender=PLAN, machine=work.machine, failure=False)
-                    yield replace(stop, at=work.start, until=work.end)
+                    yield stop.but(at=work.start, until=work.end)
             continue
         key = earlier.identities[work]
         step = floor.routing.get(key)
@@ -59,7 +58,7 @@ def followed(
         if is_ready and not is_known:
             family = step.family if step else plan.memory.families.get(work)
             event = as_planned.event(work, key, family, until if step else None)
-            yield replace(event, step=step.number, wait=step.operation.wait) if step else event
+            yield event.but(step=step.number, wait=step.operation.wait) if step else event
         if not news.is_over(key):
             stalled.add(work.machine)
 
@@ -99,8 +98,8 @@ def dropped(
                 event = as_planned.event(op, key, plan.memory.families.get(op))
                 state = floor.steps.get(key)
                 machine = (state and state.status == "running" and state.machine) or op.machine
-                event = replace(event, machine=machine, wait=waits.get((job, op.step), 0))
-                yield replace(event, sender=EXPORT, implies_service=op.setup_start < now)
+                event = event.but(machine=machine, wait=waits.get((job, op.step), 0))
+                yield event.but(sender=EXPORT, implies_service=op.setup_start < now)
 
 
 def _names(cancelled: Event, label: str) -> bool:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from jsppm.floor.routing import Routing
 from jsppm.model.events import Event
@@ -46,7 +45,7 @@ class Earlier:
         self.identities |= {op: (op.job, today[op.job][m][0]) for op, m in mentions.items()}
         self.planned = {identity: op for op, identity in self.identities.items()}
         self.events = [
-            replace(event, operation=found[0], step=found[1])
+            event.but(operation=found[0], step=found[1])
             if event.job and event.operation and (found := today[event.job][_mention(event)])
             else event
             for event in events

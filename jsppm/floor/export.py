@@ -1,7 +1,6 @@
 """What a shop's file says of the floor, and which of that is news."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date, datetime, time
 
 from jsppm.floor.earlier import Earlier
@@ -129,7 +128,7 @@ class Export:
             if report.type != "finished" or not (is_held and step and step.operation.is_done):
                 yield report
             elif report.at is not None:
-                yield replace(report, counted=True)
+                yield report.but(counted=True)
 
     def _events(self, now: Number) -> Iterator[Event]:
         """What the file's ages hold already is `counted`."""
@@ -139,23 +138,23 @@ class Export:
             key, said = statement.identity, self._log.of(statement.identity)
             event = statement
             if statement.type != "finished":
-                event = replace(event, id=statement_id(statement))
+                event = event.but(id=statement_id(statement))
             if event.at is None and is_dated:
-                event = replace(event, at=self._shop.now, timed=False)
+                event = event.but(at=self._shop.now, timed=False)
             if key in self._news:
                 for finish in self._log.finishes(key):
                     (self._log.revoke if event.type == "finished" else self._log.refute)(finish)
-                yield replace(event, implies_service=True)
+                yield event.but(implies_service=True)
             elif event.type != "finished":
                 if not said or (self.has_news and (self.is_current or said[-1].sender == EXPORT)):
-                    yield replace(event, counted=not said)
+                    yield event.but(counted=not said)
             elif not said and statement.at is not None:
                 if statement.at > now:  # lest it pass for news tomorrow
-                    yield replace(event, counted=True)
+                    yield event.but(counted=True)
                 elif len(event.machines) == 1:
                     latest = last.get(event.machines[0], event)
                     last[event.machines[0]] = max(event, latest, key=lambda one: one.time)
-        yield from (replace(event, counted=True) for event in last.values())
+        yield from (event.but(counted=True) for event in last.values())
 
     def corrections(self) -> Iterator[Event]:
         """Take back what an export said, or what was assumed, of steps that this one has open."""

@@ -59,4 +59,4 @@ class AsPlanned:
         setup, processing = self.worked(op, now)
         is_setup = op.start >= now
         left = shown(setup if is_setup else processing, self._scale)
-        return replace(event, type="started", at=now, setup=is_setup, left=left)
+        return event.but(type="started", at=now, setup=is_setup, left=left)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -51,7 +50,7 @@ class Log:
         while not name or name in self.ids:
             name = event.id + content_id(event, len(self.events), name)[: 4 if event.id else None]
         self.ids.add(name)
-        self.events.append(replace(event, id=name, **saved))
+        self.events.append(event.but(id=name, **saved))
 
     def revoke(self, event: Event) -> None:
         if self.standing.pop(event.id, None):

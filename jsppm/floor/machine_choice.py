@@ -1,7 +1,6 @@
 """On which machine reported work ran, where the report does not say."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.state import Floor
@@ -37,9 +36,9 @@ def on_machines(events: Sequence[Event], floor: Floor, earlier: Earlier) -> list
             name for name in possible if place not in claims or (event.sender, name) not in taken
         ]
         if possible and not free:
-            event, free = replace(event, type="paused"), possible
+            event, free = event.but(type="paused"), possible
         if machine := _chosen(event, free, usual.get(event.identity), floor):
-            event, usual[event.identity] = replace(event, machine=machine), machine
+            event, usual[event.identity] = event.but(machine=machine), machine
             if place in claims:
                 taken.add((event.sender, machine))
         found[place] = event

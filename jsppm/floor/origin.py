@@ -18,7 +18,8 @@ class Origin(NamedTuple):
     """The shop as `filed`, the floor's `reports`, and what else was given when it was loaded.
 
     `statements` are those of a table's status columns, which say more than the shop's own keys.
-    `result` is the shop that all this gave, or None if that has not been worked out.
+    `result` is the shop that all this gave, or None if that has not been worked out. With
+    `result_for`, it is the shop as that plan was made for it.
     """
 
     filed: Shop
@@ -27,6 +28,7 @@ class Origin(NamedTuple):
     now: Number | None = None
     plan: Plan | None = None
     result: Shop | None = None
+    result_for: Plan | None = None
 
 
 def amended(shop: Shop, **fields: object) -> Shop:
@@ -71,7 +73,7 @@ def origin_of(shop: Shop) -> Origin:
         return Origin(with_origin(shop, None))
     statements = origin.statements and tuple(e for e in origin.statements if e.job in names)
     now = origin.now if shop.now == loaded.now else shop.now
-    return origin._replace(filed=changed, statements=statements, now=now)
+    return origin._replace(filed=changed, statements=statements, now=now, result_for=None)
 
 
 def _unchanged(present: object, loaded: object, filed: object, *keys: str) -> dict[str, Any]:

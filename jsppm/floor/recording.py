@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from jsppm.floor.assumptions import assumed_service, planned_services
 from jsppm.floor.earlier import Earlier
@@ -17,7 +16,6 @@ from jsppm.floor.state import Floor
 from jsppm.model.errors import listed, note
 from jsppm.model.events import FLOOR, WORK, Event, History
 from jsppm.model.identity import Identity
-from jsppm.model.machine import Machine
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Plan, Setups
 from jsppm.model.ticks import Number
@@ -65,12 +63,12 @@ class Recorder:
     def _described(self, event: Event) -> Event:
         """The event with what the routing says of its step."""
         if event.earliest is not None and event.earliest <= self._now < event.time:
-            event = replace(event, at=self._now)  # it was done on a bare day, which is today
+            event = event.but(at=self._now)  # it was done on a bare day, which is today
         if event.operation is None or event.processing is not None:
             return event
         if step := self._floor.routing.get(event.identity):
             if event.type not in WORK:
-                return replace(event, step=step.number)
+                return event.but(step=step.number)
             return with_routing(event, step, self._setups == "merged")
         return self._of_gone_step(event) if event.type in WORK else event
 
@@ -81,11 +79,11 @@ class Recorder:
             memory, as_planned = self._plan.memory, AsPlanned(self._floor.shop, self._plan)
             known = as_planned.event(op, event.identity, memory.families.get(op))
             waits = (memory.history or History()).waits
-            known = replace(known, wait=waits.get((op.job, op.step), 0))
+            known = known.but(wait=waits.get((op.job, op.step), 0))
         if known is None:
             return event
         facts = "processing", "setup_time", "family", "wait"
-        return replace(event, **{key: getattr(known, key) for key in facts})
+        return event.but(**{key: getattr(known, key) for key in facts})
 
     def _changes_nothing(self, event: Event, begun: set[Identity]) -> bool:
         """A table may list all open steps each day. Its id is enough to know those rows again."""
@@ -102,27 +100,27 @@ class Recorder:
             order = Line(by_machine.get(name, []), timelines.get(name, []), services, self._earlier)
             likely[name], possible[name] = order.with_services(self._news)
             reported[name] = [event for event in order.events if not _is_assumed_service(event)]
-        if not self._plan or not (self._readings or possible != reported):
+        if not self._plan:
             return likely
-        ages = [self._ages(lines) for lines in (reported, likely, possible)]
-        read = self._ages(reported, with_readings=True)
-        chosen, unread = {}, []
-        for name, machine in self._machines.items():
-            unserved, if_likely, if_possible = (one[name] for one in ages)
-            if self._is_read(machine):  # the reading tells, by which of the two it is nearer to
-                is_served = 2 * read[name] < unserved + if_possible
+        read = {event.machine for event in self._readings_of_age()}
+        unsure = [name for name in self._machines if name in read or likely[name] != possible[name]]
+        chosen = dict(likely)
+        if unsure:
+            lines = [{name: own[name] for name in unsure} for own in (reported, likely, possible)]
+            unserved, if_likely, if_possible = map(self._ages, lines)
+            reading = self._ages(lines[0], with_readings=True)
+        for name in unsure:
+            if name in read:  # the reading tells, by which of the two it is nearer to
+                is_served = 2 * reading[name] < unserved[name] + if_possible[name]
                 line = possible[name] if is_served else reported[name]
-                chosen[name] = [*line, *self._unplanned_service(name, line, read[name])]
-            else:  # work that would have passed the interval had its service
-                interval = self._floor.shop.interval(machine)
-                is_needed = interval is not None and if_likely > self._floor.ticks(interval)
+                chosen[name] = [*line, *self._unplanned_service(name, line, reading[name])]
+            elif (interval := self._floor.shop.interval(self._machines[name])) is not None:
+                is_needed = if_likely[name] > self._floor.ticks(interval)
                 chosen[name] = possible[name] if is_needed else likely[name]
-                unread += [name] * any(
-                    _is_assumed_service(e) and e.at is None for e in chosen[name]
-                )
-        if unread:
+        assumed = (e for line in chosen.values() for e in line if _is_assumed_service(e))
+        if names := sorted({e.machine or "" for e in assumed if e.at is None} - read):
             note(
-                f"The planned services of {listed(unread)} are taken as done, since work after "
+                f"The planned services of {listed(names)} are taken as done, since work after "
                 "them is. If one was not, give the machine's hours since its last service."
             )
         return chosen
@@ -135,22 +133,21 @@ class Recorder:
             return [assumed_service(name, end=min(times))]
         return []
 
-    def _is_read(self, machine: Machine) -> bool:
-        readings = [*self._readings, self._export.reading(machine.name)]
-        own = (event for event in readings if event and event.machine == machine.name)
-        return any((event.age, event.meter) != (None, None) for event in own)
+    def _readings_of_age(self) -> list[Event]:
+        readings = [*self._readings, *filter(None, map(self._export.reading, self._machines))]
+        return [event for event in readings if (event.age, event.meter) != (None, None)]
 
     def _ages(self, lines: _Lines, with_readings: bool = False) -> dict[str, Ticks]:
         """What the machines' ages would be if these were their events."""
-        news = (replace(event, id="") for event in self._in_order(lines, with_readings))
+        news = (event.but(id="") for event in self._in_order(lines, with_readings))
         floor = Floor(self._floor.shop, [*self._log.events, *news], self._now, self._setups)
         return {name: state.age for name, state in floor.machines.items()}
 
     def _in_order(self, lines: _Lines, with_readings: bool) -> list[Event]:
         found = []
-        for name, machine in self._machines.items():
+        for name in self._machines:
             line = with_times(lines.get(name, ()), self._now)
-            if with_readings and (reading := self._export.reading(machine.name)):
+            if with_readings and (reading := self._export.reading(name)):
                 line = self._with_filed_reading(line, reading)
             found += line
         return [*found, *self._others, *(self._readings if with_readings else ())]
@@ -166,7 +163,7 @@ class Recorder:
 
         place = max((n + 1 for n, event in enumerate(line) if is_filed(event)), default=0)
         time = max([self._floor.now, self._floor.shop.now, *(e.time for e in line[:place])])
-        return [*line[:place], replace(reading, at=time), *line[place:]]
+        return [*line[:place], reading.but(at=time), *line[place:]]
 
 
 def _is_assumed_service(event: Event) -> bool:

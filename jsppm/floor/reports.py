@@ -1,7 +1,6 @@
 """Taking the floor's reports in: each counts once, and corrects what was known or assumed."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.log import Log
@@ -96,8 +95,8 @@ def _of_step(report: Event, log: Log, before: Floor) -> Iterator[Event]:
             log.refute(finish)
         if step and is_filed and report.type != "reopened":
             again = Event(type="reopened", job=key[0], operation=key[1], step=step.number)
-            log.add(replace(again, at=before.now, counted=True))
-        yield replace(report, counted=is_filed)
+            log.add(again.but(at=before.now, counted=True))
+        yield report.but(counted=is_filed)
 
 
 def _finish(report: Event, finishes: list[Event], log: Log) -> Iterator[Event]:
@@ -110,15 +109,15 @@ def _finish(report: Event, finishes: list[Event], log: Log) -> Iterator[Event]:
     has_time = report.at is None or (known.timed and (report.at == known.at or is_that_day))
     if has_time and report.machine in (None, known.machine):
         if not any(event.sender == FLOOR for event in finishes):  # from now on it is certain
-            log.add(replace(known, id=report.id, sender=FLOOR, assumed=False))
+            log.add(known.but(id=report.id, sender=FLOOR, assumed=False))
         return
     for finish in finishes:
         log.revoke(finish)
     if report.at is None:
-        report = replace(report, at=known.at, timed=known.timed)
+        report = report.but(at=known.at, timed=known.timed)
     elif known.assumed and report.machine in (None, known.machine):
         _put_off_service(known, report.time, log)
-    yield replace(report, machine=report.machine or known.machine, counted=known.counted)
+    yield report.but(machine=report.machine or known.machine, counted=known.counted)
 
 
 def _put_off_service(finish: Event, end: Number, log: Log) -> None:
@@ -128,7 +127,7 @@ def _put_off_service(finish: Event, end: Number, log: Log) -> None:
     if [event.type for event in passed] in (["serviced"], ["serviced", "started"]):
         for event in passed:
             log.revoke(event)
-        log.add(replace(passed[0], at=end, timed=True))
+        log.add(passed[0].but(at=end, timed=True))
 
 
 def _replace_assumed_service(report: Event, log: Log, before: Floor) -> None:

@@ -1,6 +1,5 @@
 """Finding a shop's operations by their identities."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from jsppm.model.events import Event
@@ -60,8 +59,7 @@ class Routing:
 def with_routing(event: Event, step: Step, setups_wear: bool) -> Event:
     """The event with all that it needs to know of its step, should that leave the export."""
     option = step.option_on(event.machine)
-    return replace(
-        event,
+    return event.but(
         step=step.number,
         routed_to=None if option.machine == event.machine else option.machine,
         processing=option.processing,

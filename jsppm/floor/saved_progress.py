@@ -1,7 +1,6 @@
 """The plan file's `outset` and `breakdowns`, which sum its events up. Older files have no more."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -64,7 +63,7 @@ def history_of(filed: Shop, plan: Plan) -> History:
                 states[name] = states[name]._replace(
                     age=was.age, services=was.services, family=was.family
                 )
-    events = [replace(event, id=content_id(event, place)) for place, event in enumerate(events)]
+    events = [event.but(id=content_id(event, place)) for place, event in enumerate(events)]
     return History(now, events, states, min(now, filed.now))
 
 
@@ -97,7 +96,7 @@ def _events_of(outset: Outset, filed: Shop, plan: Plan) -> Iterator[Event]:
             name = names.get((op.job, op.step))
             yield of_step(op.job, op.step, name, type="started", machine=machine, left=op.left)
         reading = Event(type="read", at=outset.now, machine=machine, age=actual.age)
-        yield replace(reading, count=actual.services, family=actual.family or "")
+        yield reading.but(count=actual.services, family=actual.family or "")
 
 
 def stated_before(
@@ -122,7 +121,7 @@ def stated_before(
                 and AsPlanned(filed, plan).worked(op)[1] == left
             )
         if is_old and (step := routing.get(statement.identity)):
-            event = replace(
-                statement, machine=machine.name if machine else None, id=statement_id(statement)
+            event = statement.but(
+                machine=machine.name if machine else None, id=statement_id(statement)
             )
-            yield replace(with_routing(event, step, False), timed=False, counted=True)
+            yield with_routing(event, step, False).but(timed=False, counted=True)

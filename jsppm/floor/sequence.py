@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from jsppm.floor.assumptions import assumed_service
 from jsppm.floor.earlier import Earlier
@@ -93,14 +92,14 @@ def with_times(events: Sequence[Event], now: Number) -> list[Event]:
         if _is_timed(event):
             reached = event.time
         elif event.at is not None and event.assumed and reached is not None:
-            event = replace(event, at=max(event.at, reached))
+            event = event.but(at=max(event.at, reached))
         found.append(event)
     limit = now
     for place, event in reversed([*enumerate(found)]):
         if event.at is None:
-            found[place] = replace(event, at=limit, timed=False)
+            found[place] = event.but(at=limit, timed=False)
         elif not _is_timed(event):
             is_timed = event.timed and (event.at < limit or event.type != "serviced")
-            found[place] = replace(event, at=min(event.at, limit), timed=is_timed)
+            found[place] = event.but(at=min(event.at, limit), timed=is_timed)
         limit = min(now, found[place].time)
     return found

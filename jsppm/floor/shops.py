@@ -28,6 +28,8 @@ def shop_of_plan(shop: Shop, plan: Plan) -> Shop:
     Where the shop's file has changed since, the file wins.
     """
     origin, memory = origin_of(shop), plan.memory
+    if origin.result_for is plan:
+        return shop
     has_past = memory.outset or memory.breakdowns or (memory.history and memory.history.events)
     # A shop that was loaded with one plan may be ahead of another, which holds its past.
     may_be_ahead = origin.plan and memory.replanned_at is not None
@@ -35,7 +37,7 @@ def shop_of_plan(shop: Shop, plan: Plan) -> Shop:
         return shop
     with collect_warnings():  # they were given when the plan was made
         today = Account(origin, plan).as_planned().shop
-    return with_origin(today, origin._replace(result=today))
+    return with_origin(today, origin._replace(result=today, result_for=plan))
 
 
 def check(shop: Shop, plan: Plan) -> list[Fault]:

@@ -6,7 +6,7 @@ as its routing counts that, however long the floor takes over it.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
@@ -164,11 +164,11 @@ class Floor:
         """The event with the machine and times of its step, if it was recorded without them."""
         step, machine = self.routing.get(event.identity), event.machine or state.machine
         if step is None or event.processing is not None:
-            return event if event.machine else replace(event, machine=machine)
+            return event if event.machine else event.but(machine=machine)
         first, *others = step.operation.options
         if machine is None and (event.type in UNDER_WAY or not (others or event.counted)):
             machine = first.machine
-        return with_routing(replace(event, machine=machine), step, self._setups_wear)
+        return with_routing(event.but(machine=machine), step, self._setups_wear)
 
     def _left(self, event: Event, step: StepState) -> Ticks | None:
         """The processing that an event says is left, if it says."""

@@ -1,7 +1,6 @@
 """When machines are down and people are away."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from jsppm.model.errors import InputError, suggest
 from jsppm.model.events import Event
@@ -25,9 +24,9 @@ def stops_in(shop: Shop, events: Sequence[Event], now: Number) -> list[Event]:
         elif event.type == "up":
             own = [key for key, stop in stops.items() if stop.machine == event.machine]
             for key in (key for key in own if key == own[-1] or stops[key].until is None):
-                stops[key] = replace(stops[key], until=event.at)
+                stops[key] = stops[key].but(until=event.at)
     found = [
-        replace(stop, until=in_full(max(now, stop.time)) + _outage(shop, machine), assumed=True)
+        stop.but(until=in_full(max(now, stop.time)) + _outage(shop, machine), assumed=True)
         if stop.until is None and (machine := machines[stop.machine or ""])
         else stop
         for stop in stops.values()

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from msgspec import Struct, structs
+
 from jsppm.model.identity import Identity
 from jsppm.model.ticks import Number
 
@@ -28,8 +30,7 @@ WORK = (*UNDER_WAY, "paused", "finished")
 FLOOR, EXPORT, PLAN = "floor", "export", "plan"  # who has sent an event
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Event:
+class Event(Struct, frozen=True, kw_only=True):
     """Times are the shop's numbers. `docs/progress.md` lists the keys of each `type`."""
 
     type: EventType
@@ -69,10 +70,14 @@ class Event:
     assumed: bool = False
 
     # What a reader knows beside. These are not saved.
-    place: str = field(default="", compare=False)  # in its file
-    implies_service: bool = field(default=False, compare=False)  # if the plan has one before it
-    machines: tuple[str, ...] = field(default=(), compare=False)  # it is on one of these
-    earliest: Number | None = field(default=None, compare=False)  # if only its day was given
+    place: str = ""  # in its file
+    implies_service: bool = False  # if the plan has one before it
+    machines: tuple[str, ...] = ()  # it is on one of these
+    earliest: Number | None = None  # if only its day was given
+
+    def but(self, **changes: Any) -> "Event":
+        """The event with some keys changed."""
+        return structs.replace(self, **changes)
 
     @property
     def identity(self) -> Identity:

@@ -70,7 +70,7 @@ def on_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
 
     def recounted(event: Event) -> Event:
         until = None if event.until is None else counted(event.until, True)
-        return replace(event, at=counted(event.time, is_an_end(event)), until=until)
+        return event.but(at=counted(event.time, is_an_end(event)), until=until)
 
     history = memory.history and replace(
         memory.history,

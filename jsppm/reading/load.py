@@ -144,7 +144,7 @@ def with_news(
     if progress is not None:
         with at(name := _name(progress, "progress")):
             reports = _reports(progress, Account(origin), times, reading)
-        placed = (replace(event, place=f"{name}: {event.place}") for event in reports)
+        placed = (event.but(place=f"{name}: {event.place}") for event in reports)
         origin = origin._replace(reports=tuple(placed))
     with at("--now"):
         return origin if now is None else origin._replace(now=times.time(now, "now"))

@@ -153,7 +153,7 @@ def test_work_done_out_of_turn_leaves_the_step_before_it_to_do():
     ],
 )
 def test_stops_become_downtime(events, downtime):
-    events = [replace(one, machine="Mill") for one in events]
+    events = [one.but(machine="Mill") for one in events]
     assert list(shop_today(SHOP, events, 30).machines[1].downtime) == downtime
 
 

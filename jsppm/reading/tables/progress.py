@@ -45,13 +45,14 @@ class State:
     def event(
         self, shop: Shop, times: Timeline, job: str, label: str | None, step: int = 0
     ) -> Event:
-        """The report of this state. `step` is where the shop remembers the date as it was given."""
+        """The report of this state. `step` is 0 for one that has left the export."""
         return Event(
             type=_TYPES[self.status],
             at=None if self.finished is None else times.time(self.finished, "done", job, step),
             earliest=start_of_day(shop, self.finished),
             job=job,
             operation=label,
+            step=step,
             machines=tuple(self.machines),
             left=self.left if self.status in _BEGUN else None,
             share=self.share if self.status in _BEGUN and self.left is None else None,

@@ -212,7 +212,7 @@ class _Reader:
         for machines in (routed, self.machines.names):
             on = [m for m in machines if folded(m) == name]
             if on := on or [m for m in machines if folded(m).startswith(name + " ")]:
-                return replace(event, machines=tuple(on), machine=None if on[1:] else on[0])
+                return event.but(machines=tuple(on), machine=None if on[1:] else on[0])
         fault = f"there is no machine {quoted(machine)}. {suggest(machine, self.machines.names)}"
         if event.type in UNDER_WAY:
             raise InputError(fault)
@@ -228,7 +228,7 @@ class _Reader:
             if is_stale:
                 return
             del self._events[event.identity]
-        self._events[event.identity] = replace(event, id=name)
+        self._events[event.identity] = event.but(id=name)
 
     def _service(self, table: Table, values: Values, row: Row, reader: StateReader) -> None:
         machine, place = text_of(table.cell(row, "machine")), table.place(row)
@@ -238,15 +238,13 @@ class _Reader:
         planned = self._planned_service(table, values, row, name) if self._is_ours else ""
         if state.status == "done":
             self._has_services = True
-            event = replace(
-                state.event(self._shop, self._times, "", None), type="serviced", job=None
-            )
+            event = state.event(self._shop, self._times, "", None).but(type="serviced", job=None)
             content = (
                 content_id(name, state.finished)
                 if state.finished is not None
                 else self._id(table, row, row.number)
             )
-            self._events[planned or content] = replace(event, id=planned or content, machine=name)
+            self._events[planned or content] = event.but(id=planned or content, machine=name)
             return
         self._events[place] = Event(
             type="reopened",
@@ -311,4 +309,4 @@ class _Reader:
             warn(f"More rows of progress match nothing, and are not used: {listed(rest, 200)}.")
         if not found:
             warn("The table of progress is not filled in, so it changes nothing.")
-        return found if self._has_services else [replace(e, implies_service=True) for e in found]
+        return found if self._has_services else [e.but(implies_service=True) for e in found]

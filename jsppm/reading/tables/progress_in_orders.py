@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from jsppm.floor.account import Account
-from jsppm.floor.origin import Origin
+from jsppm.floor.origin import Origin, amended
+from jsppm.floor.routing import Routing
 from jsppm.model.errors import InputError, collect_warnings, listed, note, quoted, warn
 from jsppm.model.events import FLOOR, Event
 from jsppm.model.fields import whole
@@ -52,23 +53,28 @@ def drop_cancelled(table: Table, reader: StateReader) -> list[Event]:
 
 def with_states(shop: Shop, statements: Sequence[Event]) -> Shop:
     """The shop with the steps that are done and running. All else is left to the events."""
+    routing, jobs = Routing(shop), {job.name: [*job.operations] for job in shop.jobs}
+    ended = {event.identity: event for event in statements if event.type == "finished"}
+    if any(before not in ended for key in ended for before in routing.before(key)):
+        _as_reported(shop, statements)  # which refuses them, and names the rows
+    for (name, _), event in ended.items():
+        done = True if event.at is None else event.at
+        jobs[name][event.step - 1] = replace(jobs[name][event.step - 1], done=done)
+    names = {name for name, _ in ended}
+    shop = replace(
+        shop,
+        jobs=[replace(j, operations=jobs[j.name]) if j.name in names else j for j in shop.jobs],
+    )
+    if not (begun := [event for event in statements if event.type != "finished"]):
+        return shop
+    pairs = zip(shop.machines, _as_reported(shop, begun).machines, strict=True)
+    return amended(shop, machines=tuple(replace(m, running=own.running) for m, own in pairs))
+
+
+def _as_reported(shop: Shop, statements: Sequence[Event]) -> Shop:
     with collect_warnings():  # they are given once the earlier plan is known too
-        reports = tuple(replace(event, sender=FLOOR) for event in statements)
-        today = Account(Origin(shop, reports=reports)).as_planned().shop
-    jobs = [
-        job
-        if job is stated
-        else replace(
-            job,
-            operations=[
-                replace(op, done=own.done) if own.is_done else op
-                for op, own in zip(job.operations, stated.operations, strict=True)
-            ],
-        )
-        for job, stated in zip(shop.jobs, today.jobs, strict=True)
-    ]
-    pairs = zip(shop.machines, today.machines, strict=True)
-    return replace(shop, jobs=jobs, machines=[replace(m, running=own.running) for m, own in pairs])
+        reports = tuple(event.but(sender=FLOOR) for event in statements)
+        return Account(Origin(shop, reports=reports)).as_planned().shop
 
 
 def states_in(

@@ -152,8 +152,8 @@ class _Builder:
                 state.machines = [copy for m in state.machines for copy in centres.get(m, [m])]
                 event = state.event(shop, times, *routing.identity(job, step), step)
                 if self._is_exact and len(event.machines) == 1:  # it gives the families itself
-                    event = replace(event, machine=event.machines[0], machines=())
-                stated.append(replace(event, sender=EXPORT))
+                    event = event.but(machine=event.machines[0], machines=())
+                stated.append(event.but(sender=EXPORT))
             shop, self.statements = progress.with_states(shop, stated), [*stated, *self.statements]
         if queues := progress.queues_in(table, self._values, self._reader):
             queues = {centres.get(name, [name])[0]: queue for name, queue in queues.items()}
