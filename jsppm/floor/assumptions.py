@@ -53,7 +53,9 @@ def followed(
             continue
         key = earlier.identities[work]
         step = floor.routing.get(key)
-        is_ready = work.start >= until or all(map(news.is_over, floor.routing.before(key)))
+        is_ready = work.start >= until < work.end or all(
+            map(news.is_over, floor.routing.before(key))
+        )
         is_known = news.is_told(key) or floor.is_done(key) or (step and not open_steps_too)
         if is_ready and not is_known:
             family = step.family if step else plan.memory.families.get(work)

@@ -55,9 +55,10 @@ class Earlier:
         job, label = event.identity
         first = Known(event.step, name_in(label, event.step) if event.step else label)
         known = self._steps[job].get(_mention(event), first)
+        time = None if event.assumed else event.processing  # which is then the plan's
         self._steps[job][_mention(event)] = known._replace(
             machines=(*known.machines, *filter(None, [event.routed_to or event.machine])),
-            times=known.times if event.processing is None else (*known.times, event.processing),
+            times=known.times if time is None else (*known.times, time),
             is_done=known.is_done or event.type == "finished",
         )
 

@@ -109,7 +109,7 @@ class Export:
             return statement.at is not None and all(e.assumed or not e.timed for e in finishes)
         if state or key in self._earlier.planned:
             return True
-        if key[0] in self._known_jobs:
+        if key[0] in self._known_jobs or self._log.of_job(key[0]):
             return False
         # The job has come since the earlier plan, or was done before it.
         if statement.at is not None:
