@@ -88,9 +88,8 @@ class Shop:
         jobs = {job.name: job for job in self.jobs} if places else {}
         for (name, step), machine in places.items():
             operations = [*jobs[name].operations] if name in jobs else []
-            if step <= len(operations) and not (operation := operations[step - 1]).option_on(
-                machine
-            ):
+            operation = operations[step - 1] if step <= len(operations) else None
+            if operation and not operation.option_on(machine):
                 options = *operation.options, replace(operation.options[0], machine=machine)
                 operations[step - 1] = replace(operation, options=options)
                 jobs[name] = replace(jobs[name], operations=operations)

@@ -87,24 +87,15 @@ class Past:
         for name, machine in self._machines.items():
             if (op := machine.running) and name not in self.last:  # it has not got on
                 job, label = routing.identity(op.job, op.step)
-                yield Event(
-                    type="started",
-                    at=self.now,
-                    job=job,
-                    operation=label,
-                    machine=name,
-                    left=op.left,
-                    counted=True,
-                )
+                event = Event(type="started", job=job, operation=label, machine=name)
+                yield event.but(at=self.now, left=op.left, counted=True)
             for turn, work in enumerate(w for w in self._timelines.get(name, ()) if w in kept):
                 if isinstance(work, Service):
                     yield Event(type="serviced", at=work.end, machine=name)
                     continue
-                key = (
-                    ("", f"{name} {turn}")
-                    if work in self._gone
-                    else routing.identity(work.job, work.step)
-                )
+                key = "", f"{name} {turn}"  # of work that has left the shop
+                if work not in self._gone:
+                    key = routing.identity(work.job, work.step)
                 now = self.now if self.running.get(name) is work else None
                 yield self.as_planned.event(work, key, self.families.get(work), now)
 
@@ -193,9 +184,8 @@ class Past:
             if (rule := machine.maintenance) is None:
                 return True
             planned = [s for s in self._timelines[machine.name] if isinstance(s, Service)]
-            return rule.level(planned.index(work) + 1) == rule.level(
-                state.services - rule.count + 1
-            )
+            done = state.services - rule.count
+            return rule.level(planned.index(work) + 1) == rule.level(done + 1)
         if work in self._gone:
             return True
         interval, wear = self.shop.interval(machine), self.as_planned.wear(work)

@@ -352,3 +352,13 @@ def test_a_loaded_shop_may_be_changed_before_it_is_planned(morning, tmp_path):
     shop = jsppm.solve(replace(today, jobs=jobs), keep=morning.plan, **QUICK).memory.shop
     assert (wear(today), wear(shop), to_do(shop)) == ((3 + 6 + 3, 0), (3, 1), "A2 B1 C1 D1")
     assert [job.weight for job in shop.jobs] == [2, 2, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("step", "left"), [("Bend", "A40 Pack"), ("10", "A30 Bend A40 Pack"), ("1", "A40 Pack")]
+)
+def test_a_row_means_a_dropped_step_only_if_it_fits_that_better(tmp_path, step, left):
+    morning, head = Mornings(tmp_path), "job,step,name,machine,processing"
+    rest = "A,30,Bend,M,1 | A,40,Pack,M,1"
+    morning(shop=f"{head} | A,10,Bend,M,1 | {rest}")
+    assert to_do(morning(2, f"A,{step},,done", f"{head} | {rest}")) == left

@@ -7,7 +7,7 @@ from jsppm.floor.account import Account
 from jsppm.floor.reports import service_id
 from jsppm.floor.routing import Routing
 from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
-from jsppm.model.events import UNDER_WAY, WORK, Event, content_id
+from jsppm.model.events import UNDER_WAY, Event, content_id
 from jsppm.model.fields import whole
 from jsppm.model.ticks import exact
 from jsppm.reading import dates
@@ -18,7 +18,7 @@ from jsppm.reading.tables.headers import PROGRESS, heading_of, rank
 from jsppm.reading.tables.machines import meter_advice, meter_hours, wear_in
 from jsppm.reading.tables.names import Names, folded
 from jsppm.reading.tables.progress import ROLES, StateReader
-from jsppm.reading.tables.progress_steps import gone_steps_meant, quantity_of, steps_meant
+from jsppm.reading.tables.progress_steps import StepFinder, quantity_of
 from jsppm.reading.tables.side_tables import SideTables
 from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.unused import warn_of_unused
@@ -91,9 +91,9 @@ class _Reader:
         self._job_names = Names("job", [*self._routing.jobs, *self._earlier.gone])
         self.machines = Names("machine", (machine.name for machine in self._shop.machines))
         self._rules = {machine.name: machine.maintenance for machine in self._shop.machines}
-        self._planned = {
-            (op.job, op.step, op.name or ""): key[1] for op, key in self._earlier.identities.items()
-        }
+        self._finder = StepFinder(
+            self._routing, self._earlier, [*self.machines.names], self._is_ours
+        )
         self._has_meter = {e.machine for e in self._earlier.events if e.serviced_at is not None}
         self._strangers: list[str] = []
         self._events: dict[object, Event] = {}  # in the order of the rows
@@ -142,9 +142,8 @@ class _Reader:
         table.problems.finish()
 
     def _id(self, table: Table, row: Row, *more: object) -> str:
-        return (
-            self._prefix + content_id(*(table.cell(row, role) for role in table.columns), *more)[:8]
-        )
+        cells = (table.cell(row, role) for role in table.columns)
+        return self._prefix + content_id(*cells, *more)[:8]
 
     def _known(self, names: Names, name: str, place: str) -> str | None:
         try:
@@ -161,7 +160,8 @@ class _Reader:
         if (state := reader.of(row, quantity)) is None:
             return
         number, words = (text_of(table.cell(row, role)) for role in ("step", "name"))
-        labels, said = self._labels(known, number, words, machine), [*filter(None, (number, words))]
+        labels = self._finder.labels(known, number, words, machine)
+        said = [*filter(None, (number, words))]
         if not labels:
             which = f"step {quoted(said[0])}" if said else f"step on {quoted(machine)}"
             fix = suggest(" ".join(said), self._routing.labels(known) or self._earlier.gone[known])
@@ -183,41 +183,9 @@ class _Reader:
                 event = state.event(
                     self._shop, self._times, known, label, step.number if step else 0
                 )
-                self._add(self._on(event, machine), self._id(table, row, known, label))
-
-    def _labels(self, name: str, number: str, words: str, machine: str) -> list[str]:
-        """A plan's workbook numbers the steps as that plan does. Some may have left the export."""
-        if (
-            self._is_ours
-            and number.isdecimal()
-            and (label := self._planned.get((name, int(number[:9]), words)))
-        ):
-            return [label]
-        labels, job = self._routing.labels(name), self._routing.jobs.get(name)
-        steps = steps_meant(job, number, words, machine, self._is_ours) if job else []
-        gone = gone_steps_meant(
-            self._earlier, name, "" if self._is_ours and words else number, words
-        )
-        is_named = any(labels[step - 1] in (number, words, f"{number} {words}") for step in steps)
-        if gone and (not steps or ((number or words) and not is_named)):
-            return gone
-        return [labels[step - 1] for step in steps]
-
-    def _on(self, event: Event, machine: str) -> Event:
-        """With the machine that the row names, or those of the work centre that it names."""
-        if not machine or event.type not in WORK:
-            return event
-        step, name = self._routing.get(event.identity), folded(machine)
-        routed = [option.machine for option in step.operation.options] if step else []
-        for machines in (routed, self.machines.names):
-            on = [m for m in machines if folded(m) == name]
-            if on := on or [m for m in machines if folded(m).startswith(name + " ")]:
-                return event.but(machines=tuple(on), machine=None if on[1:] else on[0])
-        fault = f"there is no machine {quoted(machine)}. {suggest(machine, self.machines.names)}"
-        if event.type in UNDER_WAY:
-            raise InputError(fault)
-        warn(f"Progress, {event.place}: {fault} The row is used without it.")
-        return event
+                self._add(
+                    self._finder.on_machine(event, machine), self._id(table, row, known, label)
+                )
 
     def _add(self, event: Event, name: str) -> None:
         """Of two rows about a step the later counts, but work under way never undoes its end."""

@@ -1,29 +1,75 @@
-"""Which step a row of progress is about."""
+"""Which step a row of progress is about, and on which machine."""
 
 import re
 from decimal import Decimal
+from functools import partial
 
 from jsppm.floor.earlier import Earlier
+from jsppm.floor.routing import Routing
+from jsppm.model.errors import InputError, quoted, suggest, warn
+from jsppm.model.events import UNDER_WAY, WORK, Event
 from jsppm.model.job import Job
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, rank
 from jsppm.reading.tables.names import folded
 
 
-def gone_steps_meant(earlier: Earlier, job: str, step: str, name: str) -> list[str]:
-    """The labels of those steps that have left the export. All, if the row names none."""
-    said = {folded(text) for text in (step, name, f"{step} {name}") if text} | {
-        _number(folded(step))
-    }
+class StepFinder:
+    """Finds steps in today's shop, and among those that have left it since the earlier plan."""
 
-    def fits(label: str) -> bool:
-        number, _, words = folded(label).partition(" ")
-        own = {folded(label), _number(number), words if _number(number) else None} - {None, ""}
-        return bool(own & said) and not label.endswith(" (earlier)")
+    def __init__(
+        self, routing: Routing, earlier: Earlier, machines: list[str], is_ours: bool
+    ) -> None:
+        self._routing, self._gone, self._machines = routing, earlier.gone, machines
+        self._is_ours = is_ours  # a plan's workbook, which numbers the steps as that plan does
+        self._planned = {
+            (op.job, str(op.step), op.name or ""): label
+            for op, (_, label) in earlier.identities.items()
+        }
 
-    return [label for label in earlier.gone.get(job, ()) if not (step or name) or fits(label)]
+    def labels(self, name: str, number: str, words: str, machine: str) -> list[str]:
+        """Of the job's steps that a row may mean. All, if it names none."""
+        if self._is_ours and (label := self._planned.get((name, number, words))):
+            return [label]
+        labels, job = self._routing.labels(name), self._routing.jobs.get(name)
+        steps = _steps_meant(job, number, words, machine, self._is_ours) if job else []
+        present, gone = [labels[step - 1] for step in steps], self._gone.get(name, [])
+        if not (number or words):
+            return present or gone
+        fit = partial(_fit, "" if self._is_ours and words else number, words)
+        best = max(map(fit, gone), default=0)
+        if best > max(map(fit, present), default=0):
+            return [label for label in gone if fit(label) == best]
+        return present
+
+    def on_machine(self, event: Event, machine: str) -> Event:
+        """With the machine that the row names, or those of the work centre that it names."""
+        if not machine or event.type not in WORK:
+            return event
+        step, name = self._routing.get(event.identity), folded(machine)
+        routed = [option.machine for option in step.operation.options] if step else []
+        for machines in (routed, self._machines):
+            on = [m for m in machines if folded(m) == name]
+            if on := on or [m for m in machines if folded(m).startswith(name + " ")]:
+                return event.but(machines=tuple(on), machine=None if on[1:] else on[0])
+        fault = f"there is no machine {quoted(machine)}. {suggest(machine, self._machines)}"
+        if event.type in UNDER_WAY:
+            raise InputError(fault)
+        warn(f"Progress, {event.place}: {fault} The row is used without it.")
+        return event
 
 
-def steps_meant(job: Job, step: str, name: str, machine: str, is_ours: bool) -> list[int]:
+def _fit(step: str, name: str, label: str) -> int:
+    """How surely a row means the step with this label: 3 in full, 2 by number, 1 by words, or 0."""
+    first, _, words = folded(label).partition(" ")
+    said, number = {folded(text) for text in (step, name, f"{step} {name}")}, _number(first)
+    if folded(label) in said:
+        return 3
+    if number is None or label.endswith(" (earlier)"):
+        return 0
+    return 2 if number in map(_number, said) else int(bool(words) and words in said)
+
+
+def _steps_meant(job: Job, step: str, name: str, machine: str, is_ours: bool) -> list[int]:
     """A step's full name counts before its number. The machine tells twins apart."""
     steps = dict(enumerate(job.operations, 1))
     exact = [place for place, op in steps.items() if name and folded(op.name or "") == folded(name)]
