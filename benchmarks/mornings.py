@@ -15,30 +15,29 @@ from dataclasses import replace
 from pathlib import Path
 
 import jsppm
-from jsppm import Plan, Running, Shop
-from jsppm.model.open_time import OpenTimes, measured, shown
+from jsppm import Plan, Shop
+from jsppm.floor.followed import AsPlanned
+from jsppm.floor.routing import Routing
+from jsppm.floor.today import shop_today
+from jsppm.model.events import Event
 from jsppm.model.plan import completions
-from jsppm.planning.remaining_shop import with_done
-from jsppm.planning.reported_wear import with_wear
 
 DAY, BREAKDOWN, RUSH = 24, 16, 48
 
 
 def a_day_on(shop: Shop, plan: Plan) -> Shop:
     """As a planner would report it: what is done, and what is running with how much to go."""
-    now, watch, machines = shop.now + DAY, OpenTimes(shop), []
-    for machine in shop.machines:
-        running = None
-        for op in plan.operations:
-            if op.machine == machine.name and op.start < now < op.end:
-                since, end = measured(now, watch.scale), measured(op.end, watch.scale)
-                left = watch.open_time(machine, "run").between(since, end)
-                left = end - since if machine.unattended else left
-                running = Running(op.job, op.step, shown(left, watch.scale))
-        machines.append(replace(machine, running=running, queue=()))
-    done = {(op.job, op.step): op.end for op in plan.operations if op.end <= now}
-    today = replace(shop, machines=machines, jobs=with_done(shop, done), now=now)
-    return with_wear(shop, today, plan, metered=())
+    now, routing, as_planned = shop.now + DAY, Routing(shop), AsPlanned(shop, plan)
+    events = [
+        Event(type="serviced", at=service.end, machine=service.machine)
+        for service in plan.maintenance
+        if service.end <= now
+    ]
+    for op in (op for op in plan.operations if op.start < now):
+        job = routing.jobs[op.job]
+        family = job.family_of(job.operations[op.step - 1])
+        events.append(as_planned.event(op, routing.identity(op.job, op.step), family, now))
+    return shop_today(shop, events, now)
 
 
 def with_rush_orders(today: Shop, shop: Shop) -> Shop:

@@ -1,6 +1,7 @@
 """The folders show the flow of data, and imports run one way."""
 
 import ast
+import pkgutil
 import tomllib
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -68,3 +69,10 @@ def test_every_folder_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     folders = {path.parent.relative_to(ROOT) for path in (ROOT / "jsppm").rglob("*.py")}
     assert {".".join(folder.parts) for folder in folders} <= set(listed)
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "benchmarks").glob("*.py")), ids=lambda p: p.name)
+def test_what_a_benchmark_imports_exists(script):
+    for name in imports(script):
+        if name.startswith("jsppm."):
+            assert pkgutil.resolve_name(name) is not None
