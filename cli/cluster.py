@@ -40,7 +40,7 @@ def connect(address: str) -> Iterator[tuple[Executor, int]]:
         cluster = _Cluster(client, address)
         slots = cluster.slots()
         terminal.say("Note", f"The cluster takes {counted(slots, 'run')} at a time.")
-        threading.Thread(target=cluster.open_times, daemon=True).start()
+        threading.Thread(target=cluster.watch, daemon=True).start()
         try:
             yield cluster, slots
         finally:
@@ -68,7 +68,7 @@ class _Cluster(Executor):
     def slots(self) -> int:
         return sum(self._client.nthreads().values())
 
-    def open_times(self) -> None:
+    def watch(self) -> None:
         """Say when the runs begin to wait, and when they go on."""
         is_waiting = False
         while not self._ended.wait(_LOOK_EVERY):

@@ -7,14 +7,13 @@ from typing import Any
 from jsppm.model.ticks import Number
 
 When = Number | date  # a time as the shop counts it, a day, or a day and time
-Place = tuple[
-    str | int, ...
-]  # such as ("due", job), ("done", job, step) or ("breaks", "crew", name)
+# Such as ("due", job), ("done", job, step) or ("breaks", "crew", name).
+Place = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
 class InputFormats:
-    """No plan depends on this. A date counts only while it still means the shop's own number."""
+    """No solver reads this. A date counts only while it still means the shop's own number."""
 
     unit: str | None = None  # of a shop without a calendar
     dates: dict[Place, date] = field(default_factory=dict)

@@ -57,7 +57,8 @@ class _Insertion:
     ) -> None:
         self._shop, self._translation = shop, Translation(shop, Settings(setups=plan.setups))
         self._problem = problem = self._translation.problem
-        self._board, tasks, ticks = new_timed_solution(problem), shop.tasks, shop.resolution.ticks
+        self._timed_solution = new_timed_solution(problem)
+        tasks, ticks = shop.tasks, shop.resolution.ticks
         self._pending = self._loose(wanted)
         loose = {(tasks[op].job.name, tasks[op].step) for op in np.flatnonzero(self._pending)}
         others = tuple(op for op in plan.operations if (op.job, op.step) not in loose)
@@ -189,8 +190,8 @@ class _Insertion:
             yield self._timed(placed._replace(service=forced))
 
     def _timed(self, solution: Solution) -> _Layout:
-        load(self._problem, self._board, solution)
-        return _Layout(solution, self._board.times[: self._problem.none].copy())
+        load(self._problem, self._timed_solution, solution)
+        return _Layout(solution, self._timed_solution.times[: self._problem.none].copy())
 
     def _ends(self, layout: _Layout) -> np.ndarray:
         return np.maximum.reduceat(layout.times.end, self._problem.jobs.first.astype(np.intp))

@@ -99,9 +99,8 @@ def _paper(
     machines.interval, machines.service = NEVER, 0
     blind = problem._replace(machines=machines, fewest_services=False)
     goal = lower_bound(blind, 0.001)
-    report = partial(
-        scoreboard.report, bound=goal
-    )  # stage 1 may well be below the bound with services
+    # Stage 1 may well be below the bound with services.
+    report = partial(scoreboard.report, bound=goal)
     found = genetic_algorithm(
         blind, goal, scoreboard.budget, settings.threads, settings.seed, first, report
     )
