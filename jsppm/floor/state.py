@@ -115,6 +115,9 @@ class Floor:
         state = self.steps.get(identity, StepState())
         return state.status == "cancelled" or identity[0] in self.cancelled_jobs
 
+    def reported_downtime(self, machine: str) -> list[tuple[Number, Number]]:
+        return [w for stop in self.stops if stop.machine == machine for w in window_of(stop)]
+
     def _take_over_running_work(self) -> None:
         for machine in self.shop.machines:
             if machine.running:
@@ -273,8 +276,8 @@ class Floor:
         """Since the machine was last heard of, without its pauses and stops."""
         machine, start = self._machines[name], self.machines[name].since
         runs_on, hours = kind == "run" and machine.unattended, self._open_times.of(machine, kind)
-        stops = [w for stop in self.stops if stop.machine == name for w in window_of(stop)]
-        edges = [(self.ticks(a), self.ticks(b)) for a, b in (*machine.downtime, *stops)]
+        stops = *machine.downtime, *self.reported_downtime(name)
+        edges = [(self.ticks(a), self.ticks(b)) for a, b in stops]
         total: Ticks = 0
         for since, until in sorted([*edges, (end, end)]):
             if start < (stop := min(since, end)):

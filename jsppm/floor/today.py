@@ -52,7 +52,7 @@ def shop_of(floor: Floor) -> Shop:
     def stated(with_setups: bool) -> Shop:
         return replace(
             shop,
-            machines=[_machine(floor, machine, with_setups) for machine in shop.machines],
+            machines=[_machine(floor, machine, gone, with_setups) for machine in shop.machines],
             crews=[_crew(crew, floor.events) for crew in shop.crews],
             jobs=jobs,
             now=floor.now,
@@ -152,15 +152,14 @@ def _in_turn(operations: list[Operation]) -> list[Operation]:
     return operations
 
 
-def _machine(floor: Floor, machine: Machine, with_setups: bool) -> Machine:
+def _machine(floor: Floor, machine: Machine, gone: set[str], with_setups: bool) -> Machine:
     state, rule, routing = floor.machines[machine.name], machine.maintenance, floor.routing
 
     def waits(identity: Identity) -> bool:
         has_begun = is_running(floor, identity) or (
             with_setups and floor.steps.get(identity, StepState()).status == "setting up"
         )
-        is_gone = all(floor.is_cancelled((identity[0], n)) for n in routing.labels(identity[0]))
-        return not (has_begun or is_gone or is_over(floor, identity))
+        return not (has_begun or identity[0] in gone or is_over(floor, identity))
 
     machine = machine.with_queue([key for key in machine.queue if waits(routing.identity(*key))])
     running = None
@@ -171,7 +170,7 @@ def _machine(floor: Floor, machine: Machine, with_setups: bool) -> Machine:
         elif with_setups and own.status == "setting up" and step.operation.option_on(machine.name):
             left = floor.number(own.setup_left)
             machine = replace(machine, queue=[key, *machine.queue], setup_left=left)
-    stops = [w for stop in floor.stops if stop.machine == machine.name for w in window_of(stop)]
+    stops = floor.reported_downtime(machine.name)
     return replace(
         machine,
         maintenance=rule and replace(rule, age=floor.number(state.age), count=state.services),
