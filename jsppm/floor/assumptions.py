@@ -9,7 +9,7 @@ from jsppm.floor.news import News
 from jsppm.floor.reports import ASSUMED, service_id
 from jsppm.floor.state import Floor
 from jsppm.model.errors import InputError, listed, warn
-from jsppm.model.events import EXPORT, PLAN, Event, History
+from jsppm.model.events import EXPORT, PLAN, Event
 from jsppm.model.plan import Plan, Service, span
 from jsppm.model.ticks import Number
 
@@ -79,7 +79,7 @@ def dropped(
 ) -> Iterator[Event]:
     """Work that has left the export is done, unless it was cancelled or its turn had not come."""
     floor, as_planned = news.floor, AsPlanned(news.floor.shop, plan)
-    routes, waits = defaultdict(list), (plan.memory.history or History()).waits
+    routes = defaultdict(list)
     for planned in plan.operations:
         routes[planned.job].append(planned)
     for job, labels in earlier.gone.items():
@@ -97,11 +97,12 @@ def dropped(
                 later = (earlier.identities[other] for other in routes[job] if other.step > op.step)
                 has_run = op.setup_start < now or any(map(news.is_told, later))
             if has_run:
-                event = as_planned.event(op, key, plan.memory.families.get(op))
+                event = as_planned.end_of_gone_step(op, key)
                 state = floor.steps.get(key)
                 machine = (state and state.status == "running" and state.machine) or op.machine
-                event = event.but(machine=machine, wait=waits.get((job, op.step), 0))
-                yield event.but(sender=EXPORT, implies_service=op.setup_start < now)
+                yield event.but(
+                    machine=machine, sender=EXPORT, implies_service=op.setup_start < now
+                )
 
 
 def _names(cancelled: Event, label: str) -> bool:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from jsppm.model.events import PLAN, Event
+from jsppm.model.events import PLAN, Event, History
 from jsppm.model.identity import Identity
 from jsppm.model.machine import Machine
 from jsppm.model.open_time import OpenTimes, Ticks, shown
@@ -18,6 +18,7 @@ class AsPlanned:
         self._open_times, self._scale = OpenTimes(shop), shop.resolution
         self._machines: dict[str, Machine] = {machine.name: machine for machine in shop.machines}
         self._setups_wear = plan.setups == "merged"
+        self._families, self._waits = plan.memory.families, (plan.memory.history or History()).waits
 
     def wear(self, op: PlannedOperation) -> Ticks:
         setup, processing = self.worked(op)
@@ -60,3 +61,8 @@ class AsPlanned:
         is_setup = op.start >= now
         left = shown(setup if is_setup else processing, self._scale)
         return event.but(type="started", at=now, setup=is_setup, left=left)
+
+    def end_of_gone_step(self, op: PlannedOperation, identity: Identity) -> Event:
+        """A step that has left the export has the family and the wait that the plan remembers."""
+        event = self.event(op, identity, self._families.get(op))
+        return event.but(wait=self._waits.get((op.job, op.step), 0))

@@ -14,7 +14,7 @@ from jsppm.floor.routing import with_routing
 from jsppm.floor.sequence import Line, with_times
 from jsppm.floor.state import Floor
 from jsppm.model.errors import listed, note
-from jsppm.model.events import FLOOR, WORK, Event, History
+from jsppm.model.events import FLOOR, WORK, Event
 from jsppm.model.identity import Identity
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Plan, Setups
@@ -39,10 +39,9 @@ class Recorder:
         self._log, self._news, self._export, self._earlier = log, news, export, earlier
         self._floor, self._plan, self._now, self._setups = news.floor, plan, now, setups
         self._machines = {machine.name: machine for machine in news.floor.shop.machines}
-        self._readings, self._others = (
-            list[Event](),
-            list[Event](),
-        )  # which are on no machine's line
+        self._as_planned = AsPlanned(news.floor.shop, plan) if plan else None
+        self._readings: list[Event] = []
+        self._others: list[Event] = []  # like the readings, they are on no machine's line
         self._routed = {e.identity: e for e in log.events[::-1] if e.processing is not None}
 
     def record(self) -> None:
@@ -75,11 +74,8 @@ class Recorder:
     def _of_gone_step(self, event: Event) -> Event:
         """A step that has left the export is as earlier events or the plan describe it."""
         op, known = self._earlier.planned.get(event.identity), self._routed.get(event.identity)
-        if known is None and op and op.machine in self._machines and self._plan:
-            memory, as_planned = self._plan.memory, AsPlanned(self._floor.shop, self._plan)
-            known = as_planned.event(op, event.identity, memory.families.get(op))
-            waits = (memory.history or History()).waits
-            known = known.but(wait=waits.get((op.job, op.step), 0))
+        if known is None and op and op.machine in self._machines and self._as_planned:
+            known = self._as_planned.end_of_gone_step(op, event.identity)
         if known is None:
             return event
         facts = "processing", "setup_time", "family", "wait"
