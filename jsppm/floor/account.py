@@ -95,7 +95,9 @@ class Account:
         if now is None:
             now = self._last_heard(reports, None if export.has_news else plan, tells=goes_on)
         told = [*corrections, *export.with_reports(reports, now)]
-        news = News(Floor(shop, log.events, history.now, setups))  # without what is now revoked
+        if len(log.events) > len(self._events):  # the news has corrected what was known
+            before = Floor(shop, log.events, history.now, setups)
+        news = News(before)
         for event in chain(told, self._assumed(news, export, plan, now)):
             news.add(event)
         known = len(log.events)
