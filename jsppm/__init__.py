@@ -12,9 +12,10 @@ from jsppm.floor.shops import check
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.errors import InputError, InputWarning, collect_warnings
 from jsppm.model.job import Job, Operation, Option
-from jsppm.model.machine import Changeover, Crew, Machine, Running
+from jsppm.model.machine import Changeover, Machine, Running
 from jsppm.model.maintenance import Level, Maintenance, Repair
 from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.planning.just_in_time import just_in_time
 from jsppm.planning.quote import Offer, Quote, quote

@@ -12,8 +12,9 @@ import cpsat_ref
 import jsppm
 from jsppm import Changeover, Job, Machine, Maintenance, Operation, Option, Shop
 from jsppm.model.calendar import DAYS, Calendar, Shift
-from jsppm.model.machine import Crew, Running
+from jsppm.model.machine import Running
 from jsppm.model.maintenance import Level
+from jsppm.model.resources import Crew
 from jsppm.model.ticks import Recurring
 
 METHODS = ("paper", "search", "exact", "hybrid")

@@ -13,10 +13,11 @@ from jsppm.analysis.routes import Routes
 from jsppm.analysis.workload import Load, Spell, Stage, Workload, spells, stages, working_hours
 from jsppm.model.hours import Hours
 from jsppm.model.job import Job
-from jsppm.model.machine import Crew, Machine
+from jsppm.model.machine import Machine
 from jsppm.model.open_time import Ticks, measured
 from jsppm.model.open_time import shown as as_number
 from jsppm.model.plan import Activity, Plan, Service, completions, span
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.model.wear import Use, uses

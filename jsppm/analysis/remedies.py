@@ -8,7 +8,8 @@ from typing import NamedTuple
 from jsppm.analysis.causes import Cause
 from jsppm.model.calendar import DAY, ROUND_THE_CLOCK, Shift, worked_on
 from jsppm.model.job import Operation
-from jsppm.model.machine import KINDS, Crew, Machine
+from jsppm.model.machine import KINDS, Machine
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 

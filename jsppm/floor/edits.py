@@ -10,8 +10,9 @@ from jsppm.model.errors import InputError, at, quoted, suggest
 from jsppm.model.events import Event, in_effect
 from jsppm.model.identity import labels_of
 from jsppm.model.job import Job, Operation, Option
-from jsppm.model.machine import Changeover, Crew, Machine
+from jsppm.model.machine import Changeover, Machine
 from jsppm.model.maintenance import Level, Maintenance, Repair
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 

@@ -12,8 +12,9 @@ from jsppm.model.errors import InputError
 from jsppm.model.events import Event
 from jsppm.model.identity import Identity
 from jsppm.model.job import Job, Operation, Option
-from jsppm.model.machine import Crew, Machine, Running
+from jsppm.model.machine import Machine, Running
 from jsppm.model.plan import Setups
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 

@@ -1,4 +1,4 @@
-"""Machines, and the crews that set, run and service them."""
+"""Machines, and what is on them now."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
-from jsppm.model.calendar import Shift, days_of
+from jsppm.model.calendar import Shift
 from jsppm.model.errors import InputError, quoted
 from jsppm.model.fields import (
     Window,
@@ -20,6 +20,7 @@ from jsppm.model.fields import (
     windows,
 )
 from jsppm.model.maintenance import Maintenance
+from jsppm.model.resources import put_hours
 from jsppm.model.ticks import Number, exact
 
 Kind = Literal["service", "setup", "run"]  # of activity
@@ -52,23 +53,6 @@ class Running:
         put(self, "job", name_of(self.job, "the running job"))
         put(self, "step", whole(self.step, "the running step", 1))
         put(self, "left", exact(self.left, "left"))
-
-
-@dataclass(frozen=True)
-class Crew:
-    """`size` people who are alike. Their work pauses in `breaks` and outside their `shifts`."""
-
-    name: str
-    size: int = 1
-    _: KW_ONLY
-    breaks: Sequence[Window] = ()
-    shifts: Sequence[Shift] = ()
-    holidays: Sequence[date] = ()
-
-    def __post_init__(self) -> None:
-        put(self, "name", name_of(self.name, "name"))
-        put(self, "size", whole(self.size, "size", 1))
-        _put_hours(self)
 
 
 @dataclass(frozen=True)
@@ -105,7 +89,7 @@ class Machine:
         put(self, "changeovers", all_of(Changeover, self.changeovers, "changeovers"))
         require_unique(((c.before, c.after) for c in self.changeovers), "changeovers are for")
         put(self, "downtime", windows(self.downtime, "downtime"))
-        _put_hours(self)
+        put_hours(self)
         if self.unattended not in (True, False):
             raise InputError(f"unattended is {quoted(self.unattended)}. Give True or False.")
         put(self, "unattended", bool(self.unattended))
@@ -161,9 +145,3 @@ class Machine:
             else:
                 joined.append((start, end))
         return tuple(joined)
-
-
-def _put_hours(owner: Machine | Crew) -> None:
-    put(owner, "breaks", windows(owner.breaks, "breaks"))
-    put(owner, "shifts", all_of(Shift, owner.shifts, "shifts"))
-    put(owner, "holidays", days_of(owner.holidays, "holidays"))

@@ -12,8 +12,9 @@ from jsppm.model.hours import Hours, Roster, edges, hours_of
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job, Operation
 from jsppm.model.limits import MAX_MACHINES, MAX_OPERATIONS
-from jsppm.model.machine import KINDS, Crew, Kind, Machine
+from jsppm.model.machine import KINDS, Kind, Machine
 from jsppm.model.precedence import Task, idle_waits, open_tasks, require_sound_order
+from jsppm.model.resources import Crew
 from jsppm.model.ticks import Number, Scale, exact
 
 Objective = Literal["makespan", "tardiness", "late-jobs"]

@@ -7,8 +7,8 @@ from dataclasses import replace
 from jsppm.floor.origin import amended
 from jsppm.floor.today import shop_today
 from jsppm.model.events import Event
-from jsppm.model.machine import Crew
 from jsppm.model.plan import Activity, Service
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.begun_work import Past

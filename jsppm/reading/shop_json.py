@@ -12,8 +12,9 @@ from jsppm.model.errors import InputError, at
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job, Operation, Option
 from jsppm.model.limits import MAX_OPERATIONS, MAX_OPTIONS
-from jsppm.model.machine import Changeover, Crew, Machine, Running
+from jsppm.model.machine import Changeover, Machine, Running
 from jsppm.model.maintenance import Level, Maintenance, Repair
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.reading import dates
 from jsppm.reading.dates import DateOrder

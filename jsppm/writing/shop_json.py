@@ -7,8 +7,9 @@ from typing import Any
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.input_formats import When
 from jsppm.model.job import Job, Operation
-from jsppm.model.machine import Crew, Machine
+from jsppm.model.machine import Machine
 from jsppm.model.maintenance import Maintenance
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, in_full
 from jsppm.reading import dates

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from jsppm.model.errors import warn
 from jsppm.model.job import Job, Operation
-from jsppm.model.machine import Crew, Machine
+from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import Policy
+from jsppm.model.resources import Crew
 from jsppm.model.shop import Shop
 from jsppm.reading import dates
 from jsppm.reading.tables.machines import POLICY

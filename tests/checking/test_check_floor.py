@@ -11,10 +11,11 @@ from shops import METHODS, solve
 import jsppm
 from jsppm import Changeover, Job, Machine, Maintenance, Operation, PlannedOperation, Service, Shop
 from jsppm.model.calendar import DAYS, Calendar, Shift
-from jsppm.model.machine import Crew, Running
+from jsppm.model.machine import Running
 from jsppm.model.maintenance import Level
 from jsppm.model.memory import Breakdown, Memory, Stamp
 from jsppm.model.plan import assemble
+from jsppm.model.resources import Crew
 from jsppm.model.ticks import Recurring
 from jsppm.model.wear import needless_services, uses
 

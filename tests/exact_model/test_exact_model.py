@@ -19,8 +19,8 @@ from cpsat_ref.model import Model
 from jsppm import Job, Machine, Maintenance, Operation, Shop
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.hours import Hours
-from jsppm.model.machine import Crew
 from jsppm.model.maintenance import Level
+from jsppm.model.resources import Crew
 from jsppm.model.wear import needless_services
 
 

@@ -11,8 +11,9 @@ from shops import OBJECTIVES, SETUPS, magnified, mixed_shop, one_machine
 import jsppm
 from jsppm import Job, Machine, Maintenance, Operation, Option, Shop
 from jsppm.model.calendar import DAYS, Calendar, Shift
-from jsppm.model.machine import Crew, Running
+from jsppm.model.machine import Running
 from jsppm.model.maintenance import Level
+from jsppm.model.resources import Crew
 from jsppm.solving.bounds import lower_bound
 from jsppm.solving.bounds.clocks import Clocks
 from jsppm.solving.encoding import encode

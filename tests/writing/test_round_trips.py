@@ -13,8 +13,8 @@ from table_samples import save
 
 import jsppm
 from jsppm import Changeover, Job, Machine, Maintenance, Operation, Shop
-from jsppm.model.machine import Crew
 from jsppm.model.maintenance import Level
+from jsppm.model.resources import Crew
 from jsppm.writing.shop_json import shop_json
 
 RULES = (

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from jsppm.model.errors import InputError, listed, quoted, warn
-from jsppm.model.machine import Crew, Machine
+from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import EVERY_MACHINE, Layer
+from jsppm.model.resources import Crew
 from jsppm.reading.draft import Draft
 from jsppm.reading.tables.capacity import efficiency_term, expanded
 from jsppm.reading.tables.choices import for_table, set_aside

@@ -9,8 +9,9 @@ from typing import Any
 from jsppm.model.calendar import Shift
 from jsppm.model.errors import InputError, quoted, warn
 from jsppm.model.fields import whole, windows
-from jsppm.model.machine import Changeover, Crew
+from jsppm.model.machine import Changeover
 from jsppm.model.maintenance import Level
+from jsppm.model.resources import Crew
 from jsppm.reading import dates
 from jsppm.reading.tables.capacity import Centres
 from jsppm.reading.tables.choices import for_table
