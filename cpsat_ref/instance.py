@@ -121,7 +121,7 @@ class Instance:
             yield from map(ticks, (job.due or 0, operation.wait))
             yield from (ticks(t) for o in operation.options for t in (o.setup, o.processing))
         for machine in shop.machines:
-            yield ticks(machine.running.left if machine.running else 0)
+            yield from (ticks(entry.left) for entry in machine.under_way)
             yield ticks(machine.setup_left or 0)
             yield from (ticks(changeover.time) for changeover in machine.changeovers)
             yield from (ticks(edge) for stop in machine.stops for edge in stop)
@@ -156,7 +156,7 @@ class Instance:
             if (left := machine.setup_left_of(*key)) is not None:
                 setup = self.ticks(left)
             if machine.running and not resource.queue:
-                setup, processing = 0, self.ticks(machine.running.left)
+                setup, processing = 0, self.ticks(machine.under_way[0].left)
                 task.running, task.release = True, self.now
                 resource.age += processing
             task.modes, task.queued = {where: Mode(setup, processing)}, True

@@ -11,11 +11,11 @@ from jsppm.checking.fault import Fault
 from jsppm.floor.shops import check
 from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.errors import InputError, InputWarning, collect_warnings
-from jsppm.model.job import Job, Operation, Option
+from jsppm.model.job import Job, Operation, Option, Pin
 from jsppm.model.machine import Changeover, Machine, Running
-from jsppm.model.maintenance import Level, Maintenance, Repair
+from jsppm.model.maintenance import Inspection, Level, Maintenance, Repair
 from jsppm.model.plan import Interrupted, Plan, PlannedOperation, Progress, Service
-from jsppm.model.resources import Crew
+from jsppm.model.resources import Crew, Person, Tool
 from jsppm.model.shop import Shop
 from jsppm.planning.just_in_time import just_in_time
 from jsppm.planning.quote import Offer, Quote, quote
@@ -47,6 +47,7 @@ __all__ = [
     "Fit",
     "InputError",
     "InputWarning",
+    "Inspection",
     "Interrupted",
     "Job",
     "Level",
@@ -55,6 +56,8 @@ __all__ = [
     "Offer",
     "Operation",
     "Option",
+    "Person",
+    "Pin",
     "Plan",
     "PlannedOperation",
     "Progress",
@@ -66,6 +69,7 @@ __all__ = [
     "Shop",
     "Simulation",
     "Suggestion",
+    "Tool",
     "bench",
     "check",
     "collect_warnings",

@@ -59,7 +59,7 @@ def graph(shop: Shop, plan: Plan) -> "DiGraph":
         for tail, head in pairwise(line):
             link(tail, head, "machine", lengths[tail] + setups[head])
 
-    tasks, running = shop.tasks, {m.first[0] for m in shop.machines if m.running}
+    tasks, running = shop.tasks, shop.running
     steps = [(task.job.name, task.step) for task in tasks]
     followed = {place for task in tasks for place in task.after}
     for place, release in enumerate(releases(tasks, shop.jobs, scale)):

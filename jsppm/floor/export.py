@@ -30,7 +30,7 @@ def statements_in(shop: Shop) -> Iterator[Event]:
                 earliest=earliest,
             )
     for machine in shop.machines:
-        if op := machine.running:
+        for op in machine.under_way:
             name, label = routing.identity(op.job, op.step)
             yield Event(
                 type="started",

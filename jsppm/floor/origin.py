@@ -101,6 +101,6 @@ def _machine(
         )
         keys["maintenance"] = replace(machine.maintenance, **wear)
     machine = replace(machine, **keys)
-    running = machine.running if machine.running and machine.running.job in jobs else None
+    running = [entry for entry in machine.under_way if entry.job in jobs]
     queue = [key for key in machine.queue if key[0] in jobs]
     return replace(machine.with_queue(queue), running=running)

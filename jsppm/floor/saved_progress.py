@@ -92,7 +92,7 @@ def _events_of(outset: Outset, filed: Shop, plan: Plan) -> Iterator[Event]:
             yield of_step(job, step, name, type="paused", machine=first.machine, share=share)
     yield from (Event(type="cancelled", job=job, at=outset.now) for job in outset.cancelled)
     for machine, (_, actual) in outset.machines.items():
-        if op := actual.running:
+        for op in actual.running:
             name = names.get((op.job, op.step))
             yield of_step(op.job, op.step, name, type="started", machine=machine, left=op.left)
         reading = Event(type="read", at=outset.now, machine=machine, age=actual.age)
@@ -104,17 +104,18 @@ def stated_before(
 ) -> Iterator[Event]:
     """Of the begun work in the shop's file, that which a plan without a history was made with."""
     routing, outset = Routing(filed), plan.memory.outset
-    running = {routing.identity(*m.first[0]): m for m in filed.machines if m.running}
+    running = {routing.identity(*key): pair for key, pair in filed.running.items()}
     for statement in (
         event for event in statements if event.type in ("started", "progressed", "paused")
     ):
-        op, machine = earlier.planned.get(statement.identity), running.get(statement.identity)
-        if machine is None or machine.running is None:
+        op = earlier.planned.get(statement.identity)
+        machine, entry = running.get(statement.identity, (None, None))
+        if machine is None or entry is None:
             is_old = op is not None
         elif outset and machine.name in outset.machines:
-            is_old = outset.machines[machine.name][0].running == machine.running
+            is_old = entry in outset.machines[machine.name][0].running
         else:
-            left = measured(machine.running.left, filed.resolution)
+            left = measured(entry.left, filed.resolution)
             is_old = (
                 op is not None
                 and op.machine == machine.name

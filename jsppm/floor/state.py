@@ -119,12 +119,11 @@ class Floor:
         return [w for stop in self.stops if stop.machine == machine for w in window_of(stop)]
 
     def _take_over_running_work(self) -> None:
-        for machine in self.shop.machines:
-            if machine.running:
-                key = self.routing.identity(*machine.first[0])
-                left, state = self.ticks(machine.running.left), self.machines[machine.name]
-                self.steps[key] = StepState("running", machine.name, left, left, has_progress=True)
-                state.holder, state.since = key, self.ticks(self.shop.now)
+        for step, (machine, entry) in self.shop.running.items():
+            key = self.routing.identity(*step)
+            left, state = self.ticks(entry.left), self.machines[machine.name]
+            self.steps[key] = StepState("running", machine.name, left, left, has_progress=True)
+            state.holder, state.since = key, self.ticks(self.shop.now)
 
     def _work(self, event: Event) -> None:
         key, time = event.identity, self.ticks(event.time)

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
 from jsppm.model.errors import InputError, quoted
-from jsppm.model.fields import all_of, optional_name, put, require_unique, whole
+from jsppm.model.fields import all_of, name_of, optional_name, put, require_unique, whole
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.ticks import Number, Scale, amount, as_decimal, exact, tidy
 
@@ -46,12 +46,54 @@ class Level:
 
 
 @dataclass(frozen=True, slots=True)
+class Inspection:
+    """Work that falls `due` at a fixed time, and again `every` so long if that is given.
+
+    It may begin up to `early` before its date. No operation starts after that date until it is
+    done. It changes neither the machine's age nor its count of services.
+    """
+
+    name: str
+    _: KW_ONLY
+    due: Number
+    duration: Number
+    every: Number | None = None
+    early: Number = 0
+    cost: Number = 0
+    crew: str | None = None
+
+    def __post_init__(self) -> None:
+        put(self, "name", name_of(self.name, "an inspection's name"))
+        put(self, "due", exact(self.due, "an inspection's due", signed=True))
+        put(self, "duration", exact(self.duration, "an inspection's duration"))
+        put(self, "early", exact(self.early, "an inspection's early"))
+        put(self, "cost", amount(self.cost, "an inspection's cost"))
+        put(self, "crew", optional_name(self.crew, "an inspection's crew"))
+        if self.every is not None:
+            put(self, "every", every := exact(self.every, "an inspection's every"))
+            if self.duration >= every:
+                raise InputError(
+                    f"the inspection {self.name!r} takes {self.duration} and falls due every "
+                    f"{every}, which leaves no time to work. Check the units of both."
+                )
+
+    def date(self, nth: int, scale: Scale) -> int | None:
+        """The tick at which it is due for the `nth` time, from 0; None if it is not due again."""
+        if nth and self.every is None:
+            return None
+        return scale.ticks(self.due) + nth * scale.ticks(self.every or 0)
+
+
+@dataclass(frozen=True, slots=True)
 class Maintenance:
     """A service of `duration`, due after `interval` of wear or at a `threshold` of failure.
 
     The failure law is exponential (`mtbf`) or Weibull (`shape`, `scale`). Beside a direct
     `interval` a law serves only reports and simulation. Services are numbered on from `count`,
     which decides their `levels`. With a `crew`, they keep its hours and not the machine's.
+
+    With a `period`, a service is also due that long after the end of the one before, which for the
+    first is `last`. A period may be given without any interval.
     """
 
     _: KW_ONLY
@@ -67,6 +109,8 @@ class Maintenance:
     crew: str | None = None
     count: int = 0
     levels: Sequence[Level] = ()
+    period: Number | None = None
+    last: Number | None = None
 
     def __post_init__(self) -> None:
         put(self, "duration", exact(self.duration, "duration"))
@@ -85,6 +129,14 @@ class Maintenance:
         put(self, "count", whole(self.count, "count", 0))
         put(self, "levels", all_of(Level, self.levels, "levels"))
         require_unique((level.every for level in self.levels), "levels have every")
+        if self.last is not None:
+            put(self, "last", exact(self.last, "last", signed=True))
+        if self.period is not None:
+            put(self, "period", exact(self.period, "period"))
+            if self.period == 0:
+                raise InputError("period is 0, but must be above 0.")
+            if self.last is None:
+                raise InputError("a period counts from the last service. Give its end as last.")
         self._require_one_way()
 
     def level(self, nth: int) -> Level | None:
@@ -103,8 +155,11 @@ class Maintenance:
             raise InputError("mtbf and shape or scale both give the failure law. Keep one of them.")
         if (self.shape is None) != (self.scale is None):
             raise InputError("a Weibull law needs both shape and scale. Add the missing one.")
-        if self.interval is None and (self.threshold is None or self.weibull is None):
-            raise InputError(f"the service interval is missing. Give one of: {_WAYS}.")
+        has_interval = self.interval or (self.threshold and self.weibull)
+        if not has_interval and (self.period is None or self.threshold is not None):
+            raise InputError(
+                f"the service interval is missing. Give one of: {_WAYS}. Or give a period alone."
+            )
 
     @property
     def weibull(self) -> tuple[float, float] | None:
@@ -124,11 +179,10 @@ class Maintenance:
         shape, scale = self.weibull or (1, math.inf)
         return _power(float(age) / scale, shape)
 
-    def interval_on(self, resolution: Scale) -> Number:
-        """The wear allowed between services, rounded down to whole ticks."""
-        if self.interval is not None:
+    def interval_on(self, resolution: Scale) -> Number | None:
+        """The wear allowed between services, rounded down to whole ticks. None if any is."""
+        if self.threshold is None or self.weibull is None:
             return self.interval
-        assert self.weibull is not None and self.threshold is not None
         shape, scale = self.weibull
         age = scale * _power(-math.log1p(-float(self.threshold)), 1 / shape)
         return resolution.number(int(Decimal(min(age, MAX_NUMBER)) * resolution.parts))

@@ -40,13 +40,13 @@ class Condition(NamedTuple):
     age: Number
     services: int
     family: str | None
-    running: Running | None
+    running: tuple[Running, ...]
 
     @classmethod
     def of(cls, machine: Machine) -> "Condition":
         rule = machine.maintenance
         return cls(
-            rule.age if rule else 0, rule.count if rule else 0, machine.family, machine.running
+            rule.age if rule else 0, rule.count if rule else 0, machine.family, machine.under_way
         )
 
 

@@ -2,12 +2,14 @@
 
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
 
-from jsppm.model.activity import PlannedOperation
+from jsppm.model.activity import Activity, PlannedOperation, person_of
 from jsppm.model.hours import Hours
+from jsppm.model.job import Operation
 from jsppm.model.machine import Kind, Machine
+from jsppm.model.resources import Crew, Worker
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, Recurring, Scale
 
@@ -88,20 +90,46 @@ class OpenTimes:
         self.shop, self.scale = shop, shop.resolution
         self._has_shifts = bool(shop.calendar and shop.calendar.on_the_clock)
         self._known: dict[int, OpenTime] = {}  # by identity: the shop keeps its hours
+        self._people = {person.name: person for person in shop.people}
 
-    def of(self, machine: Machine, kind: Kind) -> OpenTime:
-        if not (self._has_shifts or machine.breaks or machine.crew_for(kind)):
+    def of(self, machine: Machine, kind: Kind, activity: Activity | None = None) -> OpenTime:
+        """With the machine's own crew; or given an activity, with the `worker` that it holds."""
+        worker = self.worker(machine, kind, activity) if self.shop.members else None
+        if not (self._has_shifts or machine.breaks or worker):
             return _ALWAYS
-        hours = self.shop.hours(machine, kind)
+        hours = self.shop.hours_with(machine, kind, worker)
         if id(hours) not in self._known:
             self._known[id(hours)] = OpenTime(hours)
         return self._known[id(hours)]
+
+    def crew(self, machine: Machine, kind: Kind, activity: Activity | None = None) -> str | None:
+        """The crew that the service, setup or run of an activity needs."""
+        if isinstance(activity, PlannedOperation):
+            return machine.crew_for(kind, self._with_own_crews.get((activity.job, activity.step)))
+        if activity and activity.inspection:
+            inspection = machine.inspection(activity.inspection)
+            return inspection.crew if inspection else None
+        return machine.crew_for(kind)
+
+    def worker(self, machine: Machine, kind: Kind, activity: Activity | None) -> Worker | None:
+        """Whom that holds: a nameless crew, or the person that the plan names, if there is one."""
+        first, *_ = self.shop.members.get(self.crew(machine, kind, activity) or "", (None,))
+        if isinstance(first, Crew) or activity is None:
+            return first if isinstance(first, Crew) else None
+        person = self._people.get(person_of(activity, kind) or "")
+        is_able = person and (kind == "service" or self.shop.share_hours(machine, person))
+        return person if is_able else None
+
+    @cached_property
+    def _with_own_crews(self) -> dict[tuple[str, int], Operation]:
+        steps = self.shop.steps()
+        return {(job.name, n): op for job, n, op in steps if op.setup_crew or op.run_crew}
 
     def worked(self, machine: Machine, op: PlannedOperation) -> tuple[Ticks, Ticks]:
         """The setup and the processing that an operation's times show, without their pauses."""
         start, end = measured(op.start, self.scale), measured(op.end, self.scale)
         ready = start if op.setup_end is None else measured(op.setup_end, self.scale)
-        setting = self.of(machine, "setup")
-        running = _ALWAYS if machine.unattended else self.of(machine, "run")
+        setting = self.of(machine, "setup", op)
+        running = _ALWAYS if machine.unattended else self.of(machine, "run", op)
         setup = setting.between(measured(op.setup_start, self.scale), ready)
         return setup, running.between(start, end)

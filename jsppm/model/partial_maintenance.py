@@ -28,6 +28,8 @@ class Policy:
     crew: str | None = None
     count: int | None = None
     levels: tuple[Level, ...] | None = None
+    period: Number | None = None
+    last: Number | None = None
 
     @classmethod
     def of(cls, rule: Maintenance | None) -> "Policy":

@@ -10,7 +10,9 @@ from jsppm.model.activity import Activity as Activity
 from jsppm.model.activity import PlannedOperation as PlannedOperation
 from jsppm.model.activity import Service as Service
 from jsppm.model.calendar import Calendar
+from jsppm.model.firm_times import misses
 from jsppm.model.memory import Memory
+from jsppm.model.open_time import shown
 from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, Recurring, Scale, in_full, tidy
 
@@ -19,6 +21,7 @@ Setups = Literal["separable", "attached", "merged"]
 Status = Literal["optimal", "feasible"]
 Phase = Literal["compiling", "searching", "proving", "proven"]
 TIMES = ("setup_start", "setup_end", "start", "end")  # the fields of an activity that are times
+_LABELS = "name", "level", "inspection", "setup_by", "run_by", "by"
 _NO_MEMORY = Memory()
 Work = TypeVar("Work", PlannedOperation, Service)
 
@@ -29,7 +32,11 @@ class Dating(Protocol):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan:
-    """A plan, field for field as in its file. `status` is optimal when it meets `lower_bound`."""
+    """A plan, field for field as in its file.
+
+    `missed` is the total time by which it passes firm times. `lower_bound` holds for plans that
+    miss no more. `status` is optimal when it meets that bound, and no plan can miss less.
+    """
 
     shop: str
     method: str
@@ -46,6 +53,7 @@ class Plan:
     maintenance: tuple[Service, ...]
     late_jobs: Number | None = None  # their summed weight, if that is the objective
     moved: int | None = None  # operations out of their place in the plan that was kept
+    missed: Number = 0
     if TYPE_CHECKING:
         memory: Memory = _NO_MEMORY
     else:
@@ -86,7 +94,7 @@ class Plan:
             }
             record |= {key: getattr(work, key, None) for key in ("job", "step", "machine")}
             # Blank rather than None, since polars guesses a column's type from its first rows.
-            record |= {key: getattr(work, key, None) or "" for key in ("name", "level")}
+            record |= {key: getattr(work, key, None) or "" for key in _LABELS}
             times = times_of(work)
             record |= {key: float(in_full(times.get(key, work.start))) for key in TIMES}
             if date_of:
@@ -174,9 +182,10 @@ def completions(operations: Iterable[PlannedOperation]) -> dict[str, Number]:
     return ends
 
 
-def with_bound(plan: Plan, lower_bound: Number) -> Plan:
-    """The plan with a proven bound, and the status that follows from it."""
-    status: Status = "optimal" if plan.value == lower_bound else "feasible"
+def with_bound(plan: Plan, lower_bound: Number, least_missed: Number = 0) -> Plan:
+    """The plan with what is proven of its objective and firm times, and the status that follows."""
+    is_best = plan.value == lower_bound and plan.missed <= least_missed
+    status: Status = "optimal" if is_best else "feasible"
     return replace(plan, lower_bound=lower_bound, status=status)
 
 
@@ -189,6 +198,7 @@ def assemble(
     setups: Setups,
     objective: Objective,
     lower_bound: Number = 0,
+    least_missed: Number = 0,
     seed: int = 0,
     seconds: float = 0.0,
 ) -> Plan:
@@ -202,13 +212,14 @@ def assemble(
         if (late := scale.ticks(ends[job.name]) - scale.ticks(job.due)) > 0
     }
     late_jobs = weights.number(sum(weight for weight, _ in lateness.values()))
-    counts = Counter(service.machine for service in services)
-    costs = (
+    counts = Counter((service.machine, service.inspection) for service in services)
+    costs = [
         machine.maintenance.service(nth + 1).cost
         for machine in shop.machines
         if machine.maintenance
-        for nth in range(counts[machine.name])
-    )
+        for nth in range(counts[machine.name, None])
+    ]
+    costs += (x.cost * counts[m.name, x.name] for m in shop.machines for x in m.inspections)
     plan = Plan(
         shop=shop.name,
         method=method,
@@ -226,6 +237,7 @@ def assemble(
         operations=tuple(operations),
         maintenance=tuple(services),
         late_jobs=late_jobs if objective == "late-jobs" else None,
+        missed=shown(sum(miss.late for miss in misses(shop, operations)), shop.resolution),
         memory=Memory(
             families=_families(shop, operations),
             late=frozenset(lateness),
@@ -233,7 +245,7 @@ def assemble(
             calendar=shop.calendar,
         ),
     )
-    return with_bound(plan, lower_bound)
+    return with_bound(plan, lower_bound, least_missed)
 
 
 def retimed(
@@ -257,9 +269,9 @@ def retimed(
         shop=shop,
         calendar=shop.calendar,
     )
-    return with_bound(
-        replace(new, moved=plan.moved, memory=memory), min(plan.lower_bound, new.value)
-    )
+    bound = min(plan.lower_bound, new.value) if new.missed <= plan.missed else 0
+    least_missed = plan.missed if plan.status == "optimal" else 0
+    return with_bound(replace(new, moved=plan.moved, memory=memory), bound, least_missed)
 
 
 def with_times(plan: Plan, change: Callable[[Number, bool], Number]) -> Plan:
@@ -298,10 +310,10 @@ def in_ticks(plan: Plan, scale: Scale) -> Plan:
 
 
 def score(plan: Plan) -> tuple[Number, ...]:
-    """What its objective minimises, with the figures that break ties."""
+    """What is minimised, in order: firm times, the objective, and the figures that break ties."""
     if plan.objective == "makespan":
-        return (plan.makespan,)
-    return plan.value, plan.tardiness, plan.makespan
+        return plan.missed, plan.makespan
+    return plan.missed, plan.value, plan.tardiness, plan.makespan
 
 
 def remembering(plan: Plan, **facts: Any) -> Plan:

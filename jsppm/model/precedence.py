@@ -40,7 +40,7 @@ def open_tasks(jobs: Sequence[Job]) -> list[Task]:
 
 
 def releases(tasks: Sequence[Task], jobs: Sequence[Job], scale: Scale) -> list[int]:
-    """By task, the tick before which its job's release and the waits of done steps hold it."""
+    """By task, the tick before which releases and the waits of done steps hold it."""
     by_name = {job.name: job for job in jobs}
     found, current, release = [], None, 0
 
@@ -52,12 +52,18 @@ def releases(tasks: Sequence[Task], jobs: Sequence[Job], scale: Scale) -> list[i
         if job is not current:
             of_parts = [op for name in job.after for op in by_name[name].operations]
             current, release = job, max([scale.ticks(job.release), *waited_out(of_parts)])
+        own = max(release, scale.ticks(operation.release)) if operation.release else release
         if operation.after is None and after and not job.after:
-            found.append(release)
+            found.append(own)
         else:
             before = [job.operations[s - 1] for s in operation.follows(step)]
-            found.append(max([release, *waited_out(before)]))
+            found.append(max([own, *waited_out(before)]))
     return found
+
+
+def lots_between(operation: Operation, source: Machine, target: Machine | None) -> int:
+    """In how many lots an operation on one machine hands its work on to its job's next one."""
+    return 1 if source.shares_work or (target and target.shares_work) else operation.lots
 
 
 def require_sound_order(jobs: Sequence[Job], machines: Sequence[Machine]) -> None:
@@ -71,13 +77,13 @@ def require_sound_order(jobs: Sequence[Job], machines: Sequence[Machine]) -> Non
     if any(job.after for job in jobs):
         _parts_first(jobs)
     _require_known_queues(by_name, machines)
-    running = {machine.first[0] for machine in machines if machine.running}
+    running = {(entry.job, entry.step): m for m in machines for entry in m.under_way}
     is_open = False
     for job in jobs:
         for step, operation in enumerate(job.operations, 1):
             is_open |= operation.done is False
             if operation.done is not False or (running and (job.name, step) in running):
-                _require_done_before(job, step, by_name)
+                _require_done_before(job, step, by_name, running)
     if not is_open:
         names = listed([job.name for job in jobs])
         raise InputError(f"nothing is left to plan: every step of {names} is done. Add a job.")
@@ -158,17 +164,32 @@ def _require_known_queues(jobs: dict[str, Job], machines: Sequence[Machine]) -> 
                 raise InputError(f"{place} that step is done. Take it off the machine.")
             if operations[step - 1].option_on(machine.name) is None:
                 raise InputError(f"{place} that step cannot run there. Take it off the machine.")
+            if (pin := operations[step - 1].pin) and pin.machine not in (None, machine.name):
+                raise InputError(
+                    f"{place} that step is pinned to {pin.machine!r}. Remove the pin, or take it "
+                    "off the machine."
+                )
             if (name, step) in seen:
                 raise InputError(f"{place} it stands on {seen[name, step]!r} already. Keep one.")
             seen[name, step] = machine.name
 
 
-def _require_done_before(job: Job, step: int, jobs: dict[str, Job]) -> None:
+def _require_done_before(
+    job: Job, step: int, jobs: dict[str, Job], running: dict[tuple[str, int], Machine]
+) -> None:
+    """Only a running step that hands its work on in lots may be overtaken."""
     operation = job.operations[step - 1]
     before = [(job, s) for s in operation.follows(step)]
     before += [(jobs[n], s + 1) for n in job.after for s in range(len(jobs[n].operations))]
     for other, number in before:
-        if not other.operations[number - 1].is_done:
+        earlier, source = other.operations[number - 1], running.get((other.name, number))
+        if (
+            source
+            and other is job
+            and lots_between(earlier, source, running.get((job.name, step))) > 1
+        ):
+            continue
+        if not earlier.is_done:
             raise InputError(
                 f"job {job.name!r}, step {step} is {'done' if operation.is_done else 'running'}, "
                 f"but it follows job {other.name!r}, step {number}, which is not done. "
@@ -177,7 +198,7 @@ def _require_done_before(job: Job, step: int, jobs: dict[str, Job]) -> None:
 
 
 def _machines(task: Task) -> list[str]:
-    return [option.machine for option in task.operation.options]
+    return [option.machine for option in task.operation.allowed_options]
 
 
 def _label(task: Task) -> str:

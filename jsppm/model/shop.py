@@ -1,7 +1,8 @@
-"""What goes in: machines, crews and jobs that fit together."""
+"""What goes in: machines, people, tools and jobs that fit together."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Literal, get_args
 
@@ -12,10 +13,11 @@ from jsppm.model.hours import Hours, Roster, edges, hours_of
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job, Operation
 from jsppm.model.limits import MAX_MACHINES, MAX_OPERATIONS
-from jsppm.model.machine import KINDS, Kind, Machine
+from jsppm.model.machine import Kind, Machine, Running
 from jsppm.model.precedence import Task, idle_waits, open_tasks, require_sound_order
-from jsppm.model.resources import Crew
-from jsppm.model.ticks import Number, Scale, exact
+from jsppm.model.references import require_resources
+from jsppm.model.resources import Crew, Person, Tool, Worker
+from jsppm.model.ticks import Number, Recurring, Scale, exact, in_full, rounded_time
 
 Objective = Literal["makespan", "tardiness", "late-jobs"]
 
@@ -36,12 +38,16 @@ class Shop:
     now: Number = 0
     objective: Objective | None = None
     given: InputFormats = field(default_factory=InputFormats, compare=False)
+    people: Sequence[Person] = ()
+    tools: Sequence[Tool] = ()
 
     def __post_init__(self) -> None:
         put(self, "name", str(self.name))
         put(self, "machines", all_of(Machine, self.machines, "machines"))
         put(self, "jobs", all_of(Job, self.jobs, "jobs"))
         put(self, "crews", all_of(Crew, self.crews, "crews"))
+        put(self, "people", all_of(Person, self.people, "people"))
+        put(self, "tools", all_of(Tool, self.tools, "tools"))
         put(self, "now", exact(self.now, "now"))
         if self.objective not in (None, *get_args(Objective)):
             fix = suggest(str(self.objective), get_args(Objective))
@@ -57,12 +63,14 @@ class Shop:
         require_unique((machine.name for machine in self.machines), "machines are named")
         require_unique((job.name for job in self.jobs), "jobs are named")
         require_unique((crew.name for crew in self.crews), "crews are named")
+        require_unique((person.name for person in self.people), "people are named")
+        require_unique((tool.name for tool in self.tools), "tools are named")
         self._require_known_machines()
-        self._require_known_crews()
         self._accept_running_work()
         require_sound_order(self.jobs, self.machines)
         self._settle_calendar()
-        self._require_common_hours()
+        self._require_hours()
+        require_resources(self)
         if idle := list(idle_waits(self.jobs)):
             warn(
                 f"A wait counts only before a later step, and nothing follows {listed(idle)}. "
@@ -85,7 +93,7 @@ class Shop:
 
     def _accept_running_work(self) -> None:
         """A step may be running on a machine that its routing lacks. It gains that option."""
-        places = {machine.first[0]: machine.name for machine in self.machines if machine.running}
+        places = {key: machine.name for key, (machine, _) in self.running.items()}
         jobs = {job.name: job for job in self.jobs} if places else {}
         for (name, step), machine in places.items():
             operations = [*jobs[name].operations] if name in jobs else []
@@ -100,17 +108,13 @@ class Shop:
                     "lacks. It is planned to finish there."
                 )
 
-    def _require_known_crews(self) -> None:
-        for machine in self.machines:
-            for name in map(machine.crew_for, KINDS):
-                if name is not None and name not in self._crews:
-                    fix = suggest(name, self._crews) if self.crews else "Add it to the crews."
-                    raise InputError(f"machine {machine.name!r}: there is no crew {name!r}. {fix}")
-
     def _settle_calendar(self) -> None:
         if not isinstance(self.calendar, Calendar | None):
             raise InputError(f"calendar is {quoted(self.calendar)}, but must be a Calendar.")
-        if self.calendar and not self.calendar.time and any(o.shifts for o in self._owners):
+        needs_clock = any(o.shifts for o in self._owners) or any(
+            machine.unlimited or machine.has_dated_services for machine in self.machines
+        )
+        if self.calendar and not self.calendar.time and needs_clock:
             put(self, "calendar", replace(self.calendar, time="clock"))
         own = [owner.name for owner in self._owners if owner.shifts or owner.holidays]
         if own and not (self.calendar and self.calendar.on_the_clock):
@@ -119,14 +123,11 @@ class Shop:
                 f"the shifts or holidays of {listed(own)} need a calendar in clock time. {fix}."
             )
 
-    def _require_common_hours(self) -> None:
-        """Only shifts can keep a machine or crew shut for good."""
+    def _require_hours(self) -> None:
+        """Only shifts can keep a machine, crew or person shut for good."""
         if self.calendar and self.calendar.on_the_clock:
             for owner in self._owners:
                 self.hours_of(owner)
-            for machine in self.machines:
-                for kind in KINDS:
-                    self.hours(machine, kind)
 
     @property
     def unit(self) -> str | None:
@@ -134,38 +135,73 @@ class Shop:
         return self.calendar.unit if self.calendar else self.given.unit
 
     @cached_property
-    def _crews(self) -> dict[str, Crew]:
-        return {crew.name: crew for crew in self.crews}
+    def members(self) -> dict[str, tuple[Worker, ...]]:
+        """By the name of a crew, its people; or the crew itself, if no person belongs to it."""
+        named: dict[str, list[Worker]] = {}
+        for person in self.people:
+            for crew in person.crews:
+                named.setdefault(crew, []).append(person)
+        nameless: dict[str, tuple[Worker, ...]] = {crew.name: (crew,) for crew in self.crews}
+        return nameless | {crew: tuple(people) for crew, people in named.items()}
 
     @property
-    def _owners(self) -> list[Machine | Crew]:
-        return [*self.machines, *self.crews]
+    def _owners(self) -> list[Machine | Worker]:
+        return [*self.machines, *self.crews, *self.people]
 
     def crew(self, machine: Machine, kind: Kind) -> Crew | None:
-        """Of which one member is held by each such activity of the machine."""
-        name = machine.crew_for(kind)
-        return None if name is None else self._crews[name]
+        """The machine's own crew for such work, if it has one whose members have no names."""
+        first, *_ = self.members.get(machine.crew_for(kind) or "", (None,))
+        return first if isinstance(first, Crew) else None
+
+    def workers(self, machine: Machine, kind: Kind, crew: str) -> list[Worker]:
+        """The `members` of a crew whose hours let them do such work on this machine."""
+        members = self.members[crew]
+        return [one for one in members if kind == "service" or self.share_hours(machine, one)]
+
+    def share_hours(self, machine: Machine, worker: Worker) -> bool:
+        """Whether the two are open together at some time in an ordinary week."""
+        return self._common_hours(machine, worker) is not None
 
     def hours(self, machine: Machine, kind: Kind) -> Hours:
-        """When such an activity of the machine goes on, in ticks of the `resolution`."""
-        if (crew := self.crew(machine, kind)) is None:
-            return self.hours_of(machine)
-        return self.hours_of(crew) if kind == "service" else self.hours_of(machine, crew)
+        """When such work goes on with the machine's own `crew`, in ticks of the `resolution`."""
+        return self.hours_with(machine, kind, self.crew(machine, kind))
 
-    def hours_of(self, *owners: Machine | Crew) -> Hours:
+    def hours_with(self, machine: Machine, kind: Kind, worker: Worker | None) -> Hours:
+        """When such work goes on if it holds this worker. A service keeps their hours alone."""
+        if worker is None:
+            return self.hours_of(machine)
+        return self.hours_of(worker) if kind == "service" else self.hours_of(machine, worker)
+
+    def hours_of(self, *owners: Machine | Worker) -> Hours:
         """When all of these are open, in ticks of the `resolution`."""
-        rosters = frozenset(map(_roster, owners))
-        if rosters not in self._hours:
-            if (hours := hours_of(rosters, self.calendar, self.resolution)) is None:
-                names = " and ".join(f"{type(o).__name__.lower()} {o.name!r}" for o in owners)
-                fault = "are never open together" if owners[1:] else "has only overtime"
-                raise InputError(f"{names} {fault} in an ordinary week. Correct the shifts.")
-            self._hours[rosters] = hours
+        if (hours := self._common_hours(*owners)) is None:
+            names = " and ".join(f"{type(o).__name__.lower()} {o.name!r}" for o in owners)
+            fault = "are never open together" if owners[1:] else "has only overtime"
+            raise InputError(f"{names} {fault} in an ordinary week. Correct the shifts.")
+        return hours
+
+    def _common_hours(self, *owners: Machine | Worker) -> Hours | None:
+        if (rosters := frozenset(map(_roster, owners))) not in self._hours:
+            self._hours[rosters] = hours_of(rosters, self.calendar, self.resolution)
         return self._hours[rosters]
 
     @cached_property
-    def _hours(self) -> dict[frozenset[Roster], Hours]:
+    def _hours(self) -> dict[frozenset[Roster], Hours | None]:
         return {}
+
+    @property
+    def running(self) -> dict[tuple[str, int], tuple[Machine, Running]]:
+        """By job and step, the work that is under way."""
+        return {(x.job, x.step): (m, x) for m in self.machines if m.running for x in m.under_way}
+
+    @cached_property
+    def has_firm_times(self) -> bool:
+        """Whether any job has a deadline, or any step a pinned start or a longest wait."""
+        return any(job.deadline is not None for job in self.jobs) or any(
+            op.max_wait is not None or (op.pin and op.pin.start is not None)
+            for job in self.jobs
+            for op in job.operations
+        )
 
     @cached_property
     def tasks(self) -> list[Task]:
@@ -207,18 +243,26 @@ class Shop:
         yield self.now
         yield from edges(map(_roster, self._owners), self.calendar)
         for machine in self.machines:
-            yield machine.running.left if machine.running else 0
+            yield from (entry.left for entry in machine.under_way)
             yield machine.setup_left or 0
             if rule := machine.maintenance:
                 yield from (rule.duration, rule.age, rule.interval or 0)
+                yield from (rule.period or 0, rule.last or 0)
                 yield from (level.duration for level in rule.levels)
+            for one in machine.inspections:
+                yield from (one.due, one.duration, one.every or 0, one.early)
             yield from (changeover.time for changeover in machine.changeovers)
             yield from (edge for window in machine.downtime for edge in window)
         for job in self.jobs:
-            yield from (job.release, job.due or 0)
+            yield from (job.release, job.due or 0, job.deadline or 0)
             for operation in job.operations:
                 yield operation.wait
                 yield operation.done
+                if operation.release or operation.pin or operation.max_wait:
+                    yield from (operation.release, operation.pinned_start or 0)
+                    yield operation.max_wait or 0
+                if operation.lots > 1:
+                    yield from _lot_times(job, operation)
                 for option in operation.options:
                     yield option.setup
                     yield option.processing
@@ -228,8 +272,21 @@ class Shop:
         return machine.maintenance.interval_on(self.resolution) if machine.maintenance else None
 
     def without_maintenance(self) -> "Shop":
-        return replace(self, machines=[replace(m, maintenance=None) for m in self.machines])
+        machines = [replace(m, maintenance=None, inspections=()) for m in self.machines]
+        return replace(self, machines=machines)
 
 
-def _roster(owner: Machine | Crew) -> Roster:
+def _lot_times(job: Job, operation: Operation) -> Iterator[Number]:
+    """What one lot takes on a step and on those that follow it, as finely as times can go."""
+    for step, other in enumerate(job.operations, 1):
+        if other is operation or any(
+            job.operations[s - 1] is operation for s in other.follows(step)
+        ):
+            for option in other.options:
+                lot = rounded_time(Decimal(in_full(option.processing)) / operation.lots)
+                is_whole_minutes = isinstance(option.processing, Recurring)
+                yield lot if is_whole_minutes else Decimal(lot)
+
+
+def _roster(owner: Machine | Worker) -> Roster:
     return Roster(owner.breaks, owner.shifts, owner.holidays)

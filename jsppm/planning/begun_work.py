@@ -85,7 +85,7 @@ class Past:
         """That the plan was followed. All but what is running counts as done at its planned end."""
         kept, routing = {*self.activities}, Routing(self.shop)
         for name, machine in self._machines.items():
-            if (op := machine.running) and name not in self.last:  # it has not got on
+            for op in machine.under_way if name not in self.last else ():  # it has not got on
                 job, label = routing.identity(op.job, op.step)
                 event = Event(type="started", job=job, operation=label, machine=name)
                 yield event.but(at=self.now, left=op.left, counted=True)

@@ -92,7 +92,7 @@ class TimedPlan:
 
     def _follow_jobs(self) -> None:
         tasks, handovers = self.shop.tasks, list[Arrival]()
-        running = {machine.first[0] for machine in self.shop.machines if machine.running}
+        running = self.shop.running
         for task, release in zip(tasks, releases(tasks, self.shop.jobs, self.scale), strict=True):
             key = task.job.name, task.step
             slot, wait = self.steps[key], task.operation.wait
@@ -112,7 +112,7 @@ class TimedPlan:
 
     @property
     def running(self) -> list[Slot]:
-        return [self.steps[machine.first[0]] for machine in self.shop.machines if machine.running]
+        return [self.steps[key] for key in self.shop.running]
 
     def slots(self) -> dict[int, Slot]:
         """Machine by machine, in order, each under the `id` of its activity."""

@@ -39,6 +39,8 @@ class PlannedEntry(Strict, kw_only=True):
     setup_end: Exact | None = None
     start: Exact
     end: Exact
+    setup_by: str | None = None
+    run_by: str | None = None
     family: str | UnsetType | None = UNSET
     setup_start_at: str | None = None
     setup_end_at: str | None = None
@@ -51,6 +53,8 @@ class ServiceEntry(Strict, kw_only=True):
     start: Exact
     end: Exact
     level: str | None = None
+    by: str | None = None
+    inspection: str | None = None
     start_at: str | None = None
     end_at: str | None = None
 
@@ -73,13 +77,14 @@ class RunningStep(Strict):
     job: str
     step: int
     left: Exact
+    by: str | None = None
 
 
 class ConditionEntry(Strict):
     age: Exact = 0
     count: int = 0
     family: str | None = None
-    running: RunningStep | None = None
+    running: RunningStep | list[RunningStep] | None = None
 
 
 class MachineOutset(Strict):
@@ -153,6 +158,7 @@ class PlanFile(Strict, kw_only=True, omit_defaults=False):
     makespan: Exact
     makespan_at: str | UnsetType = UNSET
     tardiness: Exact = 0
+    missed: Exact = 0
     late_jobs: Exact | UnsetType = UNSET
     late: list[str] | UnsetType = UNSET
     moved: int | UnsetType = UNSET
@@ -173,7 +179,7 @@ class PlanFile(Strict, kw_only=True, omit_defaults=False):
     events: list[EventEntry] | UnsetType = UNSET
 
 
-TOTALS = ("makespan", "tardiness", "lower_bound", "maintenance_cost")
+TOTALS = ("makespan", "tardiness", "missed", "lower_bound", "maintenance_cost")
 
 
 def parse_plan(text: str) -> Plan:
@@ -192,7 +198,14 @@ def parse_plan(text: str) -> Plan:
         moved=None if file.moved is UNSET else file.moved,
         operations=operations,
         maintenance=tuple(
-            Service(s.machine, _number(s.start), _number(s.end), level=s.level)
+            Service(
+                s.machine,
+                _number(s.start),
+                _number(s.end),
+                level=s.level,
+                by=s.by,
+                inspection=s.inspection,
+            )
             for s in file.maintenance
         ),
         memory=_memory(file, operations),
@@ -204,7 +217,14 @@ def _operation(entry: PlannedEntry) -> PlannedOperation:
     times = map(_number, (entry.setup_start, entry.start, entry.end))
     setup_end = None if entry.setup_end == entry.start else _optional(entry.setup_end)
     return PlannedOperation(
-        entry.job, entry.step, entry.machine, *times, setup_end=setup_end, name=entry.name
+        entry.job,
+        entry.step,
+        entry.machine,
+        *times,
+        setup_end=setup_end,
+        name=entry.name,
+        setup_by=entry.setup_by,
+        run_by=entry.run_by,
     )
 
 
@@ -253,8 +273,8 @@ def _history(entry: HistoryEntry, events: list[Event]) -> History:
 
 def _outset(entry: OutsetEntry) -> Outset:
     def condition(given: ConditionEntry) -> Condition:
-        op = given.running
-        running = None if op is None else Running(op.job, op.step, op.left)
+        steps = given.running if isinstance(given.running, list) else filter(None, [given.running])
+        running = tuple(Running(op.job, op.step, op.left, by=op.by) for op in steps)
         return Condition(_time(given.age), given.count, given.family, running)
 
     return Outset(

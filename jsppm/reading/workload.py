@@ -43,7 +43,7 @@ class Workload:
 
 
 def workload(shop: Shop) -> Workload:
-    running = {m.first[0]: (Option(m.name, m.running.left),) for m in shop.machines if m.running}
+    running = {key: (Option(m.name, entry.left),) for key, (m, entry) in shop.running.items()}
     able = {machine.name: 0 for machine in shop.machines}
     own, shared = (dict.fromkeys(able, Decimal(0)) for _ in range(2))
     jobs, count, setup, total = set(), 0, Decimal(0), Decimal(0)

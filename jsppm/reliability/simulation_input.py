@@ -154,7 +154,7 @@ class SimulationInput:
         order = _by_time(pieces, steps_before, previous)
         places = {n: place for place, n in enumerate(order, 1)}
         jobs = {job.name: number for number, job in enumerate(self.jobs)}
-        running = {self._numbers[m.first[0]] for m in self._shop.machines if m.running}
+        running = {self._numbers[key] for key in self._shop.running}
         self.pieces, links = [pieces[n] for n in order], list[int]()
         self.rows = records(len(pieces) + 1, PIECE)
         for n in order:

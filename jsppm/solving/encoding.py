@@ -98,7 +98,7 @@ def _options(shop: Shop, families: list[_Families], merged: bool) -> Records:
             place = machine, families[machine].get(family, UNLISTED_FAMILY), op
             if holder and holder.running and holder.first[0] == (job.name, step):
                 age = ticks(holder.maintenance.age) if holder.maintenance else 0
-                left = ticks(holder.running.left)
+                left = ticks(holder.under_way[0].left)
                 # No changeover follows this family, and a setup that has begun needs none.
                 leaves = place[1] if holder.setup_left is None else AT_START
                 rows.append((left, 0, age + left, machine, leaves, op, True))
@@ -182,7 +182,8 @@ class _Fleet:
         wear, first_stop, first_level = (NEVER, 0, 0), len(self.windows), len(self.levels)
         if rule:
             age = 0 if machine.running else ticks(rule.age)
-            wear = ticks(rule.interval_on(shop.resolution)), ticks(rule.duration), age
+            interval = shop.interval(machine)
+            wear = NEVER if interval is None else ticks(interval), ticks(rule.duration), age
             self.levels += sorted((level.every, ticks(level.duration)) for level in rule.levels)
         stops = ((ticks(start) - self.now, ticks(end) - self.now) for start, end in machine.stops)
         self.windows += [stop for stop in stops if stop[1] > 0]

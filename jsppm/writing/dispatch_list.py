@@ -33,7 +33,7 @@ class DispatchList:
         }
         moves = figures.changes.moved if figures.changes else ()
         self._notes = {(move.new.job, move.new.step): "moved" for move in moves}
-        self._notes |= {m.first[0]: "under way" for m in figures.shop.machines if m.running}
+        self._notes |= dict.fromkeys(figures.shop.running, "under way")
 
     def of(self, machine: MachineFigures) -> Iterator[Line]:
         """Finished work is left out."""

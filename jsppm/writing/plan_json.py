@@ -104,8 +104,8 @@ def _event(event: Event, calendar: Calendar | None) -> EventEntry:
 
 def _outset(outset: Outset, calendar: Calendar | None) -> OutsetEntry:
     def condition(state: Condition) -> ConditionEntry:
-        op = state.running
-        running = None if op is None else RunningStep(op.job, op.step, in_full(op.left))
+        steps = [RunningStep(op.job, op.step, in_full(op.left), op.by) for op in state.running]
+        running = steps if steps[1:] else next(iter(steps), None)
         return ConditionEntry(in_full(state.age), state.services, state.family, running)
 
     return OutsetEntry(

@@ -84,7 +84,7 @@ class _Tables:
             (m.name, *key): place for m in shop.machines for place, key in enumerate(m.queue, 1)
         }
         self._setups = {(m.name, *m.queue[0]): m.setup_left for m in shop.machines if m.queue}
-        self._left = {(m.name, *m.first[0]): m.running.left for m in shop.machines if m.running}
+        self._left = {(m.name, *key): entry.left for key, (m, entry) in shop.running.items()}
 
     def operations(self) -> Page:
         records = [row for job, step, op in self._shop.steps() for row in self._rows(job, step, op)]

@@ -51,7 +51,7 @@ def test_a_setup_that_ends_with_its_shift_is_dated_at_the_close(time, start):
 
 def test_what_a_plan_remembers_reads_back():
     sixth = exact(1 / 6, "time")
-    states = Condition(1, 0, None, None), Condition(sixth, 2, "red", Running("A", 2, sixth))
+    states = Condition(1, 0, None, ()), Condition(sixth, 2, "red", (Running("A", 2, sixth),))
     facts = {
         "families": {OPERATIONS[0]: "red", OPERATIONS[1]: None},
         "withdrawn": (PlannedOperation("B", 1, "Mill", 20, 20, 21),),
