@@ -8,19 +8,24 @@ from fractions import Fraction
 from typing import Any
 
 from jsppm.checking.fault import Fault, fault_of, name_of
-from jsppm.checking.machine import Hold, MachineCheck, Steps
+from jsppm.checking.links import LinkCheck
+from jsppm.checking.machine import MachineCheck, Steps
 from jsppm.model.errors import InputError, listed
-from jsppm.model.job import Job
+from jsppm.model.holds import Hold, Holds
 from jsppm.model.limits import MAX_DECIMALS
 from jsppm.model.matching import partners
 from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
-from jsppm.model.plan import Activity, Plan, PlannedOperation
+from jsppm.model.plan import Activity, Plan
 from jsppm.model.plan_dates import misdated
+from jsppm.model.resources import Crew, Person, Resource, Tool
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, Recurring, Scale, tidy
 
-_Planned = dict[tuple[str, int], PlannedOperation]
-_Arrival = tuple[Ticks, str]  # and its cause
+_SHORTAGES = {
+    Crew: (10, "the crew {} of {} has too much to do at {}: it is needed on {}"),
+    Person: (15, "{0} has too much to do at {2}, and is needed on {3}"),
+    Tool: (16, "the tool {}, of which there are {}, is needed too often at {}: on {}"),
+}
 
 
 def check(shop: Shop, plan: Plan) -> list[Fault]:
@@ -70,19 +75,19 @@ def _faults(shop: Shop, plan: Plan) -> Iterator[Fault]:
     steps = {(job.name, step): (job, operation) for job, step, operation in shop.steps()}
     planned = {(op.job, op.step): op for op in plan.operations}
     yield from _coverage(steps, plan)
-    yield from _arrivals(shop, plan, planned)
-    open_times, timelines, holds = OpenTimes(shop), plan.timelines(withdrawn=True), list[Hold]()
+    open_times, timelines = OpenTimes(shop), plan.timelines(withdrawn=True)
+    links = LinkCheck(open_times, plan, planned)
+    yield from links.faults()
+    holds = [*Holds(open_times).in_timelines(timelines)]
     withdrawn = set[Activity](plan.memory.withdrawn)
     for machine in shop.machines:
         if (timeline := timelines.pop(machine.name, [])) or machine.first:
-            found = MachineCheck(open_times, steps, plan, withdrawn, machine, timeline)
-            yield from found.faults
-            holds += found.holds
+            yield from MachineCheck(open_times, steps, plan, withdrawn, machine, timeline).faults
     for name, timeline in timelines.items():
         if not withdrawn.issuperset(timeline):
             yield Fault(f"the shop has no machine {name}", 1, machine=name)
-    yield from _crews(shop, holds)
-    yield from _totals(shop, plan)
+    yield from _shortages(shop, holds)
+    yield from _totals(shop, plan, links.missed())
 
 
 def as_printed(value: Any) -> Any:
@@ -110,6 +115,8 @@ def _coverage(steps: Steps, plan: Plan) -> Iterator[Fault]:
             yield fault_of(op, 13, f"{name_of(op)} is planned, but it is done already")
         elif step[1].option_on(op.machine) is None:
             yield fault_of(op, 1, f"{name_of(op)} cannot run on machine {op.machine}")
+        elif (pin := step[1].pin) and pin.machine not in (None, op.machine):
+            yield fault_of(op, 14, f"{name_of(op)} is on {op.machine}, but pinned to {pin.machine}")
         seen.add(key)
     for (job, number), (_, operation) in steps.items():
         if (job, number) not in seen and not operation.is_done:
@@ -117,66 +124,26 @@ def _coverage(steps: Steps, plan: Plan) -> Iterator[Fault]:
             yield Fault(f"{job} step {number} is missing from the plan", 1, job, label)
 
 
-def _arrivals(shop: Shop, plan: Plan, planned: _Planned) -> Iterator[Fault]:
-    """Each operation waits for its job's release, for the job's parts, and for earlier steps."""
-    scale, parts = shop.resolution, {name for job in shop.jobs for name in job.after}
-    running = {machine.first[0] for machine in shop.machines if machine.running}
-    complete = {
-        job.name: max(_handovers(job, planned, scale).values(), default=0)
-        for job in shop.jobs
-        if job.name in parts
-    }
-    for job in shop.jobs:
-        handovers = _handovers(job, planned, scale)
-        entry: _Arrival = scale.ticks(job.release), "its release"
-        entry = max([entry, *((complete[name], f"its part {name}") for name in job.after)])
-        for step, operation in enumerate(job.operations, 1):
-            if (op := planned.get((job.name, step))) is None or (job.name, step) in running:
-                continue
-            (arrival, cause), last = entry, 0
-            for before in operation.follows(step):
-                if before in handovers and handovers[before] >= arrival:
-                    arrival, last = handovers[before], before
-            begin = op.start if plan.setups == "separable" else op.setup_start
-            if measured(begin, scale) < arrival:
-                if last:
-                    cause = "the previous step" if last == step - 1 else f"step {last}"
-                    cause += " and its wait" if job.operations[last - 1].wait else ""
-                arrives = f"the job arrives at {shown(arrival, scale)} ({cause})"
-                yield fault_of(op, 1, f"{name_of(op)} starts at {begin}, before {arrives}")
+def _shortages(shop: Shop, holds: list[Hold]) -> Iterator[Fault]:
+    """One fault for each stretch of time in which a crew, a person or a tool is overbooked."""
+    edges: defaultdict[int, list[tuple[Ticks, Ticks, str]]] = defaultdict(list)
+    for resource, share, start, end, _, work in holds:
+        edges[id(resource)] += [(start, share, work.machine), (end, -share, work.machine)]
+    resources: list[Resource] = [*shop.crews, *shop.people, *shop.tools]
+    for resource in resources:
+        busy: Ticks = 0
+        places = Counter[str]()
+        for time, change, machine in sorted(edges[id(resource)]):
+            was_short, busy = busy > resource.size, busy + change
+            places[machine] += 1 if change > 0 else -1
+            if busy > resource.size and not was_short:
+                when, where = shown(time, shop.resolution), listed(list(+places))
+                rule, sentence = _SHORTAGES[type(resource)]
+                sentence = sentence.format(resource.name, resource.size, when, where)
+                yield Fault(sentence, rule, machine=machine, time=when)
 
 
-def _handovers(job: Job, planned: _Planned, scale: Scale) -> dict[int, Ticks]:
-    """By step, when its wait is over, if its end is known."""
-    found: dict[int, Ticks] = {}
-    for step, operation in enumerate(job.operations, 1):
-        wait = scale.ticks(operation.wait) if operation.wait else 0
-        if not isinstance(operation.done, bool):
-            found[step] = scale.ticks(operation.done) + wait
-        elif (op := planned.get((job.name, step))) is not None:
-            found[step] = measured(op.end, scale) + wait
-    return found
-
-
-def _crews(shop: Shop, holds: list[Hold]) -> Iterator[Fault]:
-    """One fault for each stretch of time in which a crew is short of members."""
-    edges: defaultdict[str, list[tuple[Ticks, int, str]]] = defaultdict(list)
-    for crew_name, start, end, machine in holds:
-        edges[crew_name] += [(start, 1, machine), (end, -1, machine)]
-    for crew in shop.crews:
-        busy, places = 0, Counter[str]()
-        for time, change, machine in sorted(edges[crew.name]):
-            busy += change
-            places[machine] += change
-            if not places[machine]:
-                del places[machine]
-            if change > 0 and busy == crew.size + 1:
-                when, where = shown(time, shop.resolution), listed(list(places))
-                sentence = f"the crew {crew.name} of {crew.size} has too much to do at {when}"
-                yield Fault(f"{sentence}: it is needed on {where}", 10, machine=machine, time=when)
-
-
-def _totals(shop: Shop, plan: Plan) -> Iterator[Fault]:
+def _totals(shop: Shop, plan: Plan, missed: Ticks) -> Iterator[Fault]:
     scale, weights = shop.resolution, shop.weight_resolution
     ends: dict[str, Ticks] = {}
     for op in plan.operations:
@@ -187,26 +154,31 @@ def _totals(shop: Shop, plan: Plan) -> Iterator[Fault]:
         if job.due is not None and job.name in ends
         if (late := ends[job.name] - scale.ticks(job.due)) > 0
     ]
-    counts = Counter(service.machine for service in plan.maintenance)
-    costs = (
-        machine.maintenance.service(nth + 1).cost
-        for machine in shop.machines
-        if machine.maintenance
-        for nth in range(counts[machine.name])
+    missed += sum(
+        max(0, ends[job.name] - scale.ticks(job.deadline))
+        for job in shop.jobs
+        if job.deadline is not None and job.name in ends
     )
+    counts, costs = Counter((work.machine, work.inspection) for work in plan.maintenance), []
+    for machine in shop.machines:
+        costs += [one.cost * counts[machine.name, one.name] for one in machine.inspections]
+        if rule := machine.maintenance:
+            costs += [rule.service(nth + 1).cost for nth in range(counts[machine.name, None])]
     totals = {
         "makespan": shown(max(ends.values(), default=0), scale),
         "tardiness": shown(sum(weight * late for weight, late in lateness), scale * weights),
         "maintenance_cost": tidy(sum(costs)),
+        "missed": shown(missed, scale),
     }
     if plan.objective == "late-jobs" or plan.late_jobs is not None:
         totals["late_jobs"] = weights.number(sum(weight for weight, _ in lateness))
     for key, total in totals.items():
         if not _agree(total, said := getattr(plan, key) or 0):
-            yield Fault(f"{key} is {total}, but the plan says {said}", 7)
+            yield Fault(f"{key} is {total}, but the plan says {said}", 14 if key == "missed" else 7)
+    is_met, is_optimal = plan.lower_bound == plan.value, plan.status == "optimal"
     if plan.lower_bound > plan.value:
         yield Fault(f"lower_bound {plan.lower_bound} is above the plan's own {plan.objective}", 7)
-    elif (plan.status == "optimal") != (plan.lower_bound == plan.value):
+    elif is_optimal != is_met and (is_optimal or not missed):  # else less might be missed
         yield Fault(
             f"status {plan.status} does not fit lower_bound {plan.lower_bound} "
             f"and {plan.objective} {plan.value}",

@@ -49,4 +49,6 @@ def as_data(fault: Fault) -> dict[str, Any]:
 def name_of(activity: Activity) -> str:
     if isinstance(activity, PlannedOperation):
         return f"{activity.job} step {activity.step}"
+    if activity.inspection is not None:
+        return f"the inspection {activity.inspection} at {activity.start}"
     return f"the service at {activity.start}"
