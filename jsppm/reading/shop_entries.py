@@ -62,6 +62,18 @@ class MaintenanceEntry(Strict):
     count: int = 0
     levels: list[LevelEntry] = []
     serviced_at: Duration = None
+    period: Duration = None
+    last: TimeOrDate = None
+
+
+class InspectionEntry(Strict, kw_only=True):
+    name: str
+    due: TimeOrDate
+    every: Duration = None
+    early: Duration = 0
+    duration: Duration
+    cost: Exact = 0
+    crew: str | None = None
 
 
 class ChangeoverEntry(Strict):
@@ -80,6 +92,7 @@ class RunningEntry(Strict):
     job: str
     step: int
     left: Duration
+    by: str | None = None
 
 
 class CrewEntry(Strict):
@@ -88,6 +101,19 @@ class CrewEntry(Strict):
     breaks: list[tuple[TimeOrDate, TimeOrDate]] = []
     shifts: list[ShiftEntry] = []
     holidays: list[str] = []
+
+
+class PersonEntry(Strict):
+    name: str
+    crews: list[str] = []
+    breaks: list[tuple[TimeOrDate, TimeOrDate]] = []
+    shifts: list[ShiftEntry] = []
+    holidays: list[str] = []
+
+
+class ToolEntry(Strict):
+    name: str
+    count: int = 1
 
 
 class MachineEntry(Strict):
@@ -102,8 +128,17 @@ class MachineEntry(Strict):
     setup_crew: str | None = None
     run_crew: str | None = None
     family: str | None = None
-    running: RunningEntry | None = None
+    running: RunningEntry | list[RunningEntry] | None = None
     queue: list[QueuedEntry] = []
+    machines_per_person: int = 1
+    unlimited: bool = False
+    capacity: Exact | None = None
+    inspections: list[InspectionEntry] = []
+
+
+class PinEntry(Strict):
+    machine: str | None = None
+    start: TimeOrDate = None
 
 
 class OptionEntry(Strict):
@@ -122,12 +157,21 @@ class OperationEntry(Strict):
     family: str | None = None
     after: list[int] | None = None
     done: Done = False
+    release: TimeOrDate = 0
+    pin: PinEntry | None = None
+    max_wait: Duration = None
+    setup_crew: str | None = None
+    run_crew: str | None = None
+    tools: list[str] = []
+    size: Exact = 1
+    lots: int = 1
 
 
 class JobEntry(Strict, kw_only=True):
     name: str
     release: TimeOrDate = 0
     due: TimeOrDate = None
+    deadline: TimeOrDate = None
     weight: Exact = 1
     family: str | None = None
     after: list[str] = []
@@ -143,5 +187,7 @@ class ShopFile(Strict, kw_only=True):
     calendar: CalendarEntry | None = None
     now: TimeOrDate = 0
     crews: list[CrewEntry] = []
+    people: list[PersonEntry] = []
+    tools: list[ToolEntry] = []
     machines: list[MachineEntry]
     jobs: list[JobEntry]

@@ -16,11 +16,13 @@ from jsppm.reading import dates
 from jsppm.reading.dates import DateOrder
 
 LENGTHS = SECONDS | {"days": DAY}  # in seconds
+_DAYS = {"w": 7, "week": 7, "weeks": 7, "mo": 30, "month": 30, "months": 30}
+_SIGNED = "due", "deadline", "done", "last"  # times that may lie before time 0
 _UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), "minutes"),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hours"),
-    **dict.fromkeys(("d", "day", "days"), "days"),
+    **dict.fromkeys(("d", "day", "days", *_DAYS), "days"),
 }
 _AMOUNT = r"(?:\d{1,30}(?:\.\d{0,30})?|\.\d{1,30})"
 _NUMBER = re.compile(rf"[-+]?{_AMOUNT}(e[-+]?\d\d?)?", re.ASCII)
@@ -29,7 +31,10 @@ _CLOCK = re.compile(r"(\d{1,12}) ?[:h] ?([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
 def parts_of(text: str) -> list[tuple[Decimal, str]]:
-    """The amounts and units of a duration such as `90min`, `1d 6h` or `1:30`; else none."""
+    """The amounts and units of a duration such as `90min`, `1d 6h` or `1:30`; else none.
+
+    Weeks and months, as in `2w` and `3mo`, come as 7 and 30 days each.
+    """
     text = text.strip().lower()
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
     if match := _CLOCK.fullmatch(text):
@@ -37,7 +42,10 @@ def parts_of(text: str) -> list[tuple[Decimal, str]]:
         return [(sign * Decimal(n), unit) for n, unit in zip(match.groups("0"), units, strict=True)]
     if len(text) > 80 or _PART.sub("", text):
         return []
-    return [(sign * Decimal(amount), _UNITS[unit]) for amount, unit in _PART.findall(text)]
+    return [
+        (sign * Decimal(amount) * _DAYS.get(unit, 1), _UNITS[unit])
+        for amount, unit in _PART.findall(text)
+    ]
 
 
 @dataclass(frozen=True)
@@ -100,18 +108,21 @@ class Timeline:
             if not (_NUMBER.fullmatch(text.lower()) or parts_of(text)):
                 with at(what):
                     return dates.parse_date(text, self.date_order)
-        return self.duration(value, what, signed=what in ("due", "done"))
+        return self.duration(value, what, signed=what in _SIGNED)
 
     def time(self, value: object, *place: str | int) -> Number:
-        """The moment at a place, whose first word is `release`, `due`, `done` or `now`."""
+        """The moment at a place, whose first word is its key, such as `release` or `due`."""
         if not isinstance(when := self.when(value, str(place[0])), date):
             return when
         self.given.dates[place] = when
         return self.number(when, place)
 
+    def optional(self, value: object, *place: str | int) -> Number | None:
+        return None if value is None else self.time(value, *place)
+
     def number(self, day: date, place: Place) -> Number:
         """Work that is due or done on a bare day is so at its end; other times at its start."""
-        if place[0] in ("due", "done"):
+        if place[0] in _SIGNED:
             return dates.working_time(day, self.calendar, end_of_day=True)
         return dates.release_time(day, self.calendar)
 

@@ -9,7 +9,7 @@ from jsppm.model.input_formats import When
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import Machine
 from jsppm.model.maintenance import Maintenance
-from jsppm.model.resources import Crew
+from jsppm.model.resources import Worker
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, in_full
 from jsppm.reading import dates
@@ -18,17 +18,21 @@ from jsppm.reading.shop_entries import (
     CalendarEntry,
     ChangeoverEntry,
     CrewEntry,
+    InspectionEntry,
     JobEntry,
     LevelEntry,
     MachineEntry,
     MaintenanceEntry,
     OperationEntry,
     OptionEntry,
+    PersonEntry,
+    PinEntry,
     QueuedEntry,
     RepairEntry,
     RunningEntry,
     ShiftEntry,
     ShopFile,
+    ToolEntry,
 )
 from jsppm.reading.times import Timeline
 from jsppm.writing.documents import dump
@@ -46,6 +50,10 @@ def shop_json(shop: Shop) -> bytes:
             calendar=_calendar(shop.calendar) if shop.calendar else None,
             now=_when(times.as_given(shop.now, "now")),
             crews=[CrewEntry(c.name, c.size, **_hours(c, "crew", times)) for c in shop.crews],
+            people=[
+                PersonEntry(p.name, [*p.crews], **_hours(p, "person", times)) for p in shop.people
+            ],
+            tools=[ToolEntry(tool.name, tool.count) for tool in shop.tools],
             machines=[_machine(machine, times) for machine in shop.machines],
             jobs=[_job(job, times) for job in shop.jobs],
         )
@@ -54,6 +62,10 @@ def shop_json(shop: Shop) -> bytes:
 
 def _when(when: When) -> Number | str:
     return dates.written(when) if isinstance(when, date) else in_full(when)
+
+
+def _moment(time: Number | None, times: Timeline, *place: str | int) -> Number | str | None:
+    return None if time is None else _when(times.as_given(time, *place))
 
 
 def _days(days: Sequence[date]) -> list[str]:
@@ -76,12 +88,14 @@ def _calendar(calendar: Calendar) -> CalendarEntry:
     )
 
 
-def _windows(owner: Machine | Crew, key: str, kind: str, times: Timeline) -> list[tuple[Any, Any]]:
+def _windows(
+    owner: Machine | Worker, key: str, kind: str, times: Timeline
+) -> list[tuple[Any, Any]]:
     given = times.windows_as_given(getattr(owner, key), key, kind, owner.name)
     return [(_when(start), _when(end)) for start, end in given]
 
 
-def _hours(owner: Machine | Crew, kind: str, times: Timeline) -> dict[str, Any]:
+def _hours(owner: Machine | Worker, kind: str, times: Timeline) -> dict[str, Any]:
     return {
         "breaks": _windows(owner, "breaks", kind, times),
         "shifts": _shifts(owner.shifts),
@@ -90,10 +104,11 @@ def _hours(owner: Machine | Crew, kind: str, times: Timeline) -> dict[str, Any]:
 
 
 def _machine(machine: Machine, times: Timeline) -> MachineEntry:
-    on, rule = machine.running, machine.maintenance
+    running = [RunningEntry(on.job, on.step, in_full(on.left), on.by) for on in machine.under_way]
+    rule = machine.maintenance
     return MachineEntry(
         machine.name,
-        _maintenance(rule, times.given.serviced_at.get(machine.name)) if rule else None,
+        _maintenance(rule, machine.name, times) if rule else None,
         [ChangeoverEntry(c.before, c.after, in_full(c.time)) for c in machine.changeovers],
         _windows(machine, "downtime", "machine", times),
         **_hours(machine, "machine", times),
@@ -101,19 +116,38 @@ def _machine(machine: Machine, times: Timeline) -> MachineEntry:
         setup_crew=machine.setup_crew,
         run_crew=machine.run_crew,
         family=machine.family,
-        running=RunningEntry(on.job, on.step, in_full(on.left)) if on else None,
+        running=running if running[1:] else next(iter(running), None),
         queue=[
             QueuedEntry(*key, (left := machine.setup_left_of(*key)) and in_full(left))
             for key in machine.queue
         ],
+        machines_per_person=machine.machines_per_person,
+        unlimited=machine.unlimited,
+        capacity=machine.capacity,
+        inspections=[
+            InspectionEntry(
+                name=one.name,
+                due=_moment(one.due, times, "due", machine.name, one.name),
+                every=one.every and in_full(one.every),
+                early=in_full(one.early),
+                duration=in_full(one.duration),
+                cost=one.cost,
+                crew=one.crew,
+            )
+            for one in machine.inspections
+        ],
     )
 
 
-def _maintenance(rule: Maintenance, serviced_at: Number | None) -> MaintenanceEntry:
+def _maintenance(rule: Maintenance, machine: str, times: Timeline) -> MaintenanceEntry:
+    serviced_at = times.given.serviced_at.get(machine)
     keys: dict[str, Any] = {
         key: getattr(rule, key, serviced_at) for key in MaintenanceEntry.__struct_fields__
     }
-    keys |= {key: in_full(keys[key]) for key in ("duration", "interval", "age", "serviced_at")}
+    keys |= {
+        key: in_full(keys[key]) for key in ("duration", "interval", "age", "serviced_at", "period")
+    }
+    keys["last"] = _moment(rule.last, times, "last", machine)
     entry = MaintenanceEntry(**keys)
     if rule.repair:
         entry.repair = RepairEntry(in_full(rule.repair.duration), rule.repair.cost)
@@ -128,7 +162,8 @@ def _job(job: Job, times: Timeline) -> JobEntry:
     return JobEntry(
         name=job.name,
         release=_when(times.as_given(job.release, "release", job.name)),
-        due=None if job.due is None else _when(times.as_given(job.due, "due", job.name)),
+        due=_moment(job.due, times, "due", job.name),
+        deadline=_moment(job.deadline, times, "deadline", job.name),
         weight=job.weight,
         family=job.family,
         after=[*job.after],
@@ -138,7 +173,7 @@ def _job(job: Job, times: Timeline) -> JobEntry:
 
 
 def _operation(operation: Operation, job: Job, step: int, times: Timeline) -> OperationEntry:
-    done = operation.done
+    done, pin = operation.done, operation.pin
     entry = OperationEntry(
         name=operation.name,
         wait=in_full(operation.wait),
@@ -147,6 +182,16 @@ def _operation(operation: Operation, job: Job, step: int, times: Timeline) -> Op
         done=done
         if isinstance(done, bool)
         else _when(times.as_given(done, "done", job.name, step)),
+        release=operation.release and _moment(operation.release, times, "release", job.name, step),
+        pin=PinEntry(pin.machine, _moment(pin.start, times, "pin", job.name, step))
+        if pin
+        else None,
+        max_wait=operation.max_wait and in_full(operation.max_wait),
+        setup_crew=operation.setup_crew,
+        run_crew=operation.run_crew,
+        tools=[*operation.tools],
+        size=operation.size,
+        lots=operation.lots,
     )
     options = [
         OptionEntry(o.machine, in_full(o.processing), in_full(o.setup)) for o in operation.options
