@@ -6,7 +6,6 @@ from itertools import chain
 import numpy as np
 
 from jsppm.model.errors import InputError
-from jsppm.model.hours import Hours
 from jsppm.model.limits import MAX_CHANGEOVER_CELLS, MAX_TICKS
 from jsppm.model.machine import KINDS, Machine
 from jsppm.model.plan import Setups
@@ -26,16 +25,15 @@ from jsppm.solving.arrays import (
     STEP,
     TIME,
     UNLISTED_FAMILY,
-    WINDOW,
     Integers,
     Problem,
     Records,
     records,
     to_records,
 )
+from jsppm.solving.windows import ALWAYS, Windows
 
 _Families = dict[str | None, int]
-_ALWAYS: tuple[int, ...] = 0, 0, 0, 0, 0
 
 
 def encode(
@@ -54,7 +52,7 @@ def encode(
         options,
         jobs,
         machines,
-        to_records(fleet.windows, WINDOW),
+        fleet.windows.records(),
         _changeovers(shop, families, machines),
         to_records(fleet.levels, LEVEL),
         fleet.crews,
@@ -164,9 +162,8 @@ class _Fleet:
     def __init__(self, shop: Shop) -> None:
         self._shop, self._ticks = shop, shop.resolution.ticks
         self.now, self._cells = self._ticks(shop.now), 0
-        self.windows: list[tuple[int, int]] = []
+        self.windows = Windows(shop)
         self.levels: list[tuple[int, int]] = []
-        self._hours: dict[int, tuple[int, ...]] = {}
         served = Counter(name for m in shop.machines for name in set(map(m.crew_for, KINDS)))
         scarce = [crew for crew in shop.crews if crew.size < served[crew.name]]
         self._crews: dict[str | None, int] = {crew.name: n for n, crew in enumerate(scarce)}
@@ -176,17 +173,15 @@ class _Fleet:
 
     def add(self, machine: Machine, families: _Families) -> tuple[object, ...]:
         shop, ticks, rule = self._shop, self._ticks, machine.maintenance
-        hours = [_ALWAYS] * 3
+        hours = [ALWAYS] * 3
         if shop.crews or machine.breaks or shop.calendar:
-            hours = [self._hours_row(shop.hours(machine, kind)) for kind in KINDS]
-        wear, first_stop, first_level = (NEVER, 0, 0), len(self.windows), len(self.levels)
+            hours = [self.windows.hours(shop.hours(machine, kind)) for kind in KINDS]
+        wear, first_level = (NEVER, 0, 0), len(self.levels)
         if rule:
             age = 0 if machine.running else ticks(rule.age)
             interval = shop.interval(machine)
             wear = NEVER if interval is None else ticks(interval), ticks(rule.duration), age
             self.levels += sorted((level.every, ticks(level.duration)) for level in rule.levels)
-        stops = ((ticks(start) - self.now, ticks(end) - self.now) for start, end in machine.stops)
-        self.windows += [stop for stop in stops if stop[1] > 0]
         matrix, side = self._cells, UNLISTED_FAMILY + len(families) if machine.changeovers else 0
         self._cells += side * side
         if self._cells > MAX_CHANGEOVER_CELLS:
@@ -195,20 +190,10 @@ class _Fleet:
                 "families. Group the products into fewer families."
             )
         return (
-            *(*wear, matrix, side, first_stop, len(self.windows), first_level, len(self.levels)),
+            *(*wear, matrix, side, *self.windows.stops(machine), first_level, len(self.levels)),
             *(self._crews.get(machine.crew_for(kind), NO_CREW) for kind in KINDS),
-            *(machine.unattended, hours[1:] != [_ALWAYS] * 2, rule.count if rule else 0, *hours),
+            *(machine.unattended, hours[1:] != [ALWAYS] * 2, rule.count if rule else 0, *hours),
         )
-
-    def _hours_row(self, hours: Hours) -> tuple[int, ...]:
-        if not hours.pauses:
-            return _ALWAYS
-        if id(hours) not in self._hours:  # the shop keeps one object for all that work alike
-            first, weekly = len(self.windows), hours.pauses[len(hours.pauses) - hours.repeating :]
-            self.windows += [(start - self.now, end - self.now) for start, end in hours.pauses]
-            end, worked = len(self.windows), hours.week - sum(b - a for a, b in weekly)
-            self._hours[id(hours)] = first, end - hours.repeating, end, hours.week, worked
-        return self._hours[id(hours)]
 
 
 def _changeovers(shop: Shop, families: list[_Families], machines: Records) -> Integers:
