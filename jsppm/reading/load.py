@@ -97,16 +97,20 @@ def routed(choices: Choices, has_progress: bool) -> Choices:
 def as_filed(source: Source, choices: Choices) -> Draft:
     """Maintenance comes from the shop, then the table of machines, then the flags."""
     reading, name = choices.reading(), _name(source, "the table")
+    if choices.machines is not None:
+        from jsppm.reading.tables.load import load_sheets
+        from jsppm.reading.tables.machines import needs_clock_time
+        from jsppm.reading.tables.machines_file import machines_sheet, with_machines
+
+        with at(place := _name(choices.machines, "machines")):
+            machines = machines_sheet(load_sheets(choices.machines, reading.encoding), reading)
+            reading = replace(reading, needs_clock=needs_clock_time(machines, reading))
     with at(name), gc_paused():
         draft = _draft(source, reading)
     layers = []
     if choices.machines is not None:
-        from jsppm.reading.tables.load import load_sheets
-        from jsppm.reading.tables.machines_file import with_machines
-
-        with at(place := _name(choices.machines, "machines")):
-            sheets = load_sheets(choices.machines, reading.encoding)
-            draft, layer = with_machines(draft, sheets, place, reading)
+        with at(place):
+            draft, layer = with_machines(draft, machines, place, reading)
         layers.append(layer)
     layers.insert(0, {m: (f"{name}, {place}", p) for m, (place, p) in draft.policies.items()})
     if (flags := choices.policy(Timeline.of(draft.shop))).given:
@@ -173,8 +177,8 @@ def _without_lone_costs(layers: list[Layer]) -> Layer:
 
 
 def _machines_meant(flags: Policy, shop: Shop, layers: list[Layer]) -> list[str]:
-    """All; but flags that give no interval or law only amend the machines that have a rule."""
-    names = [machine.name for machine in shop.machines]
+    """All but outside work. Flags without an interval or law only amend machines with a rule."""
+    names = [machine.name for machine in shop.machines if not machine.unlimited]
     if flags.given.keys() & {"interval", "mtbf", "shape", "scale"}:
         return names
     ruled = {machine.name for machine in shop.machines if machine.maintenance}

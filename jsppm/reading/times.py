@@ -17,7 +17,7 @@ from jsppm.reading.dates import DateOrder
 
 LENGTHS = SECONDS | {"days": DAY}  # in seconds
 _DAYS = {"w": 7, "week": 7, "weeks": 7, "mo": 30, "month": 30, "months": 30}
-_SIGNED = "due", "deadline", "done", "last"  # times that may lie before time 0
+SIGNED = "due", "deadline", "done", "last"  # times that may lie before time 0
 _UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), "minutes"),
@@ -108,7 +108,7 @@ class Timeline:
             if not (_NUMBER.fullmatch(text.lower()) or parts_of(text)):
                 with at(what):
                     return dates.parse_date(text, self.date_order)
-        return self.duration(value, what, signed=what in _SIGNED)
+        return self.duration(value, what, signed=what in SIGNED)
 
     def time(self, value: object, *place: str | int) -> Number:
         """The moment at a place, whose first word is its key, such as `release` or `due`."""
@@ -122,7 +122,7 @@ class Timeline:
 
     def number(self, day: date, place: Place) -> Number:
         """Work that is due or done on a bare day is so at its end; other times at its start."""
-        if place[0] in _SIGNED:
+        if place[0] in SIGNED:
             return dates.working_time(day, self.calendar, end_of_day=True)
         return dates.release_time(day, self.calendar)
 

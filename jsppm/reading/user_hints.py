@@ -23,6 +23,7 @@ class Reading:
     start: datetime | None = None
     shifts: Sequence[Shift] = ()
     holidays: Sequence[date] = ()
+    needs_clock: bool = False  # another table of the shop makes clock time the default
 
     def __post_init__(self) -> None:
         choices = {
@@ -46,6 +47,7 @@ class Reading:
             own,
             start=self.start or own.start,
             unit=self.unit or own.unit,
+            time=own.time or ("clock" if self.needs_clock else None),
             shifts=self.shifts or own.shifts,
             holidays=[*own.holidays, *self.holidays],
         )

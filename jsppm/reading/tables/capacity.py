@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from jsppm.model.errors import InputError, listed, note, quoted
-from jsppm.model.job import Job, Operation, Option
+from jsppm.model.job import Job, Operation, Option, Pin
 from jsppm.model.limits import MAX_MACHINES, MAX_OPTIONS
 from jsppm.model.machine import Machine
 from jsppm.model.ticks import Number, in_full
@@ -42,6 +42,11 @@ def expanded(
         if machine.name not in groups
         for place, copy in enumerate(centres.get(machine.name, [machine.name]))
     ]
+    if dated := [quoted(m.name) for m in machines if m.name in groups and m.has_dated_services]:
+        raise InputError(
+            f"{listed(dated)} would become a group, and so lose its services by date. List the "
+            "group's machines in the shop itself, each with its own dates."
+        )
     centres |= groups
     if not (centres or speeds):
         return found, jobs, centres
@@ -58,10 +63,11 @@ def expanded(
         ]
 
     def widened(operation: Operation) -> Operation:
-        own = (c for o in operation.options for c in choices(o.machine, o.processing, o.setup))
-        return replace(
-            operation, options=tuple({option.machine: option for option in own}.values())
-        )
+        options, pin = operation.options, operation.pin
+        if pin and pin.machine in centres:  # any machine of the centre meets the pin
+            options, pin = operation.allowed_options, Pin(start=pin.start)
+        own = {c.machine: c for o in options for c in choices(o.machine, o.processing, o.setup)}
+        return replace(operation, options=tuple(own.values()), pin=pin)
 
     return (
         found,

@@ -75,7 +75,7 @@ def _holds_units(table: Table, row: Row, required: Sequence[str]) -> bool:
     """Whether a row has no figures and no machine, but units."""
     if any(not isinstance(cell, str) or re.search(r"(?<![/\d])\d", cell) for cell in row.cells):
         return False
-    if key_of(str(table.cell(row, "machine"))) or key_of(str(table.cell(row, "crew"))):
+    if any(key_of(str(table.cell(row, role))) for role in ("machine", "crew", "person", "tool")):
         return False
     has_unit = any(heading_of(f"({cell})").measure.unit for cell in row.cells)
     is_keyless = not key_of(str(table.cell(row, "job")))

@@ -146,6 +146,7 @@ TABLES = {
     for kind in (
         *("operations", "machines", "changeovers", "downtime", "progress"),
         *("crews", "shifts", "breaks", "holidays", "levels"),
+        *("people", "tools", "inspections"),
     )
 }
 OPERATIONS, MACHINES, PROGRESS = TABLES["operations"], TABLES["machines"], TABLES["progress"]

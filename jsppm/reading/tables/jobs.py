@@ -1,6 +1,6 @@
 """The table of operations, a row each, as jobs."""
 
-from datetime import date, datetime, time
+from datetime import date
 from decimal import Decimal
 from functools import cache
 from itertools import pairwise
@@ -9,7 +9,7 @@ from operator import itemgetter
 from jsppm.model.errors import InputError, note, quoted
 from jsppm.model.input_formats import When
 from jsppm.model.job import Job, Operation
-from jsppm.model.ticks import Number, amount, exact
+from jsppm.model.ticks import Number, amount
 from jsppm.model.words import counted
 from jsppm.reading.tables import info, links
 from jsppm.reading.tables.grid import Cell, Row, text_of
@@ -17,7 +17,7 @@ from jsppm.reading.tables.names import Names, rows_by_job
 from jsppm.reading.tables.options import OptionsReader
 from jsppm.reading.tables.steps import Step, StepsReader
 from jsppm.reading.tables.table import Table
-from jsppm.reading.tables.values import Values, is_dated, unit_in, unless_a_date
+from jsppm.reading.tables.values import Values, is_dated
 from jsppm.reading.times import Timeline
 
 
@@ -48,7 +48,7 @@ class JobsReader:
 
     def jobs(self) -> list[Job]:
         table, jobs = self._table, []
-        for role in ("release", "due") if self._times.calendar is None else ():
+        for role in ("release", "due", "deadline") if self._times.calendar is None else ():
             self._require_numbers(role)
         after = links.link(table, self.steps)
         for name, steps in self.steps.items():
@@ -93,6 +93,7 @@ class JobsReader:
                     )
                 )
         release, due = self._time(rows, "release", name), self._time(rows, "due", name)
+        deadline = self._time(rows, "deadline", name)
         weight = table.agreed(rows, "weight", lambda cell: amount(self._count(cell), "weight"))
         if len(operations) == len(steps):
             with table.at(rows[0]):
@@ -101,6 +102,7 @@ class JobsReader:
                     operations,
                     release=release or 0,
                     due=due,
+                    deadline=deadline,
                     weight=1 if weight is None else weight,
                     family=family,
                     after=after,
@@ -158,13 +160,6 @@ class JobsReader:
         return value
 
     def _moment(self, cell: Cell, role: str) -> tuple[When, Number]:
-        """As it is given, and as the shop counts it. A due date at midnight means that day."""
-        calendar = self._times.calendar
-        when = self._values.when(cell, role)
-        if calendar and not isinstance(when, date) and not unit_in(cell):
-            when = unless_a_date(when, role, calendar)
-        if not isinstance(when, date):
-            return when, exact(when, role, signed=role == "due")
-        if role == "due" and isinstance(when, datetime) and when.time() == time(0):
-            when = when if "24:00" in str(cell) else when.date()
-        return when, self._times.number(when, (role,))
+        """As it is given, and as the shop counts it."""
+        when = self._values.given_moment(cell, role, role)
+        return when, self._times.number(when, (role,)) if isinstance(when, date) else when

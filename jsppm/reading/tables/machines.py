@@ -1,16 +1,20 @@
 """The table of machines: their maintenance, their number and speed, and their crews."""
 
 from collections.abc import Container
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from jsppm.model.errors import InputError, Setting, quoted, warn
+from jsppm.model.errors import InputError, Setting, at, quoted, warn
 from jsppm.model.fields import whole
+from jsppm.model.input_formats import When
+from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.ticks import Number, exact, in_full
 from jsppm.reading import dates
+from jsppm.reading.tables.choices import for_table
+from jsppm.reading.tables.finding import peek
 from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
 from jsppm.reading.tables.headers import MACHINES
 from jsppm.reading.tables.lengths import efficiency_reader
@@ -18,6 +22,9 @@ from jsppm.reading.tables.side_tables import SideTables, name_in
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.unused import warn_of_unused
 from jsppm.reading.tables.values import Values, is_dated, is_duration, is_yes
+from jsppm.reading.tables.vocabulary import key_of, words
+from jsppm.reading.times import Timeline
+from jsppm.reading.user_hints import Reading
 
 # By role, the field of a policy.
 POLICY = {
@@ -25,6 +32,7 @@ POLICY = {
     **{role: role for role in ("cost", "age", "repair_duration", "repair_cost")},
     "service_crew": "crew",
     "services": "count",
+    "period": "period",
 }
 _TIMES = ("interval", "mtbf", "scale", "duration", "age", "repair_duration")
 
@@ -38,6 +46,26 @@ class MachineRow:
     efficiency: Decimal | None = None
     group: str | None = None
     serviced_at: Number | None = None
+    last: When | None = None  # the end of the last service, as it is given
+
+    def policy_of(self, machine: str, times: Timeline) -> Policy:
+        """The maintenance of one of the row's machines. `times` remembers how it was given."""
+        if self.serviced_at is not None:
+            times.given.serviced_at[machine] = self.serviced_at
+        with at(self.place):
+            return replace(self.policy, last=times.optional(self.last, "last", machine))
+
+
+def needs_clock_time(sheet: Sheet, reading: Reading) -> bool:
+    """Whether a table of machines has outside work or services by date.
+
+    These decide what every date means, so this is asked before any date is read.
+    """
+    table = peek(sheet, MACHINES, for_table("machines", sheet, MACHINES, reading.columns))
+    if table is None:
+        return False
+    marks = {key_of(str(cell)) for cell in table.cells(table.columns.get("unlimited"))}
+    return bool(marks & words("yes") or table.cells(table.columns.get("period")))
 
 
 def read_machines(
@@ -51,24 +79,31 @@ def read_machines(
     efficiency, found = efficiency_reader(table, values), dict[str, MachineRow]()
     for row in table.rows:
         policy, serviced_at = _policy(table, values, row)
-        fields = {
+        fields: dict[str, Any] = {
             "setup_crew": table.read(row, "setup_crew", text_of),
             "run_crew": table.read(row, "run_crew", text_of),
             "family": table.read(row, "set_up_for", text_of),
             "unattended": table.read(row, "unattended", is_yes),
+            "unlimited": table.read(row, "unlimited", is_yes),
+            "capacity": table.read(row, "capacity", values.count),
+            "machines_per_person": table.read(row, "machines_per_person", values.count),
             "shifts": table.read(row, "shifts", lambda cell: dates.parse_shifts(text_of(cell))),
         }
+        fields = {key: value for key, value in fields.items() if value is not None}
+        with table.at(row):
+            Machine("any", **fields)  # for its errors, while the row is known
         with table.at(row, "machine"):
             if (name := name_in(table, row, "machine")) in found:
                 raise InputError(f"{quoted(name)} is also in {found[name].place}. Keep one row.")
             found[name] = MachineRow(
                 sheet.place(row.number),
                 policy,
-                {key: value for key, value in fields.items() if value is not None},
+                fields,
                 table.read(row, "count", lambda c: whole(values.count(c), "the count", 1)) or 1,
                 table.read(row, "efficiency", efficiency),
                 table.read(row, "group", text_of),
                 serviced_at,
+                table.read(row, "last", lambda cell: values.given_moment(cell, "last", "last")),
             )
     table.problems.finish()
     return found
@@ -102,6 +137,8 @@ def _policy(table: Table, values: Values, row: Row) -> tuple[Policy, Number | No
     def read(cell: Cell, role: str) -> object:
         if role == "service_crew":
             return text_of(cell)
+        if role == "period":
+            return values.period(cell, role)
         if role.endswith("cost") and isinstance(cell, str):
             cell = cell.strip("$€£¥ ")
         return values.duration(cell, role) if role in _TIMES else values.number(cell)

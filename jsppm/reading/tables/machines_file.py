@@ -1,9 +1,10 @@
 """A table of machines, laid over a shop that is already read."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 
-from jsppm.model.errors import InputError, listed, quoted, warn
+from jsppm.model.errors import InputError, at, listed, quoted, warn
+from jsppm.model.job import Job
 from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import EVERY_MACHINE, Layer
 from jsppm.model.resources import Crew
@@ -20,30 +21,32 @@ from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
 
+def machines_sheet(sheets: list[Sheet], reading: Reading) -> Sheet:
+    """The one of a file's sheets that holds the machines."""
+    named = [sheet for sheet in sheets if kind_of(sheet.name) == "machines"]
+    sheets = [set_aside(sheet, reading.columns) for sheet in named or sheets]
+    chosen = for_table("machines", sheets[0], MACHINES, reading.columns) if sheets else {}
+    return choose_sheet(sheets, MACHINES, chosen, None)
+
+
 def with_machines(
-    draft: Draft, sheets: list[Sheet], source: object, reading: Reading
+    draft: Draft, sheet: Sheet, source: object, reading: Reading
 ) -> tuple[Draft, Layer]:
     """The draft with the machines that the table gives, and its maintenance as a layer apart."""
     shop, tables = draft.shop, SideTables(reading, Timeline.of(draft.shop))
-    sheets = [set_aside(s, reading.columns) for s in sheets if kind_of(s.name) == "machines"] or [
-        set_aside(s, reading.columns) for s in sheets
-    ]
-    chosen = for_table("machines", sheets[0], MACHINES, reading.columns) if sheets else {}
     names = [machine.name for machine in shop.machines]
-    typed = read_machines(choose_sheet(sheets, MACHINES, chosen, None), tables, {*names}, False)
+    typed = read_machines(sheet, tables, {*names}, False)
     if all(row == MachineRow(row.place) for row in typed.values()):
         raise InputError("no row gives any maintenance. Add columns such as interval and duration.")
     rows = _matched(typed, names, draft, source)
-    machines = [replace(m, **rows[m.name].fields) if m.name in rows else m for m in shop.machines]
+    machines = [_amended(m, rows[m.name]) if m.name in rows else m for m in shop.machines]
     machines += [Machine(name, **rows[name].fields) for name in rows if name not in {*names}]
     machines, jobs, centres = expanded(machines, shop.jobs, rows)
     layer: Layer = {}
     for name, row in rows.items():
         for copy in centres.get(name, [name]):
-            layer[copy] = f"{source}, {row.place}", row.policy
-            if row.serviced_at is not None:
-                tables.times.given.serviced_at[copy] = row.serviced_at
-    crews = with_crews(shop.crews, machines, layer, bool(shop.crews))
+            layer[copy] = f"{source}, {row.place}", row.policy_of(copy, tables.times)
+    crews = [*shop.crews] if shop.members else implied_crews(machines, (), layer)
     amended = replace(
         draft,
         shop=replace(shop, machines=machines, jobs=jobs, crews=crews, given=tables.times.given),
@@ -56,12 +59,18 @@ def with_machines(
     return amended, layer
 
 
+def _amended(machine: Machine, row: MachineRow) -> Machine:
+    with at(f"{row.place}: machine {machine.name!r}"):
+        return replace(machine, **row.fields)
+
+
 def _matched(
     typed: dict[str, MachineRow], machines: list[str], draft: Draft, source: object
 ) -> dict[str, MachineRow]:
     """By the shop's own names. A member of a group that the shop uses is a new machine."""
     names, strangers = Names("machine", [*machines, *draft.centres]), []
-    rows = dict.fromkeys(machines, typed.pop(EVERY_MACHINE)) if EVERY_MACHINE in typed else {}
+    own = [machine.name for machine in draft.shop.machines if not machine.unlimited]
+    rows = dict.fromkeys(own, typed.pop(EVERY_MACHINE)) if EVERY_MACHINE in typed else {}
     for name, row in typed.items():
         try:
             known = name if row.group in names.names else names.known(name)
@@ -75,14 +84,16 @@ def _matched(
     return rows
 
 
-def with_crews(
-    crews: Sequence[Crew], machines: Sequence[Machine], policies: Layer, are_listed: bool
+def implied_crews(
+    machines: Sequence[Machine], jobs: Sequence[Job], policies: Layer, staffed: Container[str] = ()
 ) -> list[Crew]:
-    """Unless the crews `are_listed` somewhere, each that a machine names is one person."""
+    """Where no table lists the crews, each that is named is one person, unless it is `staffed`."""
     named = [name for machine in machines for name in (machine.setup_crew, machine.run_crew)]
     named += [policy.crew for _, policy in policies.values()]
-    if are_listed or not (new := [*dict.fromkeys(filter(None, named))]):
-        return [*crews]
+    named += [one.crew for machine in machines for one in machine.inspections]
+    named += [c for job in jobs for op in job.operations for c in (op.setup_crew, op.run_crew) if c]
+    if not (new := [name for name in dict.fromkeys(named) if name and name not in staffed]):
+        return []
     warn(
         f"Each of {listed([*map(quoted, new)])} is taken to be one person. Add a sheet Crews if "
         "not."

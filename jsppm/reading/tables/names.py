@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from functools import cache
 
 from jsppm.model.errors import InputError, quoted, suggest, warn
-from jsppm.reading.tables.grid import Cell, Row, Verbatim, text_of
+from jsppm.reading.tables.grid import VERBATIM, Cell, Row, Verbatim, text_cell, text_of
 from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.vocabulary import key_of, words
 
 _MARKS = str.maketrans("’‘–—", "''--")
 
@@ -74,6 +75,15 @@ class MachineNames(Names):
             warn(f"{quoted(text)} is taken as one machine. Put ; between alternatives.")
             parts = [text]
         return list(dict.fromkeys(map(self.add, parts)))
+
+
+def names_in(cell: Cell) -> list[str]:
+    """The names that a cell lists with ; or a comma between them. `none` is no name."""
+    if isinstance(cell, Verbatim):
+        return [cell.text]
+    parts = re.findall(rf"{VERBATIM.pattern}|[^;,\s][^;,\n]*", text_of(cell))
+    cells = [text_cell(part) for part in parts]
+    return [str(c) for c in cells if isinstance(c, Verbatim) or key_of(c) not in words("none")]
 
 
 def rows_by_job(table: Table) -> dict[str, list[Row]]:

@@ -2,17 +2,40 @@
 
 import re
 
-from jsppm.model.errors import Setting, listed, note, warn
+from jsppm.model.errors import Setting, listed, note, quoted, warn
+from jsppm.reading.tables.choices import for_table
+from jsppm.reading.tables.columns import Chosen, has_table
 from jsppm.reading.tables.finding import peek
 from jsppm.reading.tables.grid import Sheet
 from jsppm.reading.tables.headers import (
     MACHINES,
     PROGRESS,
+    TABLES,
     kind_of,
 )
 from jsppm.reading.tables.names import folded
 from jsppm.reading.tables.progress import ROLES
 from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.vocabulary import key_of
+
+_MARKED = ("people", "tools", "inspections")
+
+
+def marked_sheets(sheets: list[Sheet], columns: Chosen) -> dict[str, Sheet]:
+    """The sheets of people, tools and inspections, by kind.
+
+    Many workbooks have sheets of these names for other ends, so the headers must fit too.
+    """
+    found: dict[str, Sheet] = {}
+    for sheet in sheets:
+        if (kind := key_of(sheet.name or "")) in _MARKED and sheet.rows and sheets[1:]:
+            roles = TABLES[kind]
+            if has_table(sheet, roles, for_table(kind, sheet, roles, columns)):
+                found.setdefault(kind, sheet)
+            else:
+                titles = [quoted(r.names.split(",")[0]) for r in roles.values() if r.required]
+                note(f"{sheet.title} is read only if it has the columns {listed(titles)}.")
+    return found
 
 
 def side_sheets(sheets: list[Sheet], spent: list[Sheet], operations: Table) -> dict[str, Sheet]:

@@ -14,6 +14,7 @@ from jsppm.model.input_formats import InputFormats
 from jsppm.model.job import Job
 from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import Layer, Policy
+from jsppm.model.resources import Tool
 from jsppm.model.shop import Shop
 from jsppm.reading.draft import Draft
 from jsppm.reading.tables import progress_in_orders as progress
@@ -30,15 +31,16 @@ from jsppm.reading.tables.headers import (
 from jsppm.reading.tables.jobs import JobsReader
 from jsppm.reading.tables.layouts.recognising import operations_in
 from jsppm.reading.tables.lengths import Lengths
-from jsppm.reading.tables.machines import MachineRow, read_machines
-from jsppm.reading.tables.machines_file import with_crews
+from jsppm.reading.tables.machines import MachineRow, needs_clock_time, read_machines
+from jsppm.reading.tables.machines_file import implied_crews
 from jsppm.reading.tables.measures import TIMES, Measures
 from jsppm.reading.tables.names import MachineNames, Names
 from jsppm.reading.tables.options import OptionsReader
 from jsppm.reading.tables.progress import StateReader
 from jsppm.reading.tables.schedules import SHOP, Schedules
-from jsppm.reading.tables.sheet_kinds import side_sheets
+from jsppm.reading.tables.sheet_kinds import marked_sheets, side_sheets
 from jsppm.reading.tables.side_tables import SideTables
+from jsppm.reading.tables.step_rules import StepRules, with_hands
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.unused import warn_of_unused
 from jsppm.reading.tables.values import Values
@@ -46,21 +48,25 @@ from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
 _PROGRESS = "finished", "made", "remaining", "left", "setup_left"
-_FIGURES = (*TIMES, "quantity", "release", "due", "weight", *_PROGRESS)
+_RULES = "deadline", "step_release", "pinned_start", "max_wait", "size", "lots"
+_FIGURES = (*TIMES, "quantity", "release", "due", "weight", *_PROGRESS, *_RULES)
 
 
 def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
     require_known(reading.columns)
     sheets = [set_aside(sheet, reading.columns) for sheet in sheets]
+    marked = marked_sheets(sheets, reading.columns)
+    sheets = [sheet for sheet in sheets if sheet not in marked.values()]
     table, layout, spent = operations_in(sheets, reading.columns, reading.sheet)
     if not table.rows:
         table.complain(table.header, None, "no rows follow the header. Add one per operation.")
         table.problems.finish()
     _release_misfits(table)
-    builder = _Builder(table, side_sheets(sheets, spent, table), reading)
+    builder = _Builder(table, side_sheets(sheets, spent, table) | marked, reading)
     builder.read_setting()
     builder.read_jobs()
     builder.read_machines()
+    builder.read_step_rules()
     shop = builder.with_progress(builder.shop(name))
     tables = [one.use() for one in (table, *builder.tables.opened)]
     statements = tuple(builder.statements) or None
@@ -92,8 +98,10 @@ class _Builder:
         )
         sheet = sheets.get("machines")
         self._rows = read_machines(sheet, tables, {*self._typed}) if sheet else {}
-        self._schedules = Schedules(sheets, tables)
+        self._schedules = Schedules(sheets, tables, self._is_exact)
         self._schedules.read_shop_hours()
+        if self._schedules.has_inspections or (sheet and needs_clock_time(sheet, reading)):
+            reading = replace(reading, needs_clock=True)
         filed = settings.calendar_of(own, reading, unit)
         tables.times = replace(
             tables.times, calendar=_calendar(filed, self._schedules, self._rows, reading)
@@ -119,11 +127,27 @@ class _Builder:
         machines, self._jobs, self.centres = expanded(machines, self._jobs, rows)
         known = Names("machine", [*names, *(machine.name for machine in machines)])
         schedules.read_rest(known, self.centres, self._families.read)
-        self.policies = _policies(rows, self.centres, schedules, self.tables.times.given)
+        self.policies = _policies(rows, self.centres, schedules, self.tables.times)
         self._machines = [_scheduled(machine, schedules, self._families) for machine in machines]
 
+    def read_step_rules(self) -> None:
+        tools = self._schedules.read_tools()
+        names = None if tools is None else [tool.name for tool in tools]
+        rules = StepRules(self._table, self._values, self._machines, names)
+        self._jobs = rules.added_to(self._jobs, self._reader)
+        self._tools = tools or [*map(Tool, rules.tools.names)]
+        if tools is None and self._tools:
+            warn(
+                f"The shop is taken to have one each of {listed([*map(quoted, rules.tools.names)])}"
+                ". Add a sheet Tools if not."
+            )
+
     def shop(self, name: str) -> Shop:
-        about, times, crews = self._about, self.tables.times, self._schedules.made_crews()
+        about, times, people = self._about, self.tables.times, self._schedules.made_people()
+        crews = self._schedules.made_crews()
+        if "crews" not in self._sheets:
+            staffed = {crew for person in people for crew in person.crews}
+            crews = implied_crews(self._machines, self._jobs, self.policies, staffed)
         with at(self._sheets["shop"].title) if about["now"] else nullcontext():
             now = times.time(next(iter(about["now"]), 0), "now")
         shop = Shop(
@@ -131,7 +155,9 @@ class _Builder:
             self._jobs,
             name=next(iter(about["name"]), name),
             calendar=times.calendar,
-            crews=with_crews(crews, self._machines, self.policies, "crews" in self._sheets),
+            crews=crews,
+            people=people,
+            tools=self._tools,
             now=now,
             objective=next(iter(about["objective"]), None),
             given=times.given,
@@ -159,7 +185,7 @@ class _Builder:
             queues = {centres.get(name, [name])[0]: queue for name, queue in queues.items()}
             machines = [replace(m, **queues.get(m.name, {})) for m in shop.machines]
             shop = replace(shop, machines=machines)
-        return shop
+        return with_hands(shop, table, self._reader)
 
     def formula(self) -> str:
         return self._lengths.formula() + efficiency_term(self._rows)
@@ -224,13 +250,12 @@ def _with_counts(
 
 
 def _policies(
-    rows: Mapping[str, MachineRow], centres: Centres, schedules: Schedules, given: InputFormats
+    rows: Mapping[str, MachineRow], centres: Centres, schedules: Schedules, times: Timeline
 ) -> Layer:
     found: Layer = {}
     for name, row in rows.items():
         for copy in centres.get(name, [name]):
-            found[copy] = row.place, row.policy
-            given.serviced_at.update({} if row.serviced_at is None else {copy: row.serviced_at})
+            found[copy] = row.place, row.policy_of(copy, times)
     for (_, name), fields in schedules.fields.items():
         if levels := fields.pop("levels", None):
             place, policy = found.get(name, (schedules.sheets["levels"].title, Policy()))
@@ -241,4 +266,5 @@ def _policies(
 def _scheduled(machine: Machine, schedules: Schedules, families: Names) -> Machine:
     fields = schedules.fields["machine", machine.name]
     lists = {key: [*getattr(machine, key), *more] for key, more in fields.items()}
-    return replace(machine, family=machine.family and families.add(machine.family), **lists)  # type: ignore[arg-type]
+    with at(f"machine {machine.name!r}"):
+        return replace(machine, family=machine.family and families.add(machine.family), **lists)  # type: ignore[arg-type]

@@ -14,6 +14,8 @@ from jsppm.reading.tables.values import Values
 from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
+_NAMES = ("machine", "crew", "crews", "person", "tool", "name", "job")
+
 
 @dataclass
 class SideTables:
@@ -27,7 +29,7 @@ class SideTables:
         roles = roles or TABLES[kind]
         chosen = for_table(kind, sheet, roles, self.reading.columns)
         self.opened.append(table := find_table(sheet, roles, chosen, kind, machines))
-        figures = [role for role in table.columns if role not in ("machine", "crew", "name", "job")]
+        figures = [role for role in table.columns if role not in _NAMES]
         return table, Values(table, figures, self.reading, self.times)
 
 

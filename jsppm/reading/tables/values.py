@@ -3,20 +3,20 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property, lru_cache
 
 from jsppm.model.calendar import Calendar
 from jsppm.model.errors import InputError, quoted, warn
 from jsppm.model.input_formats import InputFormats
-from jsppm.model.ticks import Number
+from jsppm.model.ticks import Number, exact
 from jsppm.reading import dates
 from jsppm.reading.tables.grid import Cell, Numeral, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Measure, heading_of
 from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.vocabulary import key_of, words
-from jsppm.reading.times import Timeline, parts_of
+from jsppm.reading.times import SIGNED, Timeline, parts_of
 from jsppm.reading.user_hints import DecimalMark, Reading
 
 _PLAIN = re.compile(r"[-+]?(\d{1,30}([.,]\d{0,30})?|[.,]\d{1,30})([eE][-+]?\d\d?)?", re.ASCII)
@@ -128,6 +128,12 @@ class Values:
         unit = measure.unit or unit or self._table.units.get(role) or self._times.unit
         return self.in_plan_unit(self.number(figure), unit)
 
+    def period(self, cell: Cell, role: str) -> Decimal:
+        """A duration, which may also be in weeks or months, as 2w or 3mo."""
+        if isinstance(cell, str) and not unit_in(cell) and parts_of(cell):
+            return self._times.amount(cell, role)
+        return self.duration(cell, role)
+
     def in_plan_unit(self, amount: Decimal, unit: str) -> Decimal:
         return self._times.converted(amount, unit)
 
@@ -138,6 +144,21 @@ class Values:
         if isinstance(cell, str) and dates.is_date(cell):
             return dates.parse_date(cell, self._date_order)
         return self.duration(cell, role)
+
+    def moment(self, cell: Cell, role: str, key: str, *place: str | int) -> Number:
+        """The time that is this key of the shop file at this place. A date is remembered as one."""
+        return self._times.time(self.given_moment(cell, role, key), key, *place)
+
+    def given_moment(self, cell: Cell, role: str, key: str) -> dates.When:
+        """A date or a number. Where a bare day means its end, a date at midnight is that day."""
+        calendar, when = self._times.calendar, self.when(cell, role)
+        if calendar and not isinstance(when, date) and not unit_in(cell):
+            when = unless_a_date(when, key, calendar)
+        if not isinstance(when, date):
+            return exact(when, key, signed=key in SIGNED)
+        if key in SIGNED and isinstance(when, datetime) and when.time() == time(0):
+            return when if "24:00" in str(cell) else when.date()
+        return when
 
     def _texts(self) -> Iterator[str]:
         cells = (c for role in self._roles for c in self._table.cells(self._table.columns[role]))

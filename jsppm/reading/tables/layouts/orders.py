@@ -15,7 +15,7 @@ from jsppm.reading.tables.names import folded, rows_by_job
 from jsppm.reading.tables.table import Table
 
 _ROLES = "job quantity part family release due weight after_job after parent status made remaining"
-_ORDERS = {role: OPERATIONS[role] for role in _ROLES.split()}
+_ORDERS = {role: OPERATIONS[role] for role in (*_ROLES.split(), "deadline")}
 
 
 class _Link(NamedTuple):
