@@ -6,7 +6,9 @@ from typing import Any
 
 from jsppm.cli import terminal
 from jsppm.model.calendar import Calendar
+from jsppm.model.errors import listed
 from jsppm.model.shop import Shop
+from jsppm.model.ticks import Number
 from jsppm.model.words import counted
 from jsppm.reading import dates
 from jsppm.reading.draft import Draft, TableUse
@@ -46,26 +48,33 @@ def show(draft: Draft) -> None:
         "Work": _work(work, shop.unit),
         "An operation": draft.formula,
         "Calendar": _calendar(shop.calendar) if shop.calendar else None,
-        "Now": _moment(shop) if shop.now else None,
+        "Now": _moment(shop, shop.now) if shop.now else None,
         "Aim": shop.objective,
         "Rules": ", ".join(f"{rule} ({count:,})" for rule, count in _rules(shop).items()),
     }
+    facts |= _people_tools_and_dates(shop)
     terminal.facts((label, text) for label, text in facts.items() if text)
     for table in draft.tables:
         terminal.line()
         terminal.line(f"Columns of {table.name}" if table.name else "Columns", "bold")
         terminal.facts(_columns(table))
     busiest = sorted(work.load, key=lambda load: -load.total)
+    outside = {machine.name for machine in shop.machines if machine.unlimited}
     terminal.table(
         ("Machine", "Operations", "Own work", "Shared work", "Load"),
         [
-            (m.machine, f"{m.operations:,}", *(f"{t:,.1f}" for t in (m.own, m.shared, m.total)))
+            [m.machine, f"{m.operations:,}"]
+            + [None if m.machine in outside else f"{t:,.1f}" for t in (m.own, m.shared, m.total)]
             for m in busiest
         ],
         most=100,
     )
     if any(load.shared for load in work.load):
         terminal.line("Work that several machines can do is shared evenly between them.", "dim")
+    if any(machine.capacity for machine in shop.machines):
+        terminal.line("A machine that runs loads is counted as if every load were full.", "dim")
+    if outside:
+        terminal.line("Outside work has no load, since any amount can be away at once.", "dim")
 
 
 def _columns(table: TableUse) -> list[tuple[str, str]]:
@@ -93,8 +102,28 @@ def _due(shop: Shop) -> str:
     return f", {len(dues):,} due from {first} to {last}"
 
 
-def _moment(shop: Shop) -> str:
-    return _shown(shop.calendar.moment(shop.now) if shop.calendar else shop.now)
+def _moment(shop: Shop, time: Number) -> str:
+    return _shown(shop.calendar.moment(time) if shop.calendar else time)
+
+
+def _people_tools_and_dates(shop: Shop) -> dict[str, str]:
+    machines, times, dated = shop.machines, Timeline.of(shop), []
+    for machine in machines:
+        if (rule := machine.maintenance) and rule.period:
+            due = _moment(shop, (rule.last or 0) + rule.period)
+            dated.append(f"{machine.name} (service due {due})")
+        for one in machine.inspections:
+            given = times.as_given(one.due, "due", machine.name, one.name)
+            due = _shown(given) if isinstance(given, date) else _moment(shop, one.due)
+            dated.append(f"{machine.name} ({one.name} due {due})")
+    names = {
+        "People": [f"{one.name} ({', '.join(one.crews) or 'no crew'})" for one in shop.people],
+        "Tools": [f"{tool.name} ({tool.count})" for tool in shop.tools],
+        "Full loads": [f"{m.name} ({m.capacity})" for m in machines if m.capacity],
+        "Outside work": [machine.name for machine in machines if machine.unlimited],
+        "By date": dated,
+    }
+    return {label: listed(own, 8) for label, own in names.items()}
 
 
 def _shown(when: object) -> str:
@@ -126,5 +155,18 @@ def _rules(shop: Shop) -> dict[str, int]:
         "steps with own predecessors": sum(op.after is not None for op in operations),
         "assemblies": sum(bool(job.after) for job in shop.jobs),
         "queued operations": sum(len(m.queue) for m in machines),
+        "firm deadlines": sum(job.deadline is not None for job in shop.jobs),
+        "steps with own release": sum(bool(op.release) for op in operations),
+        "pins": sum(op.pin is not None for op in operations),
+        "longest waits": sum(op.max_wait is not None for op in operations),
+        "people": len(shop.people),
+        "steps with own crews": sum(bool(op.setup_crew or op.run_crew) for op in operations),
+        "machines that share a person": sum(m.machines_per_person > 1 for m in machines),
+        "tools": len(shop.tools),
+        "machines for outside work": sum(m.unlimited for m in machines),
+        "machines that run loads": sum(m.capacity is not None for m in machines),
+        "steps in transfer lots": sum(op.lots > 1 for op in operations),
+        "services by date": sum(bool(m.maintenance and m.maintenance.period) for m in machines),
+        "inspections": sum(len(m.inspections) for m in machines),
     }
     return {rule: count for rule, count in counts.items() if count}
