@@ -3,26 +3,38 @@
 from dataclasses import replace
 
 from jsppm.model.errors import InputError, listed, warn
+from jsppm.model.job import Operation
 from jsppm.model.matching import partners
 from jsppm.model.open_time import measured
-from jsppm.model.plan import Plan, span
+from jsppm.model.plan import Plan, PlannedOperation, span
 from jsppm.model.precedence import queue_order
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 
 
 def frozen(shop: Shop, plan: Plan, hours: Number) -> Shop:
-    """The shop with all queued that an earlier plan begins within that time of now."""
+    """The shop with all queued that an earlier plan begins within that time of now.
+
+    Outside work has no queue. A step whose pin or material has since ruled its place out stays
+    free, and so do those that follow it.
+    """
     if not hours:
         return shop
     scale, planned, tasks = shop.resolution, partners(plan, shop), shop.tasks
     until = measured(shop.now, scale) + measured(hours, scale)
     turns = {op: turn for turn, op in enumerate(sorted(plan.operations, key=span))}
     taken = {key for machine in shop.machines for key in machine.first}
+    free: set[int] = set()
+    for place, task in enumerate(tasks):
+        if (key := (task.job.name, task.step)) not in taken:
+            op = planned.get(key)
+            if not free.isdisjoint(task.after) or (op and _is_ruled_out(op, task.operation)):
+                free.add(place)
     due = sorted(
         (turns[op], place, op.machine)
         for place, task in enumerate(tasks)
         if (key := (task.job.name, task.step)) not in taken
+        and place not in free
         and (op := planned.get(key))
         and measured(op.setup_start, scale) < until
         and task.operation.option_on(op.machine)
@@ -45,8 +57,14 @@ def frozen(shop: Shop, plan: Plan, hours: Number) -> Shop:
         return _with_queues(shop, way)
 
 
+def _is_ruled_out(op: PlannedOperation, operation: Operation) -> bool:
+    is_elsewhere = operation.pin is not None and operation.pin.machine not in (None, op.machine)
+    return is_elsewhere or op.start < max(operation.pinned_start or 0, operation.release)
+
+
 def _with_queues(shop: Shop, queued: list[tuple[int, str]]) -> Shop:
     queues = {machine.name: list(machine.queue) for machine in shop.machines}
     for place, name in queued:
         queues[name].append((shop.tasks[place].job.name, shop.tasks[place].step))
-    return replace(shop, machines=[replace(m, queue=queues[m.name]) for m in shop.machines])
+    machines = [m if m.unlimited else replace(m, queue=queues[m.name]) for m in shop.machines]
+    return replace(shop, machines=machines)
