@@ -11,6 +11,7 @@ from jsppm.floor.earlier import Earlier
 from jsppm.floor.edits import with_edits
 from jsppm.floor.export import Export, filed_state, filed_states, statements_in
 from jsppm.floor.log import Log, still_needed
+from jsppm.floor.machine_choice import with_people
 from jsppm.floor.news import News
 from jsppm.floor.origin import Origin, amended
 from jsppm.floor.recording import Recorder
@@ -87,7 +88,7 @@ class Account:
         """`more` are reports beside those of the origin. Only what `goes_on` assumes anything."""
         history, earlier, plan = self.history, self.earlier, self.plan if goes_on else None
         shop = amended(self.edited, machines=tuple(map(self._as_before, self.edited.machines)))
-        log = Log(self._events)
+        log = Log(with_people(self._events, shop, earlier) if plan else self._events)
         before = Floor(shop, log.events, history.now, setups)
         export = Export(self.edited, self._statements, history, earlier, log, before)
         corrections = [*export.corrections()]
@@ -101,7 +102,7 @@ class Account:
         for event in chain(told, self._assumed(news, export, plan, now)):
             news.add(event)
         known = len(log.events)
-        Recorder(log, news, export, earlier, plan, now, setups).record()
+        Recorder(log, news, export, earlier, plan, now, setups).record(history.inspections)
         floor = Floor(shop, log.events, now, setups)
         if goes_on:
             tell_doubts(floor, log.events[known:])
@@ -120,7 +121,7 @@ class Account:
             yield from followed(news, plan, self.earlier, min(until, now), not export.has_news)
         if plan and now > self.history.now:
             yield from dropped(news, plan, self.earlier, export.cancelled, now)
-        yield from implied(news, self.earlier, may_assume=bool(plan))
+        yield from implied(news, self.earlier, plan, now)
 
     def _stated(self, floor: Floor, log: Log) -> Today:
         shop, now = self.edited, floor.now
@@ -128,7 +129,9 @@ class Account:
         is_as_filed &= all(event.counted and event.sender == EXPORT for event in log.events)
         today = shop if is_as_filed else shop_of(floor)
         waits = {(t.job.name, t.step): t.operation.wait for t in today.tasks if t.operation.wait}
-        history = History(now, still_needed(log.events, floor), filed_states(shop), shop.now, waits)
+        dates = {(m.name, one.name): one.due for m in today.machines for one in m.inspections}
+        events = still_needed(log.events, floor)
+        history = History(now, events, filed_states(shop), shop.now, waits, dates)
         stops = [stop for stop in floor.stops if stop.failure and (stop.until or 0) > now]
         breakdowns = [Breakdown(s.machine or "", *window) for s in stops for window in window_of(s)]
         return Today(today, history, None if is_as_filed else outset_of(shop, today), breakdowns)

@@ -19,15 +19,18 @@ def planned_services(floor: Floor, plan: Plan) -> dict[Service, str]:
     found, counts = {}, Counter[str]()
     for service in sorted(plan.maintenance, key=span):
         if state := floor.machines.get(service.machine):
-            counts[service.machine] += 1
-            number = state.services + counts[service.machine]
-            found[service] = service_id(floor.shop, service.machine, number, service.start)
+            counts[service.machine] += service.inspection is None
+            which = service.inspection or state.services + counts[service.machine]
+            found[service] = service_id(floor.shop, service.machine, which, service.start)
     return found
 
 
-def assumed_service(machine: str, planned_id: str = "", end: Number | None = None) -> Event:
+def assumed_service(
+    machine: str, planned_id: str = "", end: Number | None = None, inspection: str | None = None
+) -> Event:
     name = planned_id and ASSUMED + planned_id
-    return Event(type="serviced", id=name, sender=PLAN, assumed=True, machine=machine, at=end)
+    event = Event(type="serviced", id=name, sender=PLAN, assumed=True, machine=machine, at=end)
+    return event.but(inspection=inspection)
 
 
 def followed(
@@ -38,15 +41,18 @@ def followed(
     A machine's or a job's run ends at the first step that has turned out not to be finished.
     Without `open_steps_too`, that is every step which the export lists as open.
     """
-    floor, stalled, reported = news.floor, set[str](), [*news.services]
+    floor, reported = news.floor, [*news.services]
+    stalled: dict[str, tuple[Number, Number]] = {}  # by machine, at the step or load of this span
     as_planned, services = AsPlanned(floor.shop, plan), planned_services(floor, plan)
     begun = (work for work in plan.activities(withdrawn=True) if span(work)[0] < until)
     for work in sorted(begun, key=lambda work: (work.end, work.start)):
-        if work.machine in stalled or work.machine not in floor.machines:
+        machine = floor.routing.machines.get(work.machine)
+        is_in_load = machine and machine.capacity and stalled.get(work.machine) == span(work)
+        if machine is None or (work.machine in stalled and not is_in_load):
             continue
         if isinstance(work, Service):
             if not _is_reported(reported, work, services[work], until):
-                yield assumed_service(work.machine, services[work], work.end)
+                yield assumed_service(work.machine, services[work], work.end, work.inspection)
                 if work.end > until:
                     stop = Event(type="down", sender=PLAN, machine=work.machine, failure=False)
                     yield stop.but(at=work.start, until=work.end)
@@ -54,15 +60,16 @@ def followed(
         key = earlier.identities[work]
         step = floor.routing.get(key)
         is_ready = work.start >= until < work.end or all(
-            map(news.is_over, floor.routing.before(key))
+            news.is_over(before) or news.feeds(before, key, work.machine)
+            for before in floor.routing.before(key)
         )
         is_known = news.is_told(key) or floor.is_done(key) or (step and not open_steps_too)
         if is_ready and not is_known:
             family = step.family if step else plan.memory.families.get(work)
             event = as_planned.event(work, key, family, until if step else None)
             yield event.but(step=step.number, wait=step.operation.wait) if step else event
-        if not news.is_over(key):
-            stalled.add(work.machine)
+        if not (news.is_over(key) or machine.unlimited):
+            stalled[work.machine] = span(work)
 
 
 def _is_reported(reported: list[Event], service: Service, planned_id: str, until: Number) -> bool:
@@ -70,7 +77,7 @@ def _is_reported(reported: list[Event], service: Service, planned_id: str, until
         planned_id in (event.id, event.event)
         or (event.type == "serviced" and event.at is not None and event.at <= until)
         for event in reported
-        if event.machine == service.machine
+        if event.machine == service.machine and event.inspection == service.inspection
     )
 
 
@@ -110,19 +117,41 @@ def _names(cancelled: Event, label: str) -> bool:
     return cancelled.operation in (None, label, *label.split(" ", 1))
 
 
-def implied(news: News, earlier: Earlier, may_assume: bool) -> Iterator[Event]:
-    """A step that is done or running implies that the planned ones before it are done."""
-    routing, problems, assumed = news.floor.routing, [], []
+def implied(news: News, earlier: Earlier, plan: Plan | None, now: Number) -> Iterator[Event]:
+    """A step that is done or running implies that the planned ones before it are done.
+
+    One that hands on lots may still be running, if that is known or the plan has it so.
+    """
+    routing, problems, assumed, may_assume = news.floor.routing, [], [], plan is not None
     reports = [e for e in news.last.values() if e.type in ("started", "finished") and not e.setup]
     for report in (e for e in reports if not (e.assumed or e.sender == EXPORT)):
-        pending = routing.before(report.identity)
-        for key in pending:  # which grows meanwhile
+        machine = report.machine if report.type == "started" else None
+        pending = [(key, report.identity, machine) for key in routing.before(report.identity)]
+        for key, after, target in pending:  # which grows meanwhile
             if news.is_over(key) or (may_assume and key not in earlier.planned):
                 continue
-            word = news.last.get(key)
+            word, op, step = news.last.get(key), earlier.planned.get(key), routing.get(key)
+            if news.feeds(key, after, target):
+                continue
+            is_early = report.type == "started" and after == report.identity and word is None
+            if (
+                plan
+                and op
+                and step
+                and is_early
+                and op.start < now < op.end
+                and routing.hands_on_lots(key, op.machine, after, target)
+            ):
+                pending += ((before, key, op.machine) for before in routing.before(key))
+                yield (
+                    AsPlanned(news.floor.shop, plan)
+                    .event(op, key, step.family, now)
+                    .but(step=step.number, wait=step.operation.wait)
+                )
+                continue
             is_older = word and (word.assumed or (word.at is not None and word.at <= report.time))
             if may_assume and (word is None or is_older):
-                pending += routing.before(key)
+                pending += ((before, key, None) for before in routing.before(key))
                 assumed.append(str(routing.get(key)))
                 yield Event(
                     type="finished", sender=PLAN, assumed=True, job=key[0], operation=key[1]

@@ -57,6 +57,13 @@ def _of_news(floor: Floor, news: Sequence[Event]) -> None:
     for event in (event for event in news if event.place and event.operation):
         if (step := floor.routing.get(event.identity)) is None:
             continue
+        if event.by and is_running(floor, event.identity) and not event.setup:
+            is_last_word = floor.steps[event.identity].by.get("run") == event.by
+            if floor.shop.people and is_last_word and floor.person(event.identity) is None:
+                warn(
+                    f"{event.place}: {quoted(event.by)} is in no crew that can run {step} there, "
+                    "so the plan does not hold them for it. Check the name and the crews."
+                )
         if event.type == "started" and not event.setup and not event.timed:
             if event.left is None and event.share is None:
                 warn(f"{event.place}: {step} is running. Give the time left or the pieces made.")

@@ -1,6 +1,6 @@
 """Edits: keys of the shop file that override the export's."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import fields, replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -9,22 +9,31 @@ from jsppm.model.calendar import Calendar, Shift
 from jsppm.model.errors import InputError, at, quoted, suggest
 from jsppm.model.events import Event, in_effect
 from jsppm.model.identity import labels_of
-from jsppm.model.job import Job, Operation, Option
+from jsppm.model.job import Job, Operation, Option, Pin
 from jsppm.model.machine import Changeover, Machine
-from jsppm.model.maintenance import Level, Maintenance, Repair
-from jsppm.model.resources import Crew
+from jsppm.model.maintenance import Inspection, Level, Maintenance, Repair
+from jsppm.model.resources import Crew, Person, Tool
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 
+_KINDS: dict[str, tuple[str, Any]] = {  # of target: the shop's field, and the class
+    "machine": ("machines", Machine),
+    "crew": ("crews", Crew),
+    "person": ("people", Person),
+    "tool": ("tools", Tool),
+    "job": ("jobs", Job),
+}
 _PARTS: dict[str, Any] = {"maintenance": Maintenance, "repair": Repair}
 _LISTS: dict[str, Any] = {
     "levels": Level,
+    "inspections": Inspection,
     "shifts": Shift,
     "changeovers": Changeover,
     "options": Option,
     "operations": Operation,
 }
 _FIELDS = {Shift: {"from": "start", "to": "end"}, Changeover: {"from": "before", "to": "after"}}
+_ENDS = "due", "deadline", "last"  # moments for which a bare day means its end
 _OF_AN_OPTION = "machine", "processing", "setup"
 _REPORTED = "running", "queue", "setup_left", "done"  # which have events of their own
 _Target = tuple[str, str | None, str | None]  # its kind, its name, and an operation's label
@@ -36,8 +45,11 @@ def with_edits(shop: Shop, events: Iterable[Event]) -> Shop:
     An edit of a job or step that has left the export lapses, unless it says enough to create it.
     """
     edits: dict[_Target, dict[str, Any]] = {}
-    for event in in_effect(e for e in events if e.type in ("edited", "revoked")):
-        merged = edits.get(target := _target(event), {}) | dict(event.set or {})
+    standing = in_effect(e for e in events if e.type in ("edited", "revoked"))
+    people = {person.name for person in shop.people}
+    people |= {event.person for event in standing if event.person and "crews" in (event.set or {})}
+    for event in standing:
+        merged = edits.get(target := _target(event, shop, people), {}) | dict(event.set or {})
         edits[target] = {key: value for key, value in merged.items() if value is not None}
     if not (edits := {target: keys for target, keys in edits.items() if keys}):
         return shop
@@ -46,8 +58,8 @@ def with_edits(shop: Shop, events: Iterable[Event]) -> Shop:
         with at("the edit of the calendar"):
             calendar = _edited(Calendar, calendar, keys, None)
     parts: dict[str, dict[Any, Any]] = {
-        kind: {part.name: part for part in own}
-        for kind, own in (("machine", shop.machines), ("crew", shop.crews), ("job", shop.jobs))
+        kind: {part.name: part for part in getattr(shop, field)}
+        for kind, (field, _) in _KINDS.items()
     }
     for (kind, name, label), keys in sorted(edits.items(), key=lambda edit: bool(edit[0][2])):
         with at(f"the edit of {kind} {name!r}"):
@@ -57,16 +69,36 @@ def with_edits(shop: Shop, events: Iterable[Event]) -> Shop:
             if old and label:
                 parts[kind][name] = _with_step(old, label, keys, calendar)
             else:
-                made = {"machine": Machine, "crew": Crew, "job": Job}[kind]
-                parts[kind][name] = _edited(made, old, keys | {"name": name}, calendar)
-    lists: dict[str, Any] = {f"{kind}s": [*own.values()] for kind, own in parts.items()}
+                parts[kind][name] = _edited(_KINDS[kind][1], old, keys | {"name": name}, calendar)
+    lists: dict[str, Any] = {_KINDS[kind][0]: [*own.values()] for kind, own in parts.items()}
+    lists["jobs"] = [*unpinned(lists["jobs"], lists["machines"])]
+    if (
+        calendar
+        and calendar.shifts
+        and not calendar.time
+        and any(m.unlimited or m.has_dated_services for m in lists["machines"])
+    ):
+        calendar = replace(calendar, time="working")  # in which the file's dates were counted
     return replace(shop, calendar=calendar, **lists)
 
 
-def _target(event: Event) -> _Target:
-    if event.tool:
-        raise InputError(f"the tool {event.tool!r} cannot be edited: a shop has no tools.")
-    names = {"job": event.job, "machine": event.machine, "crew": event.crew or event.person}
+def unpinned(jobs: Iterable[Job], machines: Iterable[Machine]) -> Iterator[Job]:
+    """The jobs without the pins of steps that are running, which can no longer be obeyed."""
+    running = {(entry.job, entry.step) for machine in machines for entry in machine.under_way}
+    for job in jobs:
+        steps = [*enumerate(job.operations, 1)] if running else []
+        if over := {step for step, op in steps if op.pin and (job.name, step) in running}:
+            job = replace(
+                job, operations=[replace(op, pin=None) if n in over else op for n, op in steps]
+            )
+        yield job
+
+
+def _target(event: Event, shop: Shop, people: Container[str]) -> _Target:
+    """A `person` may also be a crew of one, and in a shop without people is created as one."""
+    names = {kind: getattr(event, kind) for kind in ("job", "machine", "crew", "person", "tool")}
+    if event.person and event.person not in people and (not people or event.person in shop.members):
+        names["crew"] = event.crew or event.person
     named = ((kind, name, event.operation) for kind, name in names.items() if name)
     return next(named, ("calendar", None, None))
 
@@ -98,6 +130,8 @@ def _edited(kind: Callable[..., Any], old: Any, keys: object, calendar: Calendar
         if key not in names or key in _REPORTED:
             known = [name for name in names if name not in _REPORTED]
             raise InputError(f"the key {quoted(key)} cannot be set. {suggest(key, known)}")
+        if kind is Pin and key == "start":
+            value = _moment(value, calendar, is_end=False)
         values[names[key]] = _value(key, value, getattr(old, key, None), calendar)
     try:
         return kind(**values) if old is None else replace(old, **values)
@@ -108,6 +142,8 @@ def _edited(kind: Callable[..., Any], old: Any, keys: object, calendar: Calendar
 def _value(key: str, value: Any, old: Any, calendar: Calendar | None) -> Any:
     if key in _PARTS:
         return _edited(_PARTS[key], old, value, calendar)
+    if key == "pin" and value is not None:
+        return _edited(Pin, None, value, calendar)
     if key in _LISTS and isinstance(value, list):
         return [_edited(_LISTS[key], None, item, calendar) for item in value]
     if key in ("downtime", "breaks") and isinstance(value, list):
@@ -117,7 +153,7 @@ def _value(key: str, value: Any, old: Any, calendar: Calendar | None) -> Any:
             else pair
             for pair in value
         ]
-    return _moment(value, calendar, key == "due") if key in ("release", "due") else value
+    return _moment(value, calendar, key in _ENDS) if key in ("release", *_ENDS) else value
 
 
 def _moment(value: Number | str, calendar: Calendar | None, is_end: bool) -> Number | str:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
 
+from jsppm.floor.conditions import StepState
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.log import Log
-from jsppm.floor.routing import Routing
-from jsppm.floor.state import Floor, StepState
+from jsppm.floor.routing import Routing, Step
+from jsppm.floor.state import Floor
 from jsppm.model.events import EXPORT, Event, FiledState, History, content_id
 from jsppm.model.machine import Machine
 from jsppm.model.shop import Shop
@@ -39,6 +40,7 @@ def statements_in(shop: Shop) -> Iterator[Event]:
                 operation=label,
                 machine=machine.name,
                 left=op.left,
+                by=op.by,
             )
 
 
@@ -61,7 +63,8 @@ def filed_states(shop: Shop) -> dict[str, FiledState]:
 
 def statement_id(statement: Event) -> str:
     """What the ids of this statement begin with, on whichever morning it is made."""
-    return content_id(statement.identity, statement.type, statement.left, statement.share)
+    by = [statement.by] if statement.by else []
+    return content_id(statement.identity, statement.type, statement.left, statement.share, *by)
 
 
 class Export:
@@ -146,7 +149,7 @@ class Export:
                     (self._log.revoke if event.type == "finished" else self._log.refute)(finish)
                 yield event.but(implies_service=True)
             elif event.type != "finished":
-                if not said or (self.has_news and (self.is_current or said[-1].sender == EXPORT)):
+                if not said or (self.has_news and self._holds_anew(said[-1])):
                     yield event.but(counted=not said)
             elif not said and statement.at is not None:
                 if statement.at > now:  # lest it pass for news tomorrow
@@ -155,6 +158,12 @@ class Export:
                     latest = last.get(event.machines[0], event)
                     last[event.machines[0]] = max(event, latest, key=lambda one: one.time)
         yield from (event.but(counted=True) for event in last.values())
+
+    def _holds_anew(self, last_word: Event) -> bool:
+        """Whether the time left that the file repeats is as of today. Nobody books outside work."""
+        machine = self._before.routing.machines.get(last_word.machine or "")
+        is_outside = machine is not None and machine.unlimited
+        return self.is_current or (last_word.sender == EXPORT and not is_outside)
 
     def corrections(self) -> Iterator[Event]:
         """Take back what an export said, or what was assumed, of steps that this one has open."""
@@ -170,16 +179,18 @@ class Export:
                     is_wrong = event.assumed and self.has_news
                 if is_wrong:
                     self._log.refute(event)
-            if self._has_lapsed(state, said[-1], step.option_on(state.machine).processing):
+            if self._has_lapsed(state, said[-1], step):
                 yield Event(type="reopened", sender=EXPORT, job=key[0], operation=key[1])
 
-    def _has_lapsed(self, state: StepState, last_word: Event, processing: Number) -> bool:
+    def _has_lapsed(self, state: StepState, last_word: Event, step: Step) -> bool:
         """Whether begun work is now given as not begun, or with another time."""
         if state.status not in ("running", "paused"):
             return False
         if last_word.sender == EXPORT:
             return self.is_current or bool(self._statements)
-        return self.is_current and self._before.ticks(processing) != state.whole
+        processing = step.option_on(state.machine).processing
+        whole = self._before.whole(state.machine, processing, step.operation.size)
+        return self.is_current and whole != state.whole
 
     def reading(self, name: str) -> Event | None:
         """What it says anew of a machine's state. A value that has not changed is no news."""

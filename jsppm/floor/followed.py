@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from jsppm.model.events import PLAN, Event, History
+from jsppm.model.events import PLAN, Event, History, content_id
 from jsppm.model.identity import Identity
 from jsppm.model.machine import Machine
 from jsppm.model.open_time import OpenTimes, Ticks, shown
@@ -54,13 +54,26 @@ class AsPlanned:
             machine=op.machine,
             processing=shown(self.wear(op), self._scale),
             family=family,
+            load=self.load(op),
         )
         if now is None or op.end <= now:
             return event
-        setup, processing = self.worked(op, now)
-        is_setup = op.start >= now
-        left = shown(setup if is_setup else processing, self._scale)
-        return event.but(type="started", at=now, setup=is_setup, left=left)
+        if op.start < now:
+            return self.running(op, identity, family, now)
+        left = shown(self.worked(op, now)[0], self._scale)
+        return event.but(type="started", at=now, setup=True, left=left, by=op.setup_by)
+
+    def running(
+        self, op: PlannedOperation, identity: Identity, family: str | None, now: Number
+    ) -> Event:
+        """That it is running, with the processing that is planned from `now` on left."""
+        left = shown(self.worked(op, now)[1], self._scale)
+        return self.event(op, identity, family).but(type="started", at=now, left=left, by=op.run_by)
+
+    def load(self, op: PlannedOperation) -> str | None:
+        """A name that the operations of one load share, if its machine runs loads."""
+        machine = self._machines.get(op.machine)
+        return content_id(op.start, op.end)[:6] if machine and machine.capacity else None
 
     def end_of_gone_step(self, op: PlannedOperation, identity: Identity) -> Event:
         """A step that has left the export has the family and the wait that the plan remembers."""

@@ -1,4 +1,4 @@
-"""On which machine reported work ran, where the report does not say."""
+"""On which machine reported work ran, and with whom, where the report does not say."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,16 @@ from jsppm.floor.earlier import Earlier
 from jsppm.floor.state import Floor
 from jsppm.model.errors import quoted, warn
 from jsppm.model.events import UNDER_WAY, WORK, Event
+from jsppm.model.shop import Shop
 
 
 def on_machines(events: Sequence[Event], floor: Floor, earlier: Earlier) -> list[Event]:
     """The events, with work on the machine where it was last known or planned to be.
 
-    A table can have only one step running on a machine. Any further one counts as paused.
+    A table can have only one step running on an ordinary machine. Any further one counts as paused.
     """
     found, taken = list(events), set[tuple[str, str]]()  # by whose word, and which machine
+    shared = {machine.name for machine in floor.shop.machines if machine.shares_work}
     usual = {key: op.machine for key, op in earlier.planned.items()}
     running = (
         (key, state.machine) for key, state in floor.steps.items() if state.status == "running"
@@ -39,9 +41,27 @@ def on_machines(events: Sequence[Event], floor: Floor, earlier: Earlier) -> list
             event, free = event.but(type="paused"), possible
         if machine := _chosen(event, free, usual.get(event.identity), floor):
             event, usual[event.identity] = event.but(machine=machine), machine
-            if place in claims:
+            if place in claims and machine not in shared:
                 taken.add((event.sender, machine))
         found[place] = event
+    return found
+
+
+def with_people(events: Sequence[Event], shop: Shop, earlier: Earlier) -> list[Event]:
+    """The events, with work under way by the planned person, unless any of them names another."""
+    if not shop.people:
+        return [*events]
+    ovens = {machine.name for machine in shop.machines if machine.capacity}
+
+    def post(event: Event) -> object:
+        return event.machine if event.machine in ovens else event.identity, event.setup
+
+    named, found = {post(event) for event in events if event.by}, []
+    for event in events:
+        op = earlier.planned.get(event.identity) if event.type in UNDER_WAY else None
+        if op and post(event) not in named:
+            event = event.but(by=op.setup_by if event.setup else op.run_by)
+        found.append(event)
     return found
 
 
@@ -55,7 +75,7 @@ def _chosen(event: Event, free: list[str], usual: str | None, floor: Floor) -> s
         return usual
     if not free[1:] or event.type not in UNDER_WAY:
         return free[0] if len(free) == 1 else None
-    machine = min(free, key=lambda name: floor.machines[name].holder is not None)
+    machine = min(free, key=lambda name: bool(floor.machines[name].holders))
     step = floor.routing.get(event.identity)
     warn(f"{event.place}: {step} is taken to be on {quoted(machine)}. Name its machine if not.")
     return machine

@@ -1,8 +1,8 @@
 """A morning's events, while they are being gathered."""
 
 from jsppm.floor.state import Floor
-from jsppm.floor.today import is_over
-from jsppm.model.events import FLOOR, WORK, Event
+from jsppm.floor.today import is_over, is_running
+from jsppm.model.events import FLOOR, UNDER_WAY, WORK, Event
 from jsppm.model.identity import Identity
 
 
@@ -31,6 +31,18 @@ class News:
         if last:
             return last.type in ("finished", "cancelled")
         return self.floor.is_cancelled(identity) or is_over(self.floor, identity)
+
+    def feeds(self, before: Identity, after: Identity, machine: str | None) -> bool:
+        """Whether a step is running, and hands lots on to the next one on that machine."""
+        last, state = self.last.get(before), self.floor.steps.get(before)
+        if not (
+            last.type in UNDER_WAY and not last.setup if last else is_running(self.floor, before)
+        ):
+            return False
+        step = self.floor.routing.get(before)
+        source = (last and last.machine) or (state and state.machine)
+        source = source or (step and step.operation.allowed_options[0].machine)
+        return self.floor.routing.hands_on_lots(before, source or None, after, machine)
 
     def shows_work(self, event: Event) -> bool:
         """Whether an event shows new work, and does not just say again that a step is paused."""

@@ -67,7 +67,7 @@ def origin_of(shop: Shop) -> Origin:
             ],
             now=filed.now,
             given=filed.given,
-            **_unchanged(shop, loaded, filed, "crews"),
+            **_unchanged(shop, loaded, filed, "crews", "people"),
         )
     except InputError:  # it has changed too much, and must speak for itself
         return Origin(with_origin(shop, None))
@@ -93,11 +93,19 @@ def _machine(
     if loaded is None or filed is None:
         return machine
     keys = _unchanged(
-        machine, loaded, filed, "family", "running", "queue", "setup_left", "downtime"
+        machine,
+        loaded,
+        filed,
+        "family",
+        "running",
+        "queue",
+        "setup_left",
+        "downtime",
+        "inspections",
     )
     if machine.maintenance and loaded.maintenance and filed.maintenance:
         wear = _unchanged(
-            machine.maintenance, loaded.maintenance, filed.maintenance, "age", "count"
+            machine.maintenance, loaded.maintenance, filed.maintenance, "age", "count", "last"
         )
         keys["maintenance"] = replace(machine.maintenance, **wear)
     machine = replace(machine, **keys)

@@ -8,10 +8,12 @@ from jsppm.floor.earlier import Earlier
 from jsppm.floor.export import Export
 from jsppm.floor.followed import AsPlanned
 from jsppm.floor.log import Log
-from jsppm.floor.machine_choice import on_machines
+from jsppm.floor.machine_choice import on_machines, with_people
 from jsppm.floor.news import News
+from jsppm.floor.reports import ASSUMED
 from jsppm.floor.routing import with_routing
 from jsppm.floor.sequence import Line, with_times
+from jsppm.floor.service_dates import with_due_dates
 from jsppm.floor.state import Floor
 from jsppm.model.errors import listed, note
 from jsppm.model.events import FLOOR, WORK, Event
@@ -44,11 +46,12 @@ class Recorder:
         self._others: list[Event] = []  # like the readings, they are on no machine's line
         self._routed = {e.identity: e for e in log.events[::-1] if e.processing is not None}
 
-    def record(self) -> None:
-        """Append the news to the log."""
+    def record(self, were_due: Mapping[tuple[str, str], Number]) -> None:
+        """Append the news to the log. `were_due` are the earlier plan's dates of inspections."""
         by_machine, others = defaultdict[str, list[Event]](list), list[Event]()
         begun = {event.identity for event in self._news.events if event.type in WORK}
         placed = on_machines(self._news.events, self._floor, self._earlier)
+        placed = with_people(placed, self._floor.shop, self._earlier)
         for event in map(self._described, placed):
             if event.machine in self._machines and event.type in (*WORK, "serviced"):
                 by_machine[event.machine or ""].append(event)
@@ -56,7 +59,8 @@ class Recorder:
                 others += with_times([event], self._now)
         self._readings = [event for event in others if event.type == "read"]
         self._others = [event for event in others if event.type != "read"]
-        for event in self._in_order(self._with_services(by_machine), with_readings=True):
+        news = self._in_order(self._with_services(by_machine), with_readings=True)
+        for event in with_due_dates(news, self._floor, were_due):
             self._log.add(event)
 
     def _described(self, event: Event) -> Event:
@@ -65,6 +69,10 @@ class Recorder:
             event = event.but(at=self._now)  # it was done on a bare day, which is today
         if event.operation is None or event.processing is not None:
             return event
+        op = self._earlier.planned.get(event.identity)
+        is_untimed = event.at is None or event.earliest is not None or not event.timed
+        if op and self._as_planned and is_untimed and op.machine == event.machine:
+            event = event.but(load=self._as_planned.load(op))
         if step := self._floor.routing.get(event.identity):
             if event.type not in WORK:
                 return event.but(step=step.number)
@@ -78,7 +86,7 @@ class Recorder:
             known = self._as_planned.end_of_gone_step(op, event.identity)
         if known is None:
             return event
-        facts = "processing", "setup_time", "family", "wait"
+        facts = "processing", "setup_time", "family", "wait", "size"
         return event.but(**{key: getattr(known, key) for key in facts})
 
     def _changes_nothing(self, event: Event, begun: set[Identity]) -> bool:
@@ -95,7 +103,7 @@ class Recorder:
         for name in self._machines if self._plan else by_machine:
             order = Line(by_machine.get(name, []), timelines.get(name, []), services, self._earlier)
             likely[name], possible[name] = order.with_services(self._news)
-            reported[name] = [event for event in order.events if not _is_assumed_service(event)]
+            reported[name] = [event for event in likely[name] if not _is_assumed_service(event)]
         if not self._plan:
             return likely
         read = {event.machine for event in self._readings_of_age()}
@@ -119,13 +127,32 @@ class Recorder:
                 f"The planned services of {listed(names)} are taken as done, since work after "
                 "them is. If one was not, give the machine's hours since its last service."
             )
-        return chosen
+        unreported = (e for line in chosen.values() for e in line if e.assumed and e.at is None)
+        if names := [f"{e.inspection} on {e.machine}" for e in unreported if e.inspection]:
+            note(
+                f"The planned inspections {listed(names)} are taken as done, since work after "
+                "them is. If one was not, report it as open."
+            )
+        ends = {planned_id: service.end for service, planned_id in services.items()}
+        return {name: [self._dated(e, ends) for e in line] for name, line in chosen.items()}
+
+    def _dated(self, event: Event, planned_ends: Mapping[str, Number]) -> Event:
+        """If nobody knows when a service ended, its period counts from the planned end.
+
+        One that only a reading shows may have been as early as the last morning.
+        """
+        rule = self._machines[event.machine or ""].maintenance
+        if not (_is_service(event) and rule and rule.period):
+            return event
+        if event.at is None:
+            return event.but(until=planned_ends.get(event.id.removeprefix(ASSUMED)))
+        return event.but(until=self._floor.now) if event.assumed and not event.id else event
 
     def _unplanned_service(self, name: str, line: list[Event], age: Ticks) -> list[Event]:
         """A reading below the age before shows a service, unless it comes with the count."""
         times = [e.time for e in self._readings if e.machine == name and e.count is None]
         is_lower = age < self._floor.machines[name].age
-        if times and is_lower and not any(event.type == "serviced" for event in line):
+        if times and is_lower and not any(map(_is_service, line)):
             return [assumed_service(name, end=min(times))]
         return []
 
@@ -162,5 +189,9 @@ class Recorder:
         return [*line[:place], reading.but(at=time), *line[place:]]
 
 
+def _is_service(event: Event) -> bool:
+    return event.type == "serviced" and event.inspection is None
+
+
 def _is_assumed_service(event: Event) -> bool:
-    return event.type == "serviced" and event.assumed
+    return _is_service(event) and event.assumed

@@ -15,10 +15,13 @@ from jsppm.model.words import counted
 ASSUMED = "assumed-"  # before the id that a report of the same service would have
 
 
-def service_id(shop: Shop, machine: str, number: int, start: Number) -> str:
-    """The id of a planned service, by which each later report of it is the same report."""
+def service_id(shop: Shop, machine: str, which: int | str, start: Number) -> str:
+    """The id of a planned service, by which each later report of it is the same report.
+
+    `which` is its number, or the name of an inspection.
+    """
     when = shop.calendar.moment(start).replace(second=0) if shop.calendar else f"{float(start):.3f}"
-    return content_id("service", machine, number, when)
+    return content_id("service", machine, which, when)
 
 
 def new_reports(
@@ -48,7 +51,10 @@ def new_reports(
                 warn(f"{report.place}: there is no event {report.event!r} to revoke as yet.")
             yield report
         elif report.type != "down" or not any(_is_same_stop(report, s) for s in before.stops):
-            _replace_assumed_service(report, log, before)
+            assumed = _replace_assumed_service(report, log, before)
+            if report.type == "serviced" and report.inspection:
+                _warn_of_unknown_inspection(report, before)
+                report = report.but(until=assumed.until) if assumed else report
             yield report
     if repeated:
         note(f"Known already, and not counted again: {counted(repeated, 'report')}.")
@@ -60,6 +66,13 @@ def _require_last_service(report: Event, before: Floor, reports: Sequence[Event]
     said = (event.serviced_at for event in reports if event.machine == report.machine)
     if all(meter is None for meter in (before.machines[report.machine].serviced_at, *said)):
         raise InputError("the meter at the last service is not known. Give serviced_at, or age.")
+
+
+def _warn_of_unknown_inspection(report: Event, before: Floor) -> None:
+    machine, name = before.routing.machines[report.machine or ""], report.inspection or ""
+    if name not in (names := [one.name for one in machine.inspections]):
+        fix = f"{suggest(name, names)} " if names else ""
+        warn(f"{report.place}: {machine.name!r} has no inspection {name!r}. {fix}It is not used.")
 
 
 def _is_same_stop(one: Event, other: Event) -> bool:
@@ -130,17 +143,24 @@ def _put_off_service(finish: Event, end: Number, log: Log) -> None:
         log.add(passed[0].but(at=end, timed=True))
 
 
-def _replace_assumed_service(report: Event, log: Log, before: Floor) -> None:
-    """A late word on a service takes the place of what was assumed of it."""
+def _replace_assumed_service(report: Event, log: Log, before: Floor) -> Event | None:
+    """A late word on a service takes the place of what was assumed of it, which is returned."""
     if same := log.standing.get(ASSUMED + (report.event or report.id)):
         log.revoke(same)
-    elif report.type == "serviced" and report.at is not None and report.at <= before.now:
+        return same
+    if report.type == "serviced" and report.at is not None and report.at <= before.now:
         own = [event for event in log.standing.values() if event.machine == report.machine]
-        services = (event for event in own if event.type == "serviced")
+        services = (e for e in own if e.type == "serviced" and e.inspection == report.inspection)
         nearest = min(services, key=lambda e: abs(float(e.time - report.time)), default=None)
         if nearest and nearest.assumed:
             first, last = sorted([nearest.time, report.time])
             is_apart = any(e.type in WORK and first < e.time < last for e in own)
+            if inspection := before.routing.machines[report.machine or ""].inspection(
+                report.inspection
+            ):
+                is_apart = inspection.every is not None and 2 * (last - first) > inspection.every
             # One that no plan has was inferred from a reading, and took place some time before.
             if not is_apart or (not nearest.id.startswith(ASSUMED) and last == nearest.time):
                 log.revoke(nearest)
+                return nearest
+    return None

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from jsppm.model.events import Event
 from jsppm.model.identity import Identity, labels_of
 from jsppm.model.job import Job, Operation, Option
+from jsppm.model.precedence import lots_between
 from jsppm.model.shop import Shop
 
 
@@ -31,6 +32,7 @@ class Routing:
 
     def __init__(self, shop: Shop) -> None:
         self.jobs = {job.name: job for job in shop.jobs}
+        self.machines = {machine.name: machine for machine in shop.machines}
         self._labels: dict[str, list[str]] = {}
 
     def labels(self, job: str) -> list[str]:
@@ -55,6 +57,15 @@ class Routing:
         own = [self.identity(step.job.name, n) for n in step.operation.follows(step.number)]
         return own + [(part, label) for part in step.job.after for label in self.labels(part)]
 
+    def hands_on_lots(
+        self, before: Identity, source: str | None, after: Identity, target: str | None
+    ) -> bool:
+        """Whether a step on the machine `source` may be overtaken by the next one, on `target`."""
+        step, machine = self.get(before), self.machines.get(source or "")
+        if step is None or machine is None or before[0] != after[0]:
+            return False
+        return lots_between(step.operation, machine, self.machines.get(target or "")) > 1
+
 
 def with_routing(event: Event, step: Step, setups_wear: bool) -> Event:
     """The event with all that it needs to know of its step, should that leave the export."""
@@ -66,4 +77,5 @@ def with_routing(event: Event, step: Step, setups_wear: bool) -> Event:
         setup_time=option.setup if setups_wear else None,
         family=step.family,
         wait=step.operation.wait,
+        size=step.operation.size,
     )

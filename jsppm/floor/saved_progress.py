@@ -94,7 +94,9 @@ def _events_of(outset: Outset, filed: Shop, plan: Plan) -> Iterator[Event]:
     for machine, (_, actual) in outset.machines.items():
         for op in actual.running:
             name = names.get((op.job, op.step))
-            yield of_step(op.job, op.step, name, type="started", machine=machine, left=op.left)
+            yield of_step(
+                op.job, op.step, name, type="started", machine=machine, left=op.left, by=op.by
+            )
         reading = Event(type="read", at=outset.now, machine=machine, age=actual.age)
         yield reading.but(count=actual.services, family=actual.family or "")
 

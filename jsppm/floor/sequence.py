@@ -51,14 +51,16 @@ class Line:
     def with_services(self, news: News) -> tuple[list[Event], list[Event]]:
         """The events with each planned service that has work after it.
 
-        The first list has those before which all went as planned, and the second all.
+        The first list has those before which all went as planned, and the second all. An
+        inspection, which no reading can confirm, is in both or in neither.
         """
         said = {
             e.event or e.machine if e.type == "reopened" else e.id.removeprefix(ASSUMED)
             for e in news.services
         }
         turns, is_as_planned = [*map(self._turn, self.events)], True
-        found: dict[int, tuple[Event, bool]] = {}  # by the place of the work after it
+        # By the place of the work after it, and by which inspection it is, if any.
+        found: dict[int, dict[str | None, tuple[Event, bool]]] = {}
         is_evidence = [event.implies_service and news.shows_work(event) for event in self.events]
         planned = () if self.has_service or news.tells_of_services else self._planned
         for turn, work in enumerate(planned if any(is_evidence) else ()):
@@ -69,13 +71,14 @@ class Line:
                 first = max((n + 1 for n, own in enumerate(turns) if own < turn), default=0)
                 after = (n for n in range(first, len(turns)) if turns[n] < math.inf)
                 if (place := next((n for n in after if is_evidence[n]), None)) is not None:
-                    service = assumed_service(work.machine, self._services[work])
-                    found.setdefault(place, (service, is_as_planned))
+                    name = work.inspection
+                    service = assumed_service(work.machine, self._services[work], inspection=name)
+                    found.setdefault(place, {}).setdefault(name, (service, is_as_planned))
         likely, possible = list[Event](), list[Event]()
         for place, event in enumerate(self.events):
-            if place in found:
-                possible.append(found[place][0])
-                likely += [found[place][0]] * found[place][1]
+            for service, is_likely in found.get(place, {}).values():
+                possible += [service] * (is_likely or service.inspection is None)
+                likely += [service] * is_likely
             likely.append(event)
             possible.append(event)
         return likely, possible

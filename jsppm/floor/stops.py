@@ -34,6 +34,15 @@ def stops_in(shop: Shop, events: Sequence[Event], now: Number) -> list[Event]:
     return [stop for stop in found if window_of(stop)]
 
 
+def absences_in(events: Sequence[Event]) -> dict[str, list[tuple[Number, Number]]]:
+    """By the name of a person, or of a crew of one, the times that they are away."""
+    found: dict[str, list[tuple[Number, Number]]] = {}
+    for event in events:
+        if event.type == "absent" and event.person:
+            found.setdefault(event.person, []).extend(window_of(event))
+    return found
+
+
 def _outage(shop: Shop, machine: Machine) -> Number:
     repair = machine.maintenance and machine.maintenance.repair
     return in_full(repair.duration) if repair and repair.duration else _DAY.get(shop.unit or "", 24)
@@ -51,7 +60,11 @@ def require_known(shop: Shop, event: Event) -> None:
     if event.machine and event.type != "edited" and not any(is_known):
         fix = suggest(event.machine, (machine.name for machine in shop.machines))
         raise InputError(f"there is no machine {event.machine!r}. {fix}")
-    people = [crew.name for crew in shop.crews if crew.size == 1]
-    if event.type == "absent" and event.person not in people:
-        fix = suggest(event.person or "", people) if people else "Add one as a crew of one."
-        raise InputError(f"there is no person {event.person!r}. {fix}")
+    people = [person.name for person in shop.people]
+    if event.by and people and event.by not in people:
+        raise InputError(f"there is no person {event.by!r}. {suggest(event.by, people)}")
+    if event.type == "absent":
+        people += (c.name for c in shop.crews if c.size == 1 and shop.members[c.name] == (c,))
+        if event.person not in people:
+            fix = suggest(event.person or "", people) if people else "Add them to the people."
+            raise InputError(f"there is no person {event.person!r}. {fix}")

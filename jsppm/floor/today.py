@@ -1,22 +1,26 @@
 """Build today's shop from a shop and the events."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
+from jsppm.floor.conditions import StepState
 from jsppm.floor.edits import with_edits
-from jsppm.floor.state import Floor, StepState
-from jsppm.floor.stops import window_of
+from jsppm.floor.service_dates import with_service_dates
+from jsppm.floor.state import Floor
 from jsppm.model.errors import InputError
 from jsppm.model.events import Event
 from jsppm.model.identity import Identity
-from jsppm.model.job import Job, Operation, Option
+from jsppm.model.job import Job, Operation, Option, Pin
 from jsppm.model.machine import Machine, Running
 from jsppm.model.plan import Setups
-from jsppm.model.resources import Crew
+from jsppm.model.resources import Crew, Person
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
+
+_Worker = TypeVar("_Worker", Crew, Person)
 
 
 def shop_today(
@@ -54,7 +58,8 @@ def shop_of(floor: Floor) -> Shop:
         return replace(
             shop,
             machines=[_machine(floor, machine, gone, with_setups) for machine in shop.machines],
-            crews=[_crew(crew, floor.events) for crew in shop.crews],
+            crews=[_with_absences(floor, crew) for crew in shop.crews],
+            people=[_with_absences(floor, person) for person in shop.people],
             jobs=jobs,
             now=floor.now,
             given=replace(shop.given, serviced_at=meters),
@@ -88,17 +93,34 @@ def is_ready(floor: Floor, identity: Identity) -> bool:
 
 
 def is_running(floor: Floor, identity: Identity) -> bool:
-    """Work that is under way while a step before it is open counts as paused."""
+    """Work that is under way counts as paused while a step before it is open.
+
+    That step may be running too, if it hands its work on in lots.
+    """
     state = floor.steps.get(identity, StepState())
-    return (
-        state.status == "running" and not floor.is_cancelled(identity) and is_ready(floor, identity)
+    if state.status != "running" or floor.is_cancelled(identity):
+        return False
+    return all(
+        is_over(floor, before) or _feeds(floor, before, identity, state.machine)
+        for before in floor.routing.before(identity)
     )
+
+
+def _feeds(floor: Floor, before: Identity, after: Identity, machine: str | None) -> bool:
+    """Whether a step is running, and hands lots on to the next one on that machine."""
+    source = floor.steps.get(before, StepState()).machine
+    return floor.routing.hands_on_lots(before, source, after, machine) and is_running(floor, before)
 
 
 def _job(floor: Floor, job: Job, reported: list[str], gone: set[str]) -> Job:
     labels = floor.routing.labels(job.name)
     pairs = zip(labels, job.operations, strict=True)
     operations = [_operation(floor, (job.name, label), operation) for label, operation in pairs]
+    keys = dict(enumerate(((job.name, label) for label in labels), 1))
+    feeding = {step for step, key in keys.items() if _feeds(floor, key, key, None)}
+    begun = {
+        step for step, key in keys.items() if key in floor.steps and floor.steps[key].has_begun
+    }
     # A step that has left the export still holds the rest of its job up with its wait.
     waits = [
         floor.number(floor.ticks(state.ended) + floor.ticks(state.wait))
@@ -108,7 +130,7 @@ def _job(floor: Floor, job: Job, reported: list[str], gone: set[str]) -> Job:
     ]
     return replace(
         job,
-        operations=_in_turn(operations),
+        operations=_without_kept_waits(_in_turn(operations, feeding), begun),
         release=max([job.release, *(end for end in waits if end > floor.now)]),
         after=[name for name in job.after if name not in gone],
     )
@@ -123,30 +145,68 @@ def _operation(floor: Floor, identity: Identity, operation: Operation) -> Operat
         return replace(operation, done=state.ended) if is_news else operation
     if state.status == "cancelled":
         options = tuple(Option(option.machine, 0) for option in operation.options)
-        return replace(operation, options=options, wait=0, done=is_ready(floor, identity))
+        done = is_ready(floor, identity)
+        return Operation(
+            options=options,
+            family=operation.family,
+            name=operation.name,
+            after=operation.after,
+            done=done,
+        )
+    operation = replace(operation, done=False, pin=_pin_left(operation.pin, state))
     if not state.has_progress or is_running(floor, identity):
-        return replace(operation, done=False)
-    return replace(operation, done=False, options=tuple(_shortened(floor, state, operation)))
+        return operation
+    return replace(operation, options=tuple(_shortened(floor, state, operation)))
+
+
+def _pin_left(pin: Pin | None, state: StepState) -> Pin | None:
+    """Work that has begun has had its start, and the floor's choice of machine wins."""
+    if pin is None or (state.status == "open" and not state.has_begun):
+        return pin
+    machine = pin.machine if state.machine in (None, pin.machine) else None
+    return Pin(machine, None if state.has_begun else pin.start)
+
+
+def _without_kept_waits(operations: list[Operation], begun: Container[int]) -> list[Operation]:
+    """A longest wait is over once all steps that follow have begun, even if they are paused."""
+    if all(operation.max_wait is None for operation in operations):
+        return operations
+    links = [
+        (before, step in begun)
+        for step, operation in enumerate(operations, 1)
+        for before in operation.follows(step)
+        if not operation.is_done
+    ]
+    over = {before for before, _ in links} - {before for before, is_met in links if not is_met}
+    return [replace(op, max_wait=None) if n in over else op for n, op in enumerate(operations, 1)]
 
 
 def _shortened(floor: Floor, state: StepState, operation: Operation) -> Iterable[Option]:
     """What is left of interrupted work is planned like any other, with a new setup."""
     own = operation.option_on(state.machine or "")
-    whole, left = floor.ticks(own.processing) if own else state.whole, state.left or 0
+    size, left = operation.size, state.left or 0
+    whole = floor.whole(own.machine, own.processing, size) if own else state.whole
     for option in operation.options:
-        is_other = state.is_share and option is not own
-        ticks = floor.part_of(floor.ticks(option.processing), left, whole) if is_other else left
+        if state.is_share and option is not own:
+            ticks = floor.part_of(floor.ticks(option.processing), left, whole)
+        elif (rounds := floor.routing.machines[option.machine].rounds(size)) > 1:
+            ticks = floor.part_of(left, 1, rounds)
+        else:
+            ticks = left
         yield replace(option, processing=floor.number(ticks))
 
 
-def _in_turn(operations: list[Operation]) -> list[Operation]:
-    """A step that was done out of turn no longer follows open steps. Those that follow it do."""
+def _in_turn(operations: list[Operation], feeding: Container[int]) -> list[Operation]:
+    """A step that was done out of turn no longer follows open steps. Those that follow it do.
+
+    It is not out of turn behind a step that is `feeding` it with lots.
+    """
     skipped: dict[int, list[int]] = {}
     for step, operation in enumerate(operations, 1):
         follows = [*operation.follows(step)]
         follows += [other for before in follows for other in skipped.get(before, ())]
         if operation.is_done:
-            skipped[step] = [before for before in follows if not operations[before - 1].is_done]
+            skipped[step] = [s for s in follows if not (operations[s - 1].is_done or s in feeding)]
             follows = [before for before in follows if before not in skipped[step]]
         if {*follows} != {*operation.follows(step)}:
             operations[step - 1] = replace(operation, after=tuple(follows))
@@ -154,6 +214,7 @@ def _in_turn(operations: list[Operation]) -> list[Operation]:
 
 
 def _machine(floor: Floor, machine: Machine, gone: set[str], with_setups: bool) -> Machine:
+    machine = with_service_dates(floor, machine)
     state, rule, routing = floor.machines[machine.name], machine.maintenance, floor.routing
 
     def waits(identity: Identity) -> bool:
@@ -163,14 +224,18 @@ def _machine(floor: Floor, machine: Machine, gone: set[str], with_setups: bool) 
         return not (has_begun or identity[0] in gone or is_over(floor, identity))
 
     machine = machine.with_queue([key for key in machine.queue if waits(routing.identity(*key))])
-    running = None
-    if state.holder and (step := routing.get(state.holder)) and not floor.is_done(state.holder):
-        own, key = floor.steps[state.holder], (step.job.name, step.number)
-        if is_running(floor, state.holder):
-            running = Running(*key, floor.number(own.left or 0))
+    running, setups = [], {}
+    for identity in state.holders:
+        if (step := routing.get(identity)) is None or floor.is_done(identity):
+            continue
+        own, key = floor.steps[identity], (step.job.name, step.number)
+        if is_running(floor, identity):
+            running.append(Running(*key, floor.number(own.left or 0), by=floor.person(identity)))
         elif with_setups and own.status == "setting up" and step.operation.option_on(machine.name):
-            left = floor.number(own.setup_left)
-            machine = replace(machine, queue=[key, *machine.queue], setup_left=left)
+            setups[key] = own.setup_left
+    if setups and not machine.unlimited:  # which has no queue
+        left = floor.number(max(setups.values()))
+        machine = replace(machine, queue=[*setups, *machine.queue], setup_left=left)
     stops = floor.reported_downtime(machine.name)
     return replace(
         machine,
@@ -181,8 +246,8 @@ def _machine(floor: Floor, machine: Machine, gone: set[str], with_setups: bool) 
     )
 
 
-def _crew(crew: Crew, events: Sequence[Event]) -> Crew:
-    """A person is a crew of one."""
-    absences = (e for e in events if e.type == "absent" and e.person == crew.name)
-    away = [window for event in absences for window in window_of(event)]
-    return replace(crew, breaks=[*crew.breaks, *away]) if away else crew
+def _with_absences(floor: Floor, worker: _Worker) -> _Worker:
+    is_named = isinstance(worker, Crew) and floor.shop.members[worker.name] != (worker,)
+    if is_named or worker.name not in floor.absences:
+        return worker
+    return replace(worker, breaks=[*worker.breaks, *floor.absences[worker.name]])

@@ -31,7 +31,11 @@ FLOOR, EXPORT, PLAN = "floor", "export", "plan"  # who has sent an event
 
 
 class Event(Struct, frozen=True, kw_only=True):
-    """Times are the shop's numbers. `docs/progress.md` lists the keys of each `type`."""
+    """Times are the shop's numbers. `docs/progress.md` lists the keys of each `type`.
+
+    A recorded inspection has the date that it was due as `until`. For a service whose time is not
+    known, `until` is the time from which its period counts.
+    """
 
     type: EventType
     id: str = ""
@@ -65,6 +69,8 @@ class Event(Struct, frozen=True, kw_only=True):
     processing: Number | None = None
     setup_time: Number | None = None  # without the changeover, and only if setups wear
     wait: Number = 0
+    size: Number = 1
+    load: str | None = None  # the plan's, if no time tells with which steps it ran
     timed: bool = True  # if not, it happened by `at`
     counted: bool = False  # the shop's file has it in the machine's age already
     assumed: bool = False
@@ -104,6 +110,7 @@ class History:
 
     `filed` is what that file said of each machine, and `filed_now` its own `now`. They tell what is
     news in a later file. `waits` are those of its open steps, for when they have left the file.
+    `inspections` are the dates at which they were next due, by machine and name.
     """
 
     now: Number = 0
@@ -111,6 +118,7 @@ class History:
     filed: Mapping[str, FiledState] = field(default_factory=dict)
     filed_now: Number = 0
     waits: Mapping[tuple[str, int], Number] = field(default_factory=dict)  # by job and step
+    inspections: Mapping[tuple[str, str], Number] = field(default_factory=dict)
 
 
 def is_an_end(event: Event) -> bool:

@@ -77,6 +77,7 @@ def on_calendar(plan: Plan, calendar: Calendar | None) -> Plan:
         now=counted(memory.history.now),
         filed_now=counted(memory.history.filed_now),
         events=[*map(recounted, memory.history.events)],
+        inspections={key: counted(due, True) for key, due in memory.history.inspections.items()},
     )
     return remembering(
         with_times(plan, counted),

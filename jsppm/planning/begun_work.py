@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from jsppm.floor.conditions import MachineState
 from jsppm.floor.followed import AsPlanned
 from jsppm.floor.routing import Routing
-from jsppm.floor.state import MachineState
 from jsppm.model.errors import listed, warn
 from jsppm.model.events import Event
 from jsppm.model.matching import Step, partners

@@ -10,13 +10,14 @@ from jsppm.floor.export import start_of_day
 from jsppm.model.errors import InputError, at
 from jsppm.model.events import FLOOR, Event, EventType, content_id, in_time
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number, exact
+from jsppm.model.ticks import Number, exact, in_full
 from jsppm.reading import dates
 from jsppm.reading.documents import Exact, Strict, parse_list
 from jsppm.reading.shop_entries import Duration, TimeOrDate
 from jsppm.reading.times import Timeline
 
 LENGTHS = "left", "age", "meter", "serviced_at"
+_EDITED_LENGTHS = "processing setup wait max_wait duration interval period every early".split()
 _OF_A_STEP: list[tuple[str, ...]] = [("job",), ("operation",)]
 _REQUIRED: dict[EventType, list[tuple[str, ...]]] = {  # one key of each group
     **dict.fromkeys(("started", "paused", "finished", "reopened"), _OF_A_STEP),
@@ -74,6 +75,8 @@ class EventEntry(_Keys, kw_only=True):
     processing: Exact | None = None
     setup_time: Exact | None = None
     wait: Exact = 0
+    size: Exact = 1
+    load: str | None = None
     timed: bool = True
     counted: bool = False
     assumed: bool = False
@@ -82,7 +85,7 @@ class EventEntry(_Keys, kw_only=True):
 def recorded_event(entry: EventEntry) -> Event:
     keys = structs.asdict(entry)
     del keys["date"], keys["until_date"]
-    for key in ("at", "until", *LENGTHS, "processing", "setup_time", "wait"):
+    for key in ("at", "until", *LENGTHS, "processing", "setup_time", "wait", "size"):
         if keys[key] is not None:
             keys[key] = exact(keys[key], f"an event's {key}", signed=key in ("at", "until"))
     keys["operation"] = _label(entry)
@@ -102,6 +105,7 @@ def parse_reports(
                 ):
                     raise InputError(f"{entry.type!r} needs the key {' or '.join(group)}. Add it.")
             keys: dict[str, Any] = structs.asdict(entry) | _times(entry, shop, times)
+            keys["set"] = _with_lengths(entry.set, times)
             if (made := keys.pop("made")) is not None:
                 if not (quantity := quantity_of(entry.job or "")):
                     raise InputError("the order's quantity is not known. Give the time left.")
@@ -126,6 +130,16 @@ def _times(entry: ReportEntry, shop: Shop, times: Timeline) -> dict[str, Number 
             f"until is {entry.until}, which is before {entry.at}. Correct one of them."
         )
     return found
+
+
+def _with_lengths(value: Any, times: Timeline, key: str = "") -> Any:
+    """What an edit sets, with lengths such as `90min` or `2w` as the shop's numbers."""
+    if isinstance(value, dict) and key != "info":
+        return {name: _with_lengths(part, times, name) for name, part in value.items()}
+    if isinstance(value, list):
+        return [_with_lengths(part, times) for part in value]
+    is_length = isinstance(value, str) and key in _EDITED_LENGTHS
+    return in_full(times.duration(value, key)) if is_length else value
 
 
 def _label(entry: _Keys) -> str | None:

@@ -138,6 +138,15 @@ class WaitEntry(Strict):
     wait: Exact
 
 
+class DueEntry(Strict):
+    """An inspection, and the `end` of the time for it."""
+
+    machine: str
+    name: str
+    end: Exact
+    end_at: str | None = None
+
+
 class HistoryEntry(Strict):
     """Until when the `events` go, and what the shop's file said of its own now and its machines."""
 
@@ -147,6 +156,7 @@ class HistoryEntry(Strict):
     filed_now_at: str | None = None
     machines: tuple[FiledEntry, ...] = ()
     waits: tuple[WaitEntry, ...] = ()
+    inspections: tuple[DueEntry, ...] = ()
 
 
 class PlanFile(Strict, kw_only=True, omit_defaults=False):
@@ -234,7 +244,7 @@ def _memory(file: PlanFile, operations: tuple[PlannedOperation, ...]) -> Memory:
     entries = zip((*operations, *withdrawn), (*file.operations, *gone), strict=True)
     planned: list[Strict] = [*file.operations, *file.maintenance, *gone]
     remembered: list[Strict] = [*breakdowns, *((outset, *outset.done) if outset else ())]
-    remembered += [file.history] if file.history else []
+    remembered += [file.history, *file.history.inspections] if file.history else []
     totals, entries_of_events = file.unmoved or None, file.events or []
     events = [*map(recorded_event, entries_of_events)]
     dates = (
@@ -268,7 +278,8 @@ def _history(entry: HistoryEntry, events: list[Event]) -> History:
         for m in entry.machines
     }
     waits = {(one.job, one.step): _time(one.wait) for one in entry.waits}
-    return History(_time(entry.now), events, filed, _time(entry.filed_now), waits)
+    dates = {(one.machine, one.name): _time(one.end) for one in entry.inspections}
+    return History(_time(entry.now), events, filed, _time(entry.filed_now), waits, dates)
 
 
 def _outset(entry: OutsetEntry) -> Outset:

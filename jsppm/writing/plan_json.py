@@ -18,6 +18,7 @@ from jsppm.reading.plan_json import (
     BreakdownEntry,
     ConditionEntry,
     DoneEntry,
+    DueEntry,
     FiledEntry,
     HistoryEntry,
     MachineOutset,
@@ -88,7 +89,10 @@ def _history(history: History, calendar: Calendar | None) -> HistoryEntry:
     )
     times = _dated(calendar, now=history.now, filed_now=history.filed_now)
     waits = tuple(WaitEntry(*step, in_full(wait)) for step, wait in history.waits.items())
-    return HistoryEntry(**times, machines=tuple(machines), waits=waits)
+    dates = (
+        DueEntry(*key, **_dated(calendar, end=due)) for key, due in history.inspections.items()
+    )
+    return HistoryEntry(**times, machines=tuple(machines), waits=waits, inspections=tuple(dates))
 
 
 def _event(event: Event, calendar: Calendar | None) -> EventEntry:

@@ -27,6 +27,7 @@ from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
 _MOST_NAMED = 8
+_NUMBERED = re.compile(r"no\. (\d{1,12})", re.ASCII)  # as a plan's workbook names a service
 METERS = ("age", "meter", "serviced_at", "services")
 # The columns to fill in that a plan's workbook has, and those that say which row is which.
 _OURS = {"status": "Status", "finished": "Finished at", "made": "Pieces made", "left": "Time left"}
@@ -128,7 +129,7 @@ class _Reader:
                 if is_guess and table.read(row, "status", reader.status) != "done":
                     row.cells[table.columns["finished"] : table.columns["finished"] + 1] = [""]
                 has_step = table.cell(row, "step") != "" or table.cell(row, "name") != ""
-                is_service = folded(str(table.cell(row, "work"))) == "service"
+                is_service = folded(str(table.cell(row, "work"))) in ("service", "inspection")
                 job = text_of(table.cell(row, "job")) or (
                     job if has_step and not is_service else ""
                 )
@@ -201,36 +202,60 @@ class _Reader:
     def _service(self, table: Table, values: Values, row: Row, reader: StateReader) -> None:
         machine, place = text_of(table.cell(row, "machine")), table.place(row)
         name, state = self._known(self.machines, machine, place), reader.of(row, None)
-        if not (name and state and self._rules[name]):
+        if not (name and state):
             return
-        planned = self._planned_service(table, values, row, name) if self._is_ours else ""
+        inspection = self._inspection(table, row, name)
+        if not (inspection or self._rules[name]):
+            return
+        planned = (
+            self._planned_service(table, values, row, name, inspection) if self._is_ours else ""
+        )
         if state.status == "done":
             self._has_services = True
             event = state.event(self._shop, self._times, "", None).but(type="serviced", job=None)
             content = (
-                content_id(name, state.finished)
+                content_id(name, state.finished, *filter(None, [inspection]))
                 if state.finished is not None
                 else self._id(table, row, row.number)
             )
-            self._events[planned or content] = event.but(id=planned or content, machine=name)
+            self._events[planned or content] = event.but(
+                id=planned or content, machine=name, inspection=inspection
+            )
             return
         self._events[place] = Event(
             type="reopened",
             id=self._id(table, row, planned),
             machine=name,
+            inspection=inspection,
             event=planned or None,
             place=place,
         )
         if state.status not in ("open", "cancelled"):
             warn(f"{place}: a service counts only once it is done, and is planned anew.")
 
-    def _planned_service(self, table: Table, values: Values, row: Row, machine: str) -> str:
+    def _inspection(self, table: Table, row: Row, machine: str) -> str | None:
+        """The inspection that a row of a service is about, if it is about one."""
+        names = [one.name for one in self._routing.machines[machine].inspections]
+        said = text_of(table.cell(row, "name") or table.cell(row, "step"))
+        found = [name for name in names if folded(name) in folded(said)]
+        if folded(str(table.cell(row, "work"))) == "service":
+            return None if _NUMBERED.search(said) else max(found, key=len, default=None)
+        found = found if said or names[1:] else names
+        if not (found or said):
+            fault = "has several inspections" if names else "has no inspection"
+            raise InputError(f"{quoted(machine)} {fault}. Name the one that is meant as the step.")
+        return max(found, key=len, default=said)
+
+    def _planned_service(
+        self, table: Table, values: Values, row: Row, machine: str, inspection: str | None
+    ) -> str:
         """The id of the plan's service that a row of its workbook is about, if it still is."""
-        number = re.search(r"no\. (\d{1,12})", text_of(table.cell(row, "name")), re.ASCII)
-        if number is None or (start := row.get(table.header.cells.index("Start"))) == "":
+        number = _NUMBERED.search(text_of(table.cell(row, "name")))
+        which = inspection or (int(number[1]) if number else None)
+        if which is None or (start := row.get(table.header.cells.index("Start"))) == "":
             return ""
         time = dates.working_time(values.when(start, "start"), self._shop.calendar)
-        return service_id(self._shop, machine, int(number[1]), time)
+        return service_id(self._shop, machine, which, time)
 
     def _meter(self, table: Table, values: Values, row: Row) -> None:
         name = self._known(self.machines, text_of(table.cell(row, "machine")), table.place(row))

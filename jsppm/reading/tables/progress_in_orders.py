@@ -6,12 +6,14 @@ from dataclasses import replace
 from typing import Any
 
 from jsppm.floor.account import Account
+from jsppm.floor.edits import unpinned
 from jsppm.floor.origin import Origin, amended
 from jsppm.floor.routing import Routing
 from jsppm.model.errors import InputError, collect_warnings, listed, note, quoted, warn
 from jsppm.model.events import FLOOR, Event
 from jsppm.model.fields import whole
 from jsppm.model.job import Job, Operation
+from jsppm.model.machine import Machine
 from jsppm.model.shop import Shop
 from jsppm.model.words import counted
 from jsppm.reading.tables.grid import Row, text_of
@@ -55,26 +57,29 @@ def with_states(shop: Shop, statements: Sequence[Event]) -> Shop:
     """The shop with the steps that are done and running. All else is left to the events."""
     routing, jobs = Routing(shop), {job.name: [*job.operations] for job in shop.jobs}
     ended = {event.identity: event for event in statements if event.type == "finished"}
+    machines = shop.machines
     if any(before not in ended for key in ended for before in routing.before(key)):
-        _as_reported(shop, statements)  # which refuses them, and names the rows
+        # This refuses them and names the rows, unless the steps before are handing on lots.
+        machines = _with_running(shop, statements)
     for (name, _), event in ended.items():
         done = True if event.at is None else event.at
         jobs[name][event.step - 1] = replace(jobs[name][event.step - 1], done=done)
     names = {name for name, _ in ended}
-    shop = replace(
-        shop,
-        jobs=[replace(j, operations=jobs[j.name]) if j.name in names else j for j in shop.jobs],
-    )
+    done_jobs = (replace(j, operations=jobs[j.name]) if j.name in names else j for j in shop.jobs)
+    shop = replace(shop, jobs=[*unpinned(done_jobs, machines)], machines=machines)
     if not (begun := [event for event in statements if event.type != "finished"]):
         return shop
-    pairs = zip(shop.machines, _as_reported(shop, begun).machines, strict=True)
-    return amended(shop, machines=tuple(replace(m, running=own.running) for m, own in pairs))
+    machines = _with_running(shop, begun)
+    return amended(shop, jobs=tuple(unpinned(shop.jobs, machines)), machines=machines)
 
 
-def _as_reported(shop: Shop, statements: Sequence[Event]) -> Shop:
+def _with_running(shop: Shop, statements: Sequence[Event]) -> tuple[Machine, ...]:
+    """The shop's machines, with what these statements leave running on them."""
     with collect_warnings():  # they are given once the earlier plan is known too
         reports = tuple(event.but(sender=FLOOR) for event in statements)
-        return Account(Origin(shop, reports=reports)).as_planned().shop
+        reported = Account(Origin(shop, reports=reports)).as_planned().shop
+    pairs = zip(shop.machines, reported.machines, strict=True)
+    return tuple(replace(machine, running=own.running) for machine, own in pairs)
 
 
 def states_in(
