@@ -1,13 +1,16 @@
 """The part of a plan that replanning must leave as it is."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 
+from jsppm.checking.dates import DueDates
 from jsppm.floor.conditions import MachineState
 from jsppm.floor.followed import AsPlanned
 from jsppm.floor.routing import Routing
 from jsppm.model.errors import listed, warn
-from jsppm.model.events import Event
+from jsppm.model.events import PLAN, Event
+from jsppm.model.holds import turns
 from jsppm.model.matching import Step, partners
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, remembering, span
@@ -36,7 +39,11 @@ class Past:
 
     A setup may begin before its job's earlier steps do. Those steps then stay too, along with
     what precedes them on their machines, since moving them could make the job late for it.
-    `unplanned` steps have times in the plan, but the floor knew nothing of them.
+    A load stays or goes as a whole. `unplanned` steps have times in the plan, but the floor knew
+    nothing of them.
+
+    `running` are the kept operations that today's shop will have as running, and `feeding` those
+    that hand lots on to a step which is not kept.
     """
 
     def __init__(
@@ -53,6 +60,13 @@ class Past:
             for op, task in zip(ops, shop.tasks, strict=True)
             if op
         }
+        self._loads = {
+            work: turn
+            for machine in shop.machines
+            if machine.capacity
+            for turn in turns(machine, self._timelines.get(machine.name, ()))
+            for work in turn
+        }
         self.families = dict(plan.memory.families)
         self.families.update(
             (op, self._family(op)) for op in self._after if isinstance(op, PlannedOperation)
@@ -68,36 +82,62 @@ class Past:
             for name, line in self._timelines.items()
             if (own := [work for work in line if work in kept])
         }
-        followed = {before for op in self.operations for before in self._after[op]}
-        self.running = {
-            name: op
-            for name, op in self.last.items()
-            if isinstance(op, PlannedOperation)
-            and op.start < now < op.end
-            and not (op in self._gone or op in followed)
+        shared = {machine.name for machine in shop.machines if machine.shares_work}
+        self.feeding = {
+            before
+            for task, op in zip(shop.tasks, ops, strict=True)
+            if op not in kept
+            for place in task.after
+            if (before := ops[place]) in kept and before and before.job == task.job.name
+            if shop.tasks[place].operation.lots > 1 and before.machine not in shared
         }
+        self.running = self._under_way()
 
     @property
     def activities(self) -> list[Activity]:
         return [*self.services, *self.withdrawn, *self.operations]
 
+    def _load(self, work: Activity) -> Sequence[Activity]:
+        return self._loads.get(work, (work,))
+
+    def _under_way(self) -> set[PlannedOperation]:
+        """Work that kept work follows counts as done instead. So does work that is still being set
+        up, unless it hands on lots, which only a running step can."""
+        followed = {before for op in self.operations for before in self._after.get(op, ())}
+        outside = {machine.name for machine in self.shop.machines if machine.unlimited}
+        return {
+            op
+            for op in self.operations
+            if self.now < op.end
+            and (op.start < self.now or (op in self.feeding and op.start < op.end))
+            if op.machine in outside or self.last[op.machine] in self._load(op)
+            if followed.isdisjoint(self._load(op))
+        }
+
     def events(self) -> Iterator[Event]:
         """That the plan was followed. All but what is running counts as done at its planned end."""
         kept, routing = {*self.activities}, Routing(self.shop)
         for name, machine in self._machines.items():
-            for op in machine.under_way if name not in self.last else ():  # it has not got on
-                job, label = routing.identity(op.job, op.step)
-                event = Event(type="started", job=job, operation=label, machine=name)
-                yield event.but(at=self.now, left=op.left, counted=True)
-            for turn, work in enumerate(w for w in self._timelines.get(name, ()) if w in kept):
+            own = [work for work in self._timelines.get(name, ()) if work in kept]
+            steps = {(w.job, w.step) for w in own if isinstance(w, PlannedOperation)}
+            for op in machine.under_way if machine.unlimited or not own else ():
+                if (op.job, op.step) not in steps:  # it has not got on
+                    job, label = routing.identity(op.job, op.step)
+                    event = Event(type="started", job=job, operation=label, machine=name, by=op.by)
+                    yield event.but(at=self.now, left=op.left, counted=True)
+            for turn, work in enumerate(own):
                 if isinstance(work, Service):
-                    yield Event(type="serviced", at=work.end, machine=name)
-                    continue
-                key = "", f"{name} {turn}"  # of work that has left the shop
-                if work not in self._gone:
+                    event = Event(type="serviced", sender=PLAN, at=work.end, machine=name)
+                    yield event.but(inspection=work.inspection)
+                elif work in self.running:
                     key = routing.identity(work.job, work.step)
-                now = self.now if self.running.get(name) is work else None
-                yield self.as_planned.event(work, key, self.families.get(work), now)
+                    yield self.as_planned.running(work, key, self.families.get(work), self.now)
+                elif work not in self._gone:
+                    key = routing.identity(work.job, work.step)
+                    yield self.as_planned.event(work, key, self.families.get(work))
+                elif self._gone.issuperset(self._load(work)):  # else the others tell of the load
+                    key = "", f"{name} {turn}"
+                    yield self.as_planned.event(work, key, self.families.get(work))
 
     def _set_up(self, op: PlannedOperation) -> Ticks:
         return self.as_planned.worked(op)[0]
@@ -109,11 +149,18 @@ class Past:
     def _is_set_up(self, op: PlannedOperation, family: str | None) -> bool:
         """Whether its planned setup is the one that it needs after that family."""
         machine, ticks = self._machines[op.machine], self.shop.resolution.ticks
-        option = self._steps[op.job, op.step][1].option_on(op.machine)
-        if (left := machine.setup_left_of(op.job, op.step)) is not None:
-            return self._set_up(op) == ticks(left)
+        load = [work for work in self._load(op) if isinstance(work, PlannedOperation)]
+        if not self._gone.isdisjoint(load):
+            return True  # the shop no longer says what it needs
+        setups = []
+        for work in load:
+            if (left := machine.setup_left_of(work.job, work.step)) is not None:
+                return self._set_up(op) == ticks(left)
+            if (option := self._steps[work.job, work.step][1].option_on(op.machine)) is None:
+                return False
+            setups.append(ticks(option.setup))
         change = machine.changeover(family, self.families[op])
-        return option is not None and self._set_up(op) == ticks(option.setup) + ticks(change)
+        return self._set_up(op) == max(setups) + ticks(change)
 
     def _guess_families(self) -> None:
         """Older files name no families. The setup that followed withdrawn work often tells."""
@@ -156,51 +203,64 @@ class Past:
         states = {
             name: MachineState.of(self.shop, machine) for name, machine in self._machines.items()
         }
+        dates = {m.name: DueDates(m, self.shop.resolution) for m in self.shop.machines}
         disturbed: set[str] = set()  # machines that have lost an activity
         blocked: set[str] = set()  # and those that have lost one of their queue
         for work in activities:
             if (machine := self._machines.get(work.machine)) is None:
                 continue  # refused later, if it has begun
-            start, end = span(work)
+            if work is not (load := self._load(work))[0]:
+                continue
+            (start, end), name = span(work), machine.name
             if (
-                work in fallen
-                or machine.name in blocked
+                not fallen.isdisjoint(load)
+                or name in blocked
                 or any(since < end and start < until for since, until in machine.stops)
-                or any(before in fallen for before in self._after.get(work, ()))
-                or (machine.name in disturbed and not self._can_follow(states[machine.name], work))
+                or any(before in fallen for one in load for before in self._after.get(one, ()))
+                or (name in disturbed and not self._can_follow(states[name], dates[name], work))
             ):
-                yield work
-                disturbed.add(machine.name)
-                if isinstance(work, PlannedOperation) and (work.job, work.step) in machine.first:
-                    blocked.add(machine.name)
+                yield from load
+                steps = ((op.job, op.step) for op in load if isinstance(op, PlannedOperation))
+                if not machine.unlimited:
+                    disturbed.add(name)
+                    blocked.update(name for step in steps if step in machine.first)
             elif isinstance(work, Service):
-                states[machine.name].service()
+                dates[name].too_soon(work)
+                if work.inspection is None:
+                    states[name].service()
             else:
-                states[machine.name].work(self.as_planned.wear(work), self.families.get(work))
+                dates[name].overdue(work, is_exempt=True)
+                states[name].work(self.as_planned.wear(work), self.families.get(work))
 
-    def _can_follow(self, state: MachineState, work: Activity) -> bool:
+    def _can_follow(self, state: MachineState, dates: DueDates, work: Activity) -> bool:
         machine, scale = self._machines[work.machine], self.shop.resolution
         if isinstance(work, Service):
-            if (rule := machine.maintenance) is None:
+            if (rule := machine.maintenance) is None or work.inspection:
                 return True
-            planned = [s for s in self._timelines[machine.name] if isinstance(s, Service)]
+            line = self._timelines[machine.name]
+            planned = [s for s in line if isinstance(s, Service) and s.inspection is None]
             done = state.services - rule.count
             return rule.level(planned.index(work) + 1) == rule.level(done + 1)
         if work in self._gone:
             return True
         interval, wear = self.shop.interval(machine), self.as_planned.wear(work)
         is_too_old = interval is not None and 0 < state.age > scale.ticks(interval) - wear
-        return self._is_set_up(work, state.family) and not is_too_old
+        is_overdue = copy(dates).overdue(work, is_exempt=False)
+        return self._is_set_up(work, state.family) and not (is_too_old or is_overdue)
 
     def _with_what_they_need(self, standing: set[Activity]) -> set[Activity]:
         before: dict[Activity, Activity] = {}
-        for timeline in self._timelines.values():
-            line = [activity for activity in timeline if activity in standing]
+        for machine in (machine for machine in self.shop.machines if not machine.unlimited):
+            line = [work for work in self._timelines.get(machine.name, ()) if work in standing]
             before.update(zip(line[1:], line, strict=False))
         kept: set[Activity] = set()
         pending: list[Activity | None] = [a for a in standing if span(a)[0] < self.now]
         while pending:
             if (activity := pending.pop()) is not None and activity not in kept:
                 kept.add(activity)
-                pending += [before.get(activity), *self._after.get(activity, ())]
+                pending += [
+                    before.get(activity),
+                    *self._load(activity),
+                    *self._after.get(activity, ()),
+                ]
         return kept

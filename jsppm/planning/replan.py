@@ -41,16 +41,16 @@ def replan(
     split = split_at(shop, plan, now, down, objective)
     earlier = plan if keep is None else keep
 
-    def joined(new: Plan | None) -> Plan:
-        whole = split.joined(new, margin)
+    def with_moves(whole: Plan) -> Plan:
         return replace(whole, moved=len(moved_operations(earlier, whole)))
 
-    unmoved = joined(split.shifted)
+    unchanged = split.unchanged() if margin is None else None
+    unmoved = with_moves(unchanged or split.joined(split.shifted, margin))
     if right_shift or split.rest is None:
         return unmoved
 
     def best(new: Plan) -> Plan:
-        whole = joined(new)
+        whole = with_moves(split.joined(new, margin))
         # Joining may have put off what the solver thought it had gained.
         if margin is None and not options.get("fewest_services") and score(unmoved) < score(whole):
             whole = replace(unmoved, method=new.method, seed=new.seed, seconds=new.seconds)

@@ -6,15 +6,18 @@ from functools import cached_property
 
 from jsppm.checking.check import as_printed, check, require_related
 from jsppm.floor.account import Account, Today
-from jsppm.floor.origin import origin_of
+from jsppm.floor.origin import amended, origin_of
 from jsppm.model.errors import InputError, collect_warnings, listed, warn
+from jsppm.model.firm_times import misses
 from jsppm.model.memory import Memory
+from jsppm.model.open_time import shown
 from jsppm.model.plan import (
     Plan,
     assemble,
     completions,
     in_ticks,
     remembering,
+    retimed,
     span,
     times_of,
     with_bound,
@@ -23,10 +26,11 @@ from jsppm.model.plan_dates import misdated, on_calendar, stamps_of
 from jsppm.model.settings import Settings
 from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, Recurring
+from jsppm.model.wear import needless_services
 from jsppm.planning.arguments import Moment, breakdowns, moment
 from jsppm.planning.begun_work import Past, renumbered
 from jsppm.planning.just_in_time import put_off
-from jsppm.planning.remaining_shop import shop_after
+from jsppm.planning.remaining_shop import asks_too_much, shop_after
 from jsppm.solving.solve import require_valid, right_shift
 
 
@@ -82,7 +86,7 @@ class SplitPlan:
             self.past = Past(self.shop, self.followed, now)
         self._require_fit()
         self.rest = shop_after(self.past)
-        kept = set(self.past.activities) - set(self.past.running.values())
+        kept = set(self.past.activities) - self.past.running
         self.future = replace(
             self.followed,
             operations=tuple(op for op in self.followed.operations if op not in kept),
@@ -131,23 +135,42 @@ class SplitPlan:
         """The rest in the old orders, with nothing earlier than it was and new jobs last."""
         return self._shifted(self.rest, self.future) if self.rest else None
 
+    def unchanged(self) -> Plan | None:
+        """The earlier plan, where it still holds though the rest may not allow it."""
+        if self.rest and self.future.operations and asks_too_much(self.past):
+            plan = self._whole(self.future)
+            if not check(self.shop, plan):
+                return self._with_bound(plan, self.future)
+        return None
+
     def joined(self, new: Plan | None, margin: Number | None = None) -> Plan:
         """The past, and then a plan for the rest; just in time, if there is a margin."""
         plan, busy = self._whole(new), [a for a in self.past.activities if a.end > self.past.now]
         if self.rest and new:
-            # The rest cannot state all that the past asks of the crews.
-            if self.rest.crews and busy and check(self.shop, plan):
+            # The rest cannot state all that the past asks of people and tools.
+            if (self.rest.members or self.rest.tools) and busy and check(self.shop, plan):
                 from jsppm.planning.placing import around
 
                 plan = self._whole(new := around(self.rest, new, busy))
             if margin is not None:
                 plan = self._whole(put_off(self.rest, new, margin, busy))
-        plan = with_bound(plan, min(plan.value, self._bound(new, plan)))
+        plan = self._with_bound(self._without_repeats(plan), new)
         require_valid(self.shop, plan)
         return plan
 
+    def _without_repeats(self, plan: Plan) -> Plan:
+        """Without the services that only the rest needs, which knows no service of the past."""
+        if not (self.past.services and any(m.has_dated_services for m in self.shop.machines)):
+            return plan
+        needless = needless_services(self.shop, plan)
+        for service in (service for service in needless if service not in self.past.services):
+            others = [other for other in plan.maintenance if other != service]
+            lighter = retimed(self.shop, plan, plan.operations, others)
+            plan = plan if check(self.shop, lighter) else lighter
+        return plan
+
     def _whole(self, new: Plan | None) -> Plan:
-        past, running = self.past, {(op.job, op.step) for op in self.past.running.values()}
+        past, running = self.past, {(op.job, op.step) for op in self.past.running}
         operations, services = [*past.operations], [*past.services]
         if new:
             operations += (op for op in new.operations if (op.job, op.step) not in running)
@@ -173,12 +196,23 @@ class SplitPlan:
             replanned_at=past.now,
         )
 
-    def _bound(self, new: Plan | None, whole: Plan) -> Number:
-        """For plans with this past. Where more than the past was kept, one for any plan."""
-        if self.past.reaches_ahead:
-            return self._shifted(self.shop, replace(whole, memory=Memory())).lower_bound
-        if new is None:
-            return whole.value
+    def _with_bound(self, whole: Plan, new: Plan | None) -> Plan:
+        """With what is proven of plans with this past; or where the rest cannot tell, of any."""
+        if not self.past.reaches_ahead and not (new and self.rest):
+            return with_bound(whole, whole.value, whole.missed)
+        if new and self.rest and not (self.past.reaches_ahead or asks_too_much(self.past)):
+            steps = {(op.job, op.step) for op in new.operations}
+            later = (op for op in whole.operations if (op.job, op.step) in steps)
+            missed = shown(sum(m.late for m in misses(self.rest, later)), self.rest.resolution)
+            if missed <= new.missed:  # which is what its bound holds for
+                is_least = not missed or (missed == new.missed and new.status == "optimal")
+                bound = min(whole.value, self._bound(new, whole))
+                return with_bound(whole, bound, whole.missed if is_least else 0)
+        bound = self._shifted(self.shop, replace(whole, memory=Memory())).lower_bound
+        return with_bound(whole, min(whole.value, bound))
+
+    def _bound(self, new: Plan, whole: Plan) -> Number:
+        """The bound of a plan for the rest, with what the past adds to it."""
         if self.objective == "makespan":
             return max([new.lower_bound, *(op.end for op in self.past.operations)])
         unfinished, scale = completions(new.operations), self.shop.scale_of(self.objective)
@@ -250,10 +284,10 @@ def _faults_of(past: Past) -> list[str]:
     machines = [
         replace(
             m.with_queue([key for key in m.queue if key in kept]),
-            running=m.running if m.first[:1] and m.first[0] in kept else None,
+            running=[entry for entry in m.under_way if (entry.job, entry.step) in kept],
         )
         for m in shop.machines
     ]
-    begun = replace(shop, machines=machines)
+    begun = amended(shop, machines=tuple(machines))
     missing = set(check(begun, replace(plan, operations=(), maintenance=(), memory=Memory())))
     return early + [fault for fault in check(begun, plan) if fault not in missing]
