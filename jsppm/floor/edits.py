@@ -83,14 +83,18 @@ def with_edits(shop: Shop, events: Iterable[Event]) -> Shop:
 
 
 def unpinned(jobs: Iterable[Job], machines: Iterable[Machine]) -> Iterator[Job]:
-    """The jobs without the pins of steps that are running, which can no longer be obeyed."""
-    running = {(entry.job, entry.step) for machine in machines for entry in machine.under_way}
+    """The jobs without the pins of steps that are running on another machine."""
+    running = {(x.job, x.step): machine.name for machine in machines for x in machine.under_way}
     for job in jobs:
-        steps = [*enumerate(job.operations, 1)] if running else []
-        if over := {step for step, op in steps if op.pin and (job.name, step) in running}:
-            job = replace(
-                job, operations=[replace(op, pin=None) if n in over else op for n, op in steps]
-            )
+        operations = [*job.operations]
+        for step, op in enumerate(job.operations if running else (), 1):
+            if (
+                op.pin
+                and op.pin.machine
+                and running.get((job.name, step)) not in (None, op.pin.machine)
+            ):
+                operations[step - 1] = replace(op, pin=None)
+                job = replace(job, operations=operations)
         yield job
 
 

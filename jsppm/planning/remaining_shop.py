@@ -8,6 +8,7 @@ from jsppm.floor.origin import amended
 from jsppm.floor.today import shop_today
 from jsppm.model.events import Event
 from jsppm.model.holds import Hold, Holds
+from jsppm.model.job import Job
 from jsppm.model.open_time import OpenTimes, measured, shown
 from jsppm.model.plan import PlannedOperation, Service
 from jsppm.model.resources import Tool, Worker
@@ -32,7 +33,25 @@ def shop_after(past: Past) -> Shop | None:
         for m in shop.machines
     ]
     events = [*past.events(), *_busy_machines(past), *_busy_workers(past)]
-    return shop_today(amended(shop, machines=tuple(machines)), events, now)
+    rest = shop_today(amended(shop, machines=tuple(machines)), events, now)
+    return _with_pins_of_waiting_work(rest, past)
+
+
+def _with_pins_of_waiting_work(rest: Shop, past: Past) -> Shop:
+    """A step that the shop has running, but that has not got on, is still held to its pin."""
+    waiting = past.shop.running.keys() - {(op.job, op.step) for op in past.operations}
+    steps = past.shop.steps() if waiting else ()
+    pins = {(job.name, n): op.pin for job, n, op in steps if op.pin and (job.name, n) in waiting}
+    if not pins:
+        return rest
+
+    def pinned(job: Job) -> Job:
+        route = enumerate(job.operations, 1)
+        return replace(
+            job, operations=[replace(op, pin=pins.get((job.name, n), op.pin)) for n, op in route]
+        )
+
+    return replace(rest, jobs=[*map(pinned, rest.jobs)])
 
 
 def asks_too_much(past: Past) -> bool:
