@@ -1,5 +1,6 @@
 """Measuring a finished plan: its times in the shop's ticks, and the open time between them."""
 
+import math
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -47,7 +48,7 @@ class OpenTime:
     """Questions about some hours, each answered without walking through their pauses."""
 
     def __init__(self, hours: Hours) -> None:
-        self.has_pauses = bool(hours.pauses)
+        self.hours, self.has_pauses = hours, bool(hours.pauses)
         self._starts = [since for since, _ in hours.pauses]
         self._ends = [until for _, until in hours.pauses]
         self._shut = [0, *accumulate(until - since for since, until in hours.pauses)]
@@ -57,6 +58,14 @@ class OpenTime:
 
     def between(self, start: Ticks, end: Ticks) -> Ticks:
         return self._before(end) - self._before(start) if self.has_pauses else end - start
+
+    def after(self, time: Ticks, work: Ticks, *, goes_on: bool = False) -> Ticks:
+        """When so much open time has passed since a time; or when work `goes_on` from there."""
+        for since, until in self.hours.pauses_after(math.floor(time)) if work or goes_on else ():
+            if work < since - time or (work == since - time and not goes_on):
+                break
+            work, time = work - max(0, since - time), until
+        return time + work
 
     def is_open_from(self, time: Ticks) -> bool:
         _, time = self._folded(time)
@@ -80,7 +89,7 @@ class OpenTime:
         return weeks, time - weeks * self._week
 
 
-_ALWAYS = OpenTime(Hours())
+ALWAYS_OPEN = OpenTime(Hours())
 
 
 class OpenTimes:
@@ -96,8 +105,11 @@ class OpenTimes:
         """With the machine's own crew; or given an activity, with the `worker` that it holds."""
         worker = self.worker(machine, kind, activity) if self.shop.members else None
         if not (self._has_shifts or machine.breaks or worker):
-            return _ALWAYS
-        hours = self.shop.hours_with(machine, kind, worker)
+            return ALWAYS_OPEN
+        return self.within(self.shop.hours_with(machine, kind, worker))
+
+    def within(self, hours: Hours) -> OpenTime:
+        """That of any hours which the shop has given."""
         if id(hours) not in self._known:
             self._known[id(hours)] = OpenTime(hours)
         return self._known[id(hours)]
@@ -130,6 +142,6 @@ class OpenTimes:
         start, end = measured(op.start, self.scale), measured(op.end, self.scale)
         ready = start if op.setup_end is None else measured(op.setup_end, self.scale)
         setting = self.of(machine, "setup", op)
-        running = _ALWAYS if machine.unattended else self.of(machine, "run", op)
+        running = ALWAYS_OPEN if machine.unattended else self.of(machine, "run", op)
         setup = setting.between(measured(op.setup_start, self.scale), ready)
         return setup, running.between(start, end)
