@@ -36,7 +36,7 @@ PARAMETERS = {
     "Shift": "days start end * dates",
     "Shop": "machines jobs * name calendar crews now objective given people tools",
     "Bottleneck": "kind name share time jobs",
-    "Cause": "cause time machine crew jobs",
+    "Cause": "cause time machine crew jobs person tool inspection",
     "Explanation": "job end late causes ranking suggestions",
     "Offer": "job end",
     "Quote": "jobs plan",

@@ -1,62 +1,80 @@
 """Where a job's time goes, from its release to its end."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, cast
 
-from jsppm.analysis.machine_time import WITHOUT_CREW, MachineTime, State
+from jsppm.analysis.machine_time import Doing, Holdup, MachineTime, State
 from jsppm.model.errors import listed
 from jsppm.model.job import Job
 from jsppm.model.open_time import Ticks, shown
-from jsppm.model.plan import Plan, PlannedOperation
+from jsppm.model.plan import Plan
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, tidy
-from jsppm.planning.timed_plan import Slot, TimedPlan
+from jsppm.planning.links import Step
+from jsppm.planning.timed_plan import TimedPlan
 
-Reason = Literal[
-    "work", "setup", "wait", "part", "queue", "service", "crew", "downtime", "closed", "idle"
-]
+Reason = Holdup | Literal["work", "setup", "outside", "wait", "part", "material", "queue", "load"]
 _TEXTS: dict[Reason, str] = {
     "work": "its own work",
     "setup": "its own setups",
+    "outside": "time away at {machine}",
     "wait": "waits that its route prescribes",
     "part": "waiting for its part {jobs}",
+    "material": "waiting for material at {machine}",
+    "pin": "waiting on {machine} for the pinned start of {jobs}",
     "queue": "waiting on {machine} behind {jobs}",
+    "load": "waiting on {machine} for the rest of its load: {jobs}",
     "service": "a service of {machine}",
+    "inspection": "the inspection {inspection} of {machine}",
     "crew": "waiting for {crew} on {machine}",
+    "person": "waiting for {person} ({crew}) on {machine}",
+    "tool": "waiting for the tool {tool} on {machine}",
+    "held": "work held back on {machine} to keep a longest wait",
     "downtime": "downtime of {machine}",
     "closed": "nights, weekends and breaks on {machine}",
     "idle": "planned to begin later than it could",
 }
-_WHILE_WAITING: dict[State, Reason] = {
-    State.RUN: "queue",
-    State.SETUP: "queue",
-    State.RESERVED: "queue",
-    State.SERVICE: "service",
-    State.DOWN: "downtime",
-    State.CLOSED: "closed",
-    State.IDLE: "idle",
-}
-_IN_ITS_TURN: dict[State, Reason] = _WHILE_WAITING | {State.RUN: "work", State.SETUP: "setup"}
-_OWN = ("work", "setup", "wait")
-_Key = tuple[Reason, str | None, str | None]  # with the machine and the crew
+_TOO_LARGE = "being too large for one load of {machine}"
+_WHILE_WAITING: dict[Doing, Reason] = {"run": "queue", "setup": "queue", "reserved": "queue"}
+_IN_ITS_TURN: dict[Doing, Reason] = {"run": "work", "setup": "setup", "reserved": "queue"}
+_IN_A_LOAD: dict[Doing, Reason] = _IN_ITS_TURN | {"reserved": "load"}
+_OUTSIDE: dict[Doing, Reason] = {"run": "outside", "setup": "outside"}
+_ANYWHERE = "work", "setup", "wait", "idle"  # these name no machine
+OWN = "work", "setup", "outside", "wait"  # what a job takes even in an empty shop
+_Key = tuple[Reason, str | None, tuple[str | None, ...]]  # with a machine, and a state's names
+_NAMELESS = State("idle")[1:]
 
 
 @dataclass(frozen=True, slots=True)
 class Cause:
-    """A share of a job's time. `jobs` are those that it waits behind, or the part it waits for."""
+    """A share of a job's time.
+
+    `jobs` are those that it waits behind, that are pinned, that share its load or that lack
+    material; or the part that it waits for.
+    """
 
     cause: Reason
     time: Number
     machine: str | None = None
     crew: str | None = None
     jobs: tuple[str, ...] = ()
+    person: str | None = None
+    tool: str | None = None
+    inspection: str | None = None
 
     @property
     def text(self) -> str:
-        jobs = listed(self.jobs, 3) or "other work"
-        return _TEXTS[self.cause].format(machine=self.machine, crew=self.crew, jobs=jobs)
+        text = _TOO_LARGE if self.cause == "load" and not self.jobs else _TEXTS[self.cause]
+        return text.format(
+            machine=self.machine,
+            crew=self.crew,
+            jobs=listed(self.jobs, 3) or "other work",
+            person=self.person,
+            tool=self.tool,
+            inspection=self.inspection,
+        )
 
 
 def main_cause(causes: Sequence[Cause]) -> Cause | None:
@@ -64,8 +82,8 @@ def main_cause(causes: Sequence[Cause]) -> Cause | None:
 
     Nights are no hold-up: they only stretch the others.
     """
-    holdups = [cause for cause in causes if cause.cause not in (*_OWN, "closed")]
-    own = [cause for cause in causes if cause.cause in _OWN]
+    holdups = [cause for cause in causes if cause.cause not in (*OWN, "closed")]
+    own = [cause for cause in causes if cause.cause in OWN]
     matter = 2 * sum(cause.time for cause in holdups) >= sum(cause.time for cause in own)
     candidates = (holdups if matter else own) or own or causes
     return max(candidates, key=lambda cause: cause.time, default=None)
@@ -76,9 +94,24 @@ def is_released_too_late(job: Job, now: Number, late: Number, causes: Sequence[C
     if job.release <= now or not late:
         return False
     open_time = sum(cause.time for cause in causes if cause.cause != "closed")
-    waiting = sum(cause.time for cause in causes if cause.cause not in (*_OWN, "closed"))
+    waiting = sum(cause.time for cause in causes if cause.cause not in (*OWN, "closed"))
     # Closed hours stretch the waiting as they do the rest.
     return 2 * waiting * sum(cause.time for cause in causes) < late * open_time
+
+
+class _Account:
+    """The time that each cause has taken so far, and the jobs that it names."""
+
+    def __init__(self) -> None:
+        self.times: defaultdict[_Key, Ticks] = defaultdict(int)
+        self.jobs: defaultdict[_Key, list[str]] = defaultdict(list)
+
+    def add(
+        self, reason: Reason, time: Ticks, machine: str | None = None, jobs: Sequence[str] = ()
+    ) -> None:
+        if time:
+            self.times[reason, machine, _NAMELESS] += time
+            self.jobs[reason, machine, _NAMELESS][:0] = jobs
 
 
 class Causes:
@@ -86,7 +119,8 @@ class Causes:
 
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self.timed = TimedPlan(shop, plan)
-        self._machines: dict[str, tuple[MachineTime, list[_Key], list[_Key]]] = {}
+        self._places = {s.key: (line, n) for line in self.timed.lines for n, s in enumerate(line)}
+        self._machine_times: dict[int, MachineTime] = {}  # by the `id` of a line
 
     def of(
         self, job: Job, *, most_jobs: int | None = None, into_parts: bool = False
@@ -94,70 +128,73 @@ class Causes:
         """The longest first. They add up to the job's end less the later of its release and now.
 
         `most_jobs` bounds the work of naming the jobs ahead in each queue. With `into_parts`,
-        the time spent waiting for a part is told by what holds that part up.
+        the time spent waiting for a part is told by what holds that part up. Where steps overlap
+        through transfer lots, the time counts for the later one.
         """
-        timed = self.timed
-        times: defaultdict[_Key, Ticks] = defaultdict(int)
-        names: defaultdict[_Key, list[str]] = defaultdict(list)
+        timed, account = self.timed, _Account()
         origin = max(timed.scale.ticks(job.release), timed.now)
-        slot: Slot | None = timed.last[job.name]
-        reached = timed.last[job.name].end
-        while slot is not None and reached > origin:
-            op = slot.activity
-            assert isinstance(op, PlannedOperation)
-            if op.job != job.name and not into_parts:
-                times["part", None, None] += reached - origin
-                names["part", None, None].append(op.job)
+        step: Step | None = timed.last[job.name]
+        reached, wait = timed.end(job.name), 0
+        while step is not None and reached > origin:
+            if step[0] != job.name and not into_parts:
+                account.add("part", reached - origin, jobs=step[:1])
                 reached = origin
                 break
-            end, arrival = max(origin, slot.end), timed.arrival(slot)
-            times["wait", None, None] += reached - end
-            reached = max(origin, arrival.time)
-            if end > reached:
-                turn = max(reached, slot.setup_start)
-                for key, time in self._on(op.machine, reached, turn, end):
-                    times[key] += time
-                if turn > reached:
-                    ahead = self._machines[op.machine][0].jobs_between(reached, turn, most_jobs)
-                    names["queue", op.machine, None][:0] = ahead
-            slot = arrival.after
+            end, machine = max(origin, reached - wait), timed.steps[step].activity.machine
+            account.add("wait", reached - end)
+            reached, supplied, ready = (min(end, max(origin, t)) for t in timed.readiness(step))
+            account.add("material", supplied - reached, machine, step[:1])
+            account.add("pin", ready - supplied, machine, step[:1])
+            if ready < end:
+                self._on_its_machine(account, step, ready, end, most_jobs)
+            _, step, wait = timed.arrivals[step]
         # Before this lie the waits of done steps. Work that runs ahead of its release is negative.
-        times["wait", None, None] += reached - origin
+        account.add("wait", reached - origin)
         causes = [
-            Cause(key[0], shown(time, timed.scale), *key[1:], tuple(dict.fromkeys(names[key])))
-            for key, time in sorted(times.items(), key=lambda item: -item[1])
+            Cause(reason, shown(time, timed.scale), machine, crew, jobs, *names)
+            for key, time in sorted(account.times.items(), key=lambda item: -item[1])
+            for reason, machine, (crew, *names) in [key]
+            for jobs in [tuple(dict.fromkeys(account.jobs[key]))]
             if time
         ]
-        total = timed.last[job.name].activity.end - max(job.release, timed.shop.now)
+        last = timed.steps[timed.last[job.name]].activity
+        total = last.end - max(job.release, timed.shop.now)
         if causes and (rounding := total - sum(cause.time for cause in causes)):
             causes[0] = replace(causes[0], time=tidy(causes[0].time + rounding))  # of minutes
         return tuple(causes)
 
-    def _on(
-        self, name: str, arrival: Ticks, turn: Ticks, end: Ticks
-    ) -> Iterator[tuple[_Key, Ticks]]:
-        """A job waits for a machine until its turn, and then has it."""
-        if name not in self._machines:
-            time = MachineTime(self.timed, self.timed.machines[name])
-            keys = self._keys(name, _WHILE_WAITING), self._keys(name, _IN_ITS_TURN)
-            self._machines[name] = time, *keys
-        time, waiting, working = self._machines[name]
-        middle = time.until(turn)
-        for causes, before, after in (
-            (waiting, time.until(arrival), middle),
-            (working, middle, time.until(end)),
-        ):
-            if before != after:
-                yield from (
-                    (k, b - a) for k, a, b in zip(causes, before, after, strict=True) if a != b
-                )
-
-    def _keys(self, name: str, reasons: dict[State, Reason]) -> list[_Key]:
-        machine = self.timed.machines[name]
-        keys: dict[State, _Key] = {
-            state: (reason, None if reason in (*_OWN, "idle") else name, None)
-            for state, reason in reasons.items()
-        }
-        for kind, state in WITHOUT_CREW.items():
-            keys[state] = "crew", name, machine.crew_for(kind)
-        return [keys[state] for state in State]
+    def _on_its_machine(
+        self, account: _Account, step: Step, ready: Ticks, end: Ticks, most_jobs: int | None
+    ) -> None:
+        """A step waits for its machine until its turn, and then has it."""
+        timed, slot = self.timed, self.timed.steps[step]
+        machine, (line, place) = timed.machine(slot), self._places[slot.key]
+        if id(line) not in self._machine_times:
+            self._machine_times[id(line)] = MachineTime(timed, line)
+        time, name = self._machine_times[id(line)], machine.name
+        turn = min(end, max(ready, slot.setup_start))
+        ahead = [s for s in time.slots_between(ready, turn, most_jobs) if s is not slot and s.steps]
+        its_own = _OUTSIDE if machine.unlimited else _IN_ITS_TURN
+        if mates := [other[0] for other in slot.steps if other != step]:
+            ends = (line[n].end for n in reversed(range(place)) if line[n].steps)
+            its_own, turn = _IN_A_LOAD, max(ready, next(ends, ready))
+        spent = [
+            (reasons.get(state.doing) or cast(Holdup, state.doing), state, ticks)
+            for reasons, times in ((_WHILE_WAITING, (ready, turn)), (its_own, (turn, end)))
+            for state, ticks in time.between(*times)
+        ]
+        for reason, state, ticks in spent:
+            if reason == "queue":
+                account.add(reason, ticks, name, [job for s in ahead for job, _ in s.steps])
+            elif reason == "pin":
+                steps = (one for other in (*ahead, slot) for one in other.steps)
+                pinned = (s[0] for s in steps if timed.tasks[s].operation.pinned_start is not None)
+                account.add(reason, ticks, name, [*pinned])
+            elif reason == "load":
+                account.add(reason, ticks, name, mates)
+            elif reason == "work" and machine.capacity:
+                own = min(ticks, timed.processing(timed.tasks[step])[1])
+                account.add("work", own)
+                account.add("load", ticks - own, name, mates)
+            else:
+                account.times[reason, None if reason in _ANYWHERE else name, state[1:]] += ticks

@@ -1,10 +1,10 @@
 """Why is my order late?"""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from jsppm.analysis.causes import Cause, Causes
+from jsppm.analysis.causes import OWN, Cause, Causes
 from jsppm.analysis.suggestions import Suggestion
 from jsppm.analysis.suggestions import suggestions as tried
 from jsppm.checking.check import check
@@ -12,7 +12,7 @@ from jsppm.floor.shops import shop_of_plan
 from jsppm.model.errors import InputError, suggest
 from jsppm.model.job import Job
 from jsppm.model.open_time import Ticks, measured, shown
-from jsppm.model.plan import Plan
+from jsppm.model.plan import Plan, completions
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import require_plan_of
@@ -20,12 +20,13 @@ from jsppm.planning.arguments import require_plan_of
 
 @dataclass(frozen=True)
 class Bottleneck:
-    """Late jobs wait `time` for this machine or crew; if none is late, all jobs count.
+    """Late jobs wait `time` for this machine, crew, person or tool; if none is late, all count.
 
+    A wait for material, or for a pinned start, has the `name` of the machine where it happens.
     Each job's weighted lateness is shared out by its waiting, and `share` of all falls here.
     """
 
-    kind: str  # machine or crew
+    kind: str  # machine, crew, person, tool, material or pin
     name: str
     share: float
     time: Number
@@ -50,7 +51,7 @@ class Explanation:
 def explain(
     shop: Shop, plan: Plan, job: str | None = None, *, suggestions: bool = False, **options: Any
 ) -> Explanation:
-    """Where a job's time goes, or without a job, which machines and crews cause the lateness.
+    """Where a job's time goes, or without a job, what causes the lateness of all.
 
     With `suggestions`, remedies are tried by solving. `options` are those of `solve`, with the
     `time_limit` for all trials together.
@@ -73,13 +74,20 @@ def explain(
     found = tried(shop, plan, job, holdups, **options) if suggestions else ()
     late = shown(_lateness(causes, jobs[job]), shop.resolution)
     return Explanation(
-        job, causes.timed.last[job].activity.end, late, causes.of(jobs[job]), (), found
+        job, completions(plan.operations)[job], late, causes.of(jobs[job]), (), found
     )
 
 
 def _lateness(causes: Causes, job: Job) -> Ticks:
     timed = causes.timed
-    return 0 if job.due is None else max(0, timed.last[job.name].end - timed.scale.ticks(job.due))
+    return 0 if job.due is None else max(0, timed.end(job.name) - timed.scale.ticks(job.due))
+
+
+def _culprit(cause: Cause) -> tuple[str, str]:
+    """The kind and the name of a `Bottleneck`."""
+    if name := cause.tool or cause.person or cause.crew:
+        return cause.cause, name
+    return cause.cause if cause.cause in ("material", "pin") else "machine", cause.machine or ""
 
 
 def _ranking(causes: Causes) -> tuple[tuple[Bottleneck, ...], list[Cause]]:
@@ -91,13 +99,14 @@ def _ranking(causes: Causes) -> tuple[tuple[Bottleneck, ...], list[Cause]]:
     waits: defaultdict[tuple[str, str], dict[str, Ticks]] = defaultdict(lambda: defaultdict(int))
     shares: defaultdict[tuple[str, str], float] = defaultdict(float)
     for job in late or jobs:
-        holdups = [c for c in causes.of(job, most_jobs=1, into_parts=True) if c.machine]
+        found = causes.of(job, most_jobs=1, into_parts=True)
+        holdups = [cause for cause in found if cause.machine and cause.cause not in OWN]
         waiting = float(sum(cause.time for cause in holdups))
         burden = float(job.weight) * float(_lateness(causes, job)) if late else waiting
         for cause in holdups:
-            place = ("crew", cause.crew) if cause.crew else ("machine", cause.machine or "")
-            share = burden * float(cause.time) / waiting
-            blame[Cause(cause.cause, 0, cause.machine, cause.crew)] += share
+            place, share = _culprit(cause), burden * float(cause.time) / waiting
+            jobs_named = cause.jobs if cause.cause in ("material", "pin") else ()
+            blame[replace(cause, time=0, jobs=jobs_named)] += share
             shares[place] += share
             waits[place][job.name] += measured(cause.time, scale)
     whole = sum(shares.values())

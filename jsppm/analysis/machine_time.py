@@ -2,131 +2,171 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from enum import IntEnum
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from jsppm.model.machine import KINDS, Kind, Machine
-from jsppm.model.open_time import OpenTime, Ticks
-from jsppm.model.plan import PlannedOperation
+from jsppm.model.machine import Kind
+from jsppm.model.open_time import Ticks
+from jsppm.model.plan import Service
+from jsppm.model.resources import Person, Tool
 from jsppm.planning.timed_plan import Slot, TimedPlan
 
+Holdup = Literal[
+    "service",
+    "inspection",
+    "pin",  # the next job has arrived, but is pinned to a later start
+    "held",  # the next job is held back, so that it will not wait too long afterwards
+    "crew",
+    "person",
+    "tool",
+    "downtime",  # or the next activity does not fit before it
+    "closed",
+    "idle",
+]
+Doing = Holdup | Literal["run", "setup", "reserved"]  # the last for work that has not arrived
 
-class State(IntEnum):
-    RUN = 0
-    SETUP = 1
-    SERVICE = 2
-    RESERVED = 3  # for the next job, which has not arrived
-    DOWN = 4  # or the next activity does not fit before the downtime
-    CLOSED = 5
-    IDLE = 6
-    NO_RUN_CREW = 7
-    NO_SETUP_CREW = 8
-    NO_SERVICE_CREW = 9
 
+class State(NamedTuple):
+    """With the names of whom or what the machine lacks, or of its inspection."""
 
-BUSY: dict[Kind, State] = {"run": State.RUN, "setup": State.SETUP, "service": State.SERVICE}
-WITHOUT_CREW: dict[Kind, State] = {
-    "run": State.NO_RUN_CREW,
-    "setup": State.NO_SETUP_CREW,
-    "service": State.NO_SERVICE_CREW,
-}
+    doing: Doing
+    crew: str | None = None
+    person: str | None = None
+    tool: str | None = None
+    inspection: str | None = None
 
 
 class _Stretch(NamedTuple):
+    """The `slot` and the `kind` of its phase are what goes on, or comes next."""
+
+    end: Ticks
     state: State
-    kind: Kind  # of the activity that goes on, or comes next
+    slot: Slot
+    kind: Kind
+
+
+_PLAIN: dict[Doing, State] = {doing: State(doing) for doing in ("run", "setup", "closed")}
 
 
 class MachineTime:
-    """Closed hours count before all else, since nothing would have gone on in them anyway."""
+    """For one of a timed plan's `lines`.
 
-    def __init__(self, timed: TimedPlan, machine: Machine) -> None:
-        self._timed, self._machine, self._line = timed, machine, timed.lines[machine.name]
-        self._stops = [to for _, to in timed.stops(machine)]
-        own = timed.shop.hours_of(machine)
-        self._open = OpenTime(own)
-        self._staffed = {
-            kind: timed.open_times.of(machine, kind)
-            for kind in KINDS
-            if kind != "service"
-            and machine.crew_for(kind)
-            and timed.shop.hours(machine, kind) is not own
-        }
-        crews = filter(None, (timed.shop.crew(machine, kind) for kind in KINDS))
-        self._crew_hours = {crew.name: OpenTime(timed.shop.hours_of(crew)) for crew in crews}
+    Closed hours count before all else, since nothing would have gone on in them anyway.
+    """
+
+    def __init__(self, timed: TimedPlan, line: list[Slot]) -> None:
+        self._timed, self._machine, self._line = timed, timed.machine(line[0]), line
+        self._stops = [to for _, to in timed.stops(self._machine)]
+        self._open = timed.open_times.within(timed.shop.hours_of(self._machine))
         self._edges: list[Ticks] = [timed.now]
         self._stretches: list[_Stretch] = []
-        self._sums: list[list[Ticks]] = [[0] * len(State)]
-        for end, state, kind in self._ends():
-            if end > self._edges[-1]:
-                self._stretches.append(_Stretch(state, kind))
-                self._sums.append(self._extended(len(self._edges) - 1, end))
-                self._edges.append(end)
+        self._sums: list[dict[State, Ticks]] = [{}]
+        for stretch in self._ends():
+            if stretch.end > self._edges[-1]:
+                self._stretches.append(stretch)
+                self._sums.append(self._extended(len(self._edges) - 1, stretch.end))
+                self._edges.append(stretch.end)
 
-    def until(self, time: Ticks) -> list[Ticks]:
-        """By state, the time spent in it from now on."""
+    def between(self, start: Ticks, end: Ticks) -> Iterator[tuple[State, Ticks]]:
+        """The time spent in each state."""
+        if start < end:
+            before = self._until(start)
+            for state, time in self._until(end).items():
+                if spent := time - before.get(state, 0):
+                    yield state, spent
+
+    def slots_between(self, start: Ticks, end: Ticks, most: int | None) -> list[Slot]:
+        """Those that have the machine and end in that time; of too many, the last."""
+        first = bisect_right(self._line, start, key=lambda slot: slot.end)
+        last = bisect_right(self._line, end, first, key=lambda slot: slot.end)
+        return self._line[max(first, last - (most or last)) : last]
+
+    def _until(self, time: Ticks) -> dict[State, Ticks]:
         index = bisect_right(self._edges, time) - 1
         return self._sums[index] if self._edges[index] == time else self._extended(index, time)
 
-    def jobs_between(self, start: Ticks, end: Ticks, most: int | None) -> list[str]:
-        """The jobs that have the machine in that time; of too many, the last."""
-        first = bisect_right(self._line, start, key=lambda slot: slot.end)
-        last = bisect_right(self._line, end, first, key=lambda slot: slot.end)
-        activities = (s.activity for s in self._line[max(first, last - (most or last)) : last])
-        return [work.job for work in activities if isinstance(work, PlannedOperation)]
+    def _extended(self, index: int, end: Ticks) -> dict[State, Ticks]:
+        (_, state, slot, kind), start = self._stretches[index], self._edges[index]
+        sums = self._sums[index].copy()
 
-    def _extended(self, index: int, end: Ticks) -> list[Ticks]:
-        (state, kind), start, sums = (
-            self._stretches[index],
-            self._edges[index],
-            self._sums[index][:],
-        )
-        if state is State.RUN and self._machine.unattended:
-            sums[state] += end - start
+        def add(state: State, time: Ticks) -> None:
+            if time:
+                sums[state] = sums.get(state, 0) + time
+
+        if state.doing == "run" and self._machine.unattended:
+            add(state, end - start)
             return sums
         is_open = staffed = self._open.between(start, end)
-        if kind in self._staffed and state not in (State.DOWN, State.RESERVED):
-            staffed = self._staffed[kind].between(start, end)
-            sums[WITHOUT_CREW[kind]] += is_open - staffed
-        sums[State.CLOSED] += end - start - is_open
-        sums[state] += staffed
+        is_wanted = kind != "service" and state.doing not in ("downtime", "reserved", "pin")
+        if is_wanted and self._timed.shop.members:
+            staffed = self._timed.hours(slot, kind).between(start, end)
+            if staffed < is_open:
+                add(self._without_worker(slot, kind), is_open - staffed)
+        add(_PLAIN["closed"], end - start - is_open)
+        add(state, staffed)
         return sums
 
-    def _ends(self) -> Iterator[tuple[Ticks, State, Kind]]:
+    def _ends(self) -> Iterator[_Stretch]:
         """The machine is in each state until that time, if it is not past already."""
         reached: Ticks = self._timed.now
         for place, slot in enumerate(self._line):
             phases = slot.phases()
             for turn, (kind, start, end) in enumerate(phases):
                 if start > reached:
-                    awaited = self._line[place + 1 : place + 2] if kind == "service" else [slot]
-                    yield from self._gap(reached, phases[turn:], awaited)
-                yield end, BUSY[kind], kind
+                    yield from self._gap(reached, place, phases[turn:])
+                yield _Stretch(end, _busy(slot, kind), slot, kind)
                 reached = end
 
     def _gap(
-        self, since: Ticks, phases: list[tuple[Kind, Ticks, Ticks]], awaited: list[Slot]
-    ) -> Iterator[tuple[Ticks, State, Kind]]:
+        self, since: Ticks, place: int, phases: list[tuple[Kind, Ticks, Ticks]]
+    ) -> Iterator[_Stretch]:
         """A setup is put off until just before its run, so it may be the run that is held up."""
-        kind, start, _ = phases[0]
+        timed, slot, (kind, start, _) = self._timed, self._line[place], phases[0]
         stops = bisect_right(self._stops, phases[-1][1])
         if stops > bisect_right(self._stops, since):
             since = self._stops[stops - 1]
-            yield since, State.DOWN, kind
-        arrival = min(start, self._timed.arrival(awaited[0]).time) if awaited else since
-        ready = max(since, arrival) if kind != "service" else since
-        held = [phase for phase, begin, _ in phases if self._waits_for_crew(phase, ready, begin)]
-        if held != ["service"]:
-            yield arrival, State.RESERVED, kind
-        yield (start, WITHOUT_CREW[held[0]], held[0]) if held else (start, State.IDLE, kind)
+            yield _Stretch(min(start, since), State("downtime"), slot, kind)
+        coming = (self._line[n] for n in range(place, len(self._line)))
+        awaited = next((other for other in coming if other.steps), slot)
+        _, supplied, unpinned = (min(start, time) for time in timed.ready(awaited))
+        ready = max(since, min(start, timed.ready(slot).unpinned))
+        lacks = (self._lacking(slot, phase, ready, begin) for phase, begin, _ in phases)
+        held = next(filter(None, lacks), None)
+        if not (held and kind == "service"):
+            yield _Stretch(supplied, State("reserved"), slot, kind)
+            yield _Stretch(unpinned, State("pin"), slot, kind)
+        if kind == "service":  # an inspection must not be too early
+            yield _Stretch(min(start, timed.ready(slot).unpinned), _busy(slot, kind), slot, kind)
+        could_end = slot.end - (slot.start - ready)
+        idle = State("held" if timed.held_until.get(slot.key, could_end) > could_end else "idle")
+        yield held._replace(end=start) if held else _Stretch(start, idle, slot, kind)
 
-    def _waits_for_crew(self, kind: Kind, ready: Ticks, start: Ticks) -> bool:
-        """Whether a member comes straight from other work, or from time off, to begin then."""
-        timed, machine = self._timed, self._machine
-        if (crew := timed.shop.crew(machine, kind)) is None:
-            return False
-        is_back = not self._crew_hours[crew.name].is_open_until(start)
-        if kind != "service":  # which keeps the crew's hours alone
+    def _lacking(self, slot: Slot, kind: Kind, ready: Ticks, start: Ticks) -> _Stretch | None:
+        """A tool or a worker that comes straight from other work or time off, to begin then."""
+        timed, is_short = self._timed, False
+        for resource, _ in timed.handed_over(slot, kind, start):
+            if isinstance(resource, Tool):
+                return _Stretch(start, State("tool", tool=resource.name), slot, kind)
+            is_short = True
+        if (worker := timed.open_times.worker(self._machine, kind, slot.activity)) is None:
+            return None
+        theirs = timed.open_times.within(timed.shop.hours_of(worker))
+        is_back = not theirs.is_open_until(start)
+        if kind != "service":  # which keeps the worker's hours alone
             is_back &= self._open.is_open_until(start)
-        was_never_open = timed.open_times.of(machine, kind).between(ready, start) <= 0
-        return is_back or was_never_open or timed.relieved_by(machine, kind, start) is not None
+        was_never_open = timed.hours(slot, kind).between(ready, start) <= 0
+        if is_short or is_back or was_never_open:
+            return _Stretch(start, self._without_worker(slot, kind), slot, kind)
+        return None
+
+    def _without_worker(self, slot: Slot, kind: Kind) -> State:
+        open_times, where = self._timed.open_times, (self._machine, kind, slot.activity)
+        crew, worker = open_times.crew(*where), open_times.worker(*where)
+        if isinstance(worker, Person):
+            return State("person", crew, worker.name)
+        return State("crew", crew)
+
+
+def _busy(slot: Slot, kind: Kind) -> State:
+    if not isinstance(work := slot.activity, Service):
+        return _PLAIN[kind]
+    return State("inspection" if work.inspection else "service", inspection=work.inspection)

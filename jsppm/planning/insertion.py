@@ -17,7 +17,7 @@ from jsppm.model.settings import Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.just_in_time import latest_slots
-from jsppm.planning.placing import Placer
+from jsppm.planning.placer import Placer
 from jsppm.planning.timed_plan import TimedPlan
 from jsppm.solving.arrays import NEVER, Records, Solution, processing_order
 from jsppm.solving.ordering import by_time
@@ -72,10 +72,10 @@ class _Insertion:
 
         # No operation that keeps its job's limit can begin later than this, whatever comes first.
         timed = TimedPlan(shop, self._translation.plan(self._layout.solution))
-        far = 2 * max([*bound.values(), *(slot.end for slot in timed.last.values())])
-        targets = {job: max(bound.get(job, far), slot.end) for job, slot in timed.last.items()}
+        far = 2 * max([*bound.values(), *map(timed.end, timed.last)])
+        targets = {job: max(bound.get(job, far), timed.end(job)) for job in timed.last}
         late = latest_slots(timed, targets)
-        slots = [late[id(timed.steps[task.job.name, task.step].activity)] for task in tasks]
+        slots = [late[timed.steps[task.job.name, task.step].key] for task in tasks]
         self._latest, self._placer = [slot.setup_start for slot in slots], Placer(timed)
 
     def _loose(self, wanted: Collection[str]) -> np.ndarray:

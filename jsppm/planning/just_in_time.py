@@ -1,13 +1,12 @@
 """Beginning work as late as its due date allows, since an early order is stock and cash."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from jsppm.floor.shops import shop_of_plan
 from jsppm.model.errors import InputError
 from jsppm.model.open_time import Ticks
-from jsppm.model.plan import Activity, Plan, PlannedOperation, retimed
+from jsppm.model.plan import Activity, Plan, retimed
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import Duration, duration, require_plan_of
@@ -19,6 +18,7 @@ def just_in_time(shop: Shop, plan: Plan, margin: Duration = 0) -> Plan:
     """The plan with every order of work kept, and all begun as late as it can be.
 
     A job ends `margin` before it is due, or as early as it did; without a due date, no later.
+    No firm time is missed by more than it was, and the same services are needed.
     """
     require_plan_of(shop := shop_of_plan(shop, plan), plan)
     if plan.memory.replanned_at is not None and plan.memory.replanned_at > shop.now:
@@ -27,11 +27,11 @@ def just_in_time(shop: Shop, plan: Plan, margin: Duration = 0) -> Plan:
 
 
 def put_off(shop: Shop, plan: Plan, margin: Number, fixed: Sequence[Activity] = ()) -> Plan:
-    """`fixed` is work from before the shop's now, which still holds its crews."""
+    """`fixed` is work from before the shop's now, which still holds its people and tools."""
     from jsppm.planning.placing import activities_at
 
     timed = TimedPlan(_due_earlier(shop, margin), plan)
-    targets = {name: slot.end for name, slot in timed.last.items()}
+    targets = {name: timed.end(name) for name in timed.last}
     for job in timed.shop.jobs:
         if job.due is not None and job.name in targets:
             targets[job.name] = max(targets[job.name], timed.scale.ticks(job.due))
@@ -44,42 +44,9 @@ def latest_slots(
     timed: TimedPlan, targets: Mapping[str, Ticks], fixed: Sequence[Activity] = ()
 ) -> dict[int, Slot]:
     """The timed plan's `slots`, each as late as ends every job by its target, which it does now."""
-    from jsppm.planning.placing import Placer
+    from jsppm.planning.postponing import Postponement
 
-    placer, slots = Placer(timed), timed.slots()
-    stay = {id(slot.activity) for slot in timed.running}
-    going_on = {(work.job, work.step) for work in fixed if isinstance(work, PlannedOperation)}
-    booked = {id(timed.steps[key].activity) for key in going_on & timed.steps.keys()}
-    for slot in (*(slots[key] for key in slots.keys() - booked), *map(timed.slot, fixed)):
-        placer.book(slot)
-
-    links = defaultdict(list)
-    for link in timed.links():
-        links[link.before].append(link)
-
-    def deadline(key: int) -> Ticks:
-        work = slots[key].activity
-        limits = [
-            (slots[after].setup_start if holds_setup else slots[after].start) - wait
-            for _, after, wait, holds_setup in links[key]
-        ]
-        if isinstance(work, PlannedOperation):
-            limits.append(targets[work.job])
-        return min(limits, default=slots[key].end)
-
-    # Each step leaves a valid plan. One that frees a crew can make room for another round.
-    has_moved, tried = True, dict[int, Ticks]()
-    while has_moved:
-        has_moved = False
-        for key in sorted((k for k in slots if k not in stay), key=lambda k: slots[k].end)[::-1]:
-            old, limit = slots[key], deadline(key)
-            if limit == tried.get(key) and not placer.needs_crew(old):
-                continue
-            placer.book(old, -1)
-            slots[key], tried[key] = placer.latest(old, limit), limit
-            placer.book(slots[key])
-            has_moved |= slots[key] != old
-    return slots
+    return Postponement(timed, targets, fixed).run()
 
 
 def _due_earlier(shop: Shop, margin: Number) -> Shop:

@@ -1,33 +1,53 @@
 """A valid plan in ticks, with what each of its activities had to wait for."""
 
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from jsppm.model.holds import Hold, Holds, turns
 from jsppm.model.machine import Kind, Machine
-from jsppm.model.open_time import OpenTimes, Ticks, measured, shown
+from jsppm.model.open_time import ALWAYS_OPEN, OpenTime, OpenTimes, Ticks, measured, shown
 from jsppm.model.plan import Activity, Plan, PlannedOperation, Service
-from jsppm.model.precedence import releases
+from jsppm.model.precedence import Task, lots_between, releases
+from jsppm.model.resources import Resource, Tool
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, Scale
+from jsppm.planning.links import Link, Lot, Step, lots_to_come
 
 
 class Slot(NamedTuple):
-    """An activity's times. Those of a service have a setup of length 0."""
+    """The times of one `turn` on a machine: a service, an operation, or the operations of a load.
+
+    Those of a service have a setup of length 0.
+    """
 
     setup_start: Ticks
     setup_end: Ticks
     start: Ticks
     end: Ticks
-    activity: Activity
+    turn: Sequence[Activity]
+
+    @property
+    def activity(self) -> Activity:
+        """Of a load, the first."""
+        return self.turn[0]
+
+    @property
+    def key(self) -> int:
+        """What links know it by, whatever its times."""
+        return id(self.turn[0])
+
+    @property
+    def steps(self) -> list[Step]:
+        return [(op.job, op.step) for op in self.turn if isinstance(op, PlannedOperation)]
 
     def phases(self) -> list[tuple[Kind, Ticks, Ticks]]:
         """What it consists of, each with its own hours and crew."""
-        if isinstance(self.activity, Service):
+        if isinstance(self.turn[0], Service):
             return [("service", self.start, self.end)]
         run: tuple[Kind, Ticks, Ticks] = "run", self.start, self.end
         if self.setup_start == self.setup_end:
@@ -36,27 +56,25 @@ class Slot(NamedTuple):
 
 
 class Arrival(NamedTuple):
-    """When its job lets an operation begin, and the planned operation that decides this."""
+    """When its job lets an operation begin, and the planned step that decides this after a `wait`.
+
+    With transfer lots that is the first time from which it can work without idling.
+    """
 
     time: Ticks
-    after: Slot | None
+    after: Step | None = None
+    wait: int = 0
 
 
-class Link(NamedTuple):
-    """Between two slots. It holds up the later one's setup, or only its processing."""
+class Readiness(NamedTuple):
+    """When an operation has arrived, when it has its material too, and when its pin lets it start.
 
-    before: int
-    after: int
-    wait: int
-    holds_setup: bool
+    No time is before the one above it.
+    """
 
-
-class Hold(NamedTuple):
-    """An activity holds a member of a crew."""
-
-    end: Ticks
-    start: Ticks
-    slot: Slot
+    arrived: Ticks
+    supplied: Ticks
+    unpinned: Ticks
 
 
 class TimedPlan:
@@ -64,126 +82,249 @@ class TimedPlan:
         self.shop, self.plan, self.scale = shop, plan, shop.resolution
         self.open_times, self.now = OpenTimes(shop), self.scale.ticks(shop.now)
         self.machines = {machine.name: machine for machine in shop.machines}
-        self.lines = {name: [*map(self.slot, line)] for name, line in plan.timelines().items()}
-        self.steps = {
-            (slot.activity.job, slot.activity.step): slot
-            for line in self.lines.values()
-            for slot in line
-            if isinstance(slot.activity, PlannedOperation)
-        }
-        self.arrivals: dict[tuple[str, int], Arrival] = {}
-        self.last: dict[str, Slot] = {}  # by job, the operation that ends it
+        self.tasks = {(task.job.name, task.step): task for task in shop.tasks}
+        self.running = {step: entry for step, (_, entry) in shop.running.items()}
+        self.lines = self.lines_of(plan.timelines())
+        self.steps = {step: slot for line in self.lines for slot in line for step in slot.steps}
+        self.arrivals: dict[Step, Arrival] = {}
+        self.last: dict[str, Step] = {}  # by job, the step that ends it
         self._follow_jobs()
 
-    def slot(self, activity: Activity) -> Slot:
-        start, end = measured(activity.start, self.scale), measured(activity.end, self.scale)
-        if isinstance(activity, Service):
-            return Slot(start, start, start, end, activity)
-        ready = start if activity.setup_end is None else measured(activity.setup_end, self.scale)
-        return Slot(measured(activity.setup_start, self.scale), ready, start, end, activity)
+    def lines_of(self, timelines: dict[str, list[Activity]]) -> list[list[Slot]]:
+        """Each machine's slots in order. Outside work is in no order, so each has its own line."""
+        lines: list[list[Slot]] = []
+        for name, timeline in timelines.items():
+            line = [*map(self._slot, turns(self.machines[name], timeline))]
+            if self.machines[name].running:  # it is first, even if a service shares its instant
+                line.sort(key=lambda slot: self.running.keys().isdisjoint(slot.steps))
+            lines += [[slot] for slot in line] if self.machines[name].unlimited else [line]
+        return lines
 
-    def activity(self, slot: Slot) -> Activity:
-        """A slot's activity, at the slot's times."""
+    def _slot(self, turn: list[Activity]) -> Slot:
+        work, scale = turn[0], self.scale
+        start, end = measured(work.start, scale), measured(work.end, scale)
+        if isinstance(work, Service):
+            return Slot(start, start, start, end, turn)
+        ready = start if work.setup_end is None else measured(work.setup_end, scale)
+        return Slot(measured(work.setup_start, scale), ready, start, end, turn)
+
+    def activities(self, slot: Slot) -> Iterator[Activity]:
+        """A slot's activities, at the slot's times."""
         begin, set_up, start, end = (shown(time, self.scale) for time in slot[:4])
-        if isinstance(slot.activity, Service):
-            return replace(slot.activity, start=start, end=end)
         early = None if slot.setup_end == slot.start else set_up
-        return replace(slot.activity, setup_start=begin, setup_end=early, start=start, end=end)
-
-    def _follow_jobs(self) -> None:
-        tasks, handovers = self.shop.tasks, list[Arrival]()
-        running = self.shop.running
-        for task, release in zip(tasks, releases(tasks, self.shop.jobs, self.scale), strict=True):
-            key = task.job.name, task.step
-            slot, wait = self.steps[key], task.operation.wait
-            arrival = Arrival(self.now if key in running else max(release, self.now), None)
-            for before in task.after:
-                if handovers[before].time >= arrival.time:
-                    arrival = handovers[before]
-            self.arrivals[key] = arrival
-            handovers.append(Arrival(slot.end + (self.scale.ticks(wait) if wait else 0), slot))
-            if slot.end >= self.last.get(key[0], slot).end:
-                self.last[key[0]] = slot
-
-    def arrival(self, slot: Slot) -> Arrival:
-        if isinstance(slot.activity, Service):
-            return Arrival(self.now, None)
-        return self.arrivals[slot.activity.job, slot.activity.step]
-
-    @property
-    def running(self) -> list[Slot]:
-        return [self.steps[key] for key in self.shop.running]
+        for work in slot.turn:
+            if isinstance(work, Service):
+                yield replace(work, start=start, end=end)
+            else:
+                yield replace(work, setup_start=begin, setup_end=early, start=start, end=end)
 
     def slots(self) -> dict[int, Slot]:
-        """Machine by machine, in order, each under the `id` of its activity."""
-        return {id(slot.activity): slot for line in self.lines.values() for slot in line}
+        """Machine by machine, in order, each under its key."""
+        return {slot.key: slot for line in self.lines for slot in line}
 
-    def links(self) -> Iterator[Link]:
-        """What must end before what begins, along machines and jobs."""
-        for line in self.lines.values():
-            yield from (Link(id(a.activity), id(b.activity), 0, True) for a, b in pairwise(line))
-        tasks, before_setup = self.shop.tasks, self.plan.setups != "separable"
-        keys = [id(self.steps[task.job.name, task.step].activity) for task in tasks]
-        for key, task in zip(keys, tasks, strict=True):
-            for place in task.after:
-                wait = self.scale.ticks(tasks[place].operation.wait)
-                yield Link(keys[place], key, wait, before_setup)
+    def end(self, job: str) -> Ticks:
+        return self.steps[self.last[job]].end
+
+    def machine(self, slot: Slot) -> Machine:
+        return self.machines[slot.turn[0].machine]
 
     def stops(self, machine: Machine) -> list[tuple[int, int]]:
         return [(self.scale.ticks(since), self.scale.ticks(to)) for since, to in machine.stops]
 
-    @cached_property
-    def holds(self) -> dict[str, list[Hold]]:
-        """By crew, in the order in which they end."""
-        found: defaultdict[str, list[Hold]] = defaultdict(list)
-        for name, line in self.lines.items() if self.shop.crews else ():
-            for slot in line:
-                for kind, start, end in slot.phases():
-                    if start < end and (crew := self.machines[name].crew_for(kind)):
-                        found[crew].append(Hold(end, start, slot))
-        return {crew.name: sorted(found[crew.name], key=_end) for crew in self.shop.crews}
+    def hours(self, slot: Slot, kind: Kind) -> OpenTime:
+        """In which a phase of the slot may begin."""
+        return self.open_times.of(self.machine(slot), kind, slot.turn[0])
 
-    def relieved_by(self, machine: Machine, kind: Kind, start: Ticks) -> Hold | None:
-        """The activity from which a member of the crew comes straight to begin at this time."""
-        if (crew := machine.crew_for(kind)) is None:
-            return None
-        holds, hours = self.holds[crew], self.open_times.of(machine, kind)
-        index = bisect_right(holds, start, key=_end)
-        return (
-            holds[index - 1] if index and not hours.between(holds[index - 1].end, start) else None
+    def pace(self, slot: Slot) -> OpenTime:
+        """In which the processing of a slot goes on once it has begun."""
+        runs_on = self.machine(slot).unattended or slot.start == slot.end
+        return ALWAYS_OPEN if runs_on else self.hours(slot, "run")
+
+    def lengths(self, slot: Slot) -> dict[Kind, Ticks]:
+        """What each of its phases takes, without pauses."""
+        return {
+            kind: (self.pace(slot) if kind == "run" else self.hours(slot, kind)).between(start, end)
+            for kind, start, end in slot.phases()
+        }
+
+    def _follow_jobs(self) -> None:
+        starts = releases(self.shop.tasks, self.shop.jobs, self.scale)
+        for (step, task), release in zip(self.tasks.items(), starts, strict=True):
+            own = task.operation.release
+            if step in self.running or (own and release == self.scale.ticks(own)):
+                release = self.now  # its own release is told apart, as a wait for material
+            arrival = Arrival(max(release, self.now))
+            for before, link in self.links_into(step):
+                time = self.earliest_start(link, self.steps[before], self.steps[step])
+                if time >= arrival.time:
+                    arrival = Arrival(time, before, link.wait)
+            self.arrivals[step] = arrival
+            if step[0] not in self.last or self.steps[step].end >= self.end(step[0]):
+                self.last[step[0]] = step
+
+    def readiness(self, step: Step) -> Readiness:
+        arrived, operation = self.arrivals[step].time, self.tasks[step].operation
+        if not (operation.release or operation.pin):
+            return Readiness(arrived, arrived, arrived)
+        supplied = max(arrived, 0 if step in self.running else self.scale.ticks(operation.release))
+        pin = self.scale.ticks(operation.pinned_start or 0)
+        return Readiness(arrived, supplied, max(supplied, pin))
+
+    def ready(self, slot: Slot) -> Readiness:
+        """Of all its operations. An inspection is ready when it is no longer too early for it."""
+        if isinstance(slot.turn[0], Service):
+            return Readiness(*[max(self.now, self._openings.get(slot.key, 0))] * 3)
+        return Readiness(*map(max, zip(*map(self.readiness, slot.steps), strict=True)))
+
+    @cached_property
+    def _openings(self) -> dict[int, int]:
+        found, done = {}, Counter[tuple[str, str]]()
+        for work in sorted(self.plan.maintenance, key=lambda service: service.start):
+            if inspection := self.machines[work.machine].inspection(work.inspection):
+                date = inspection.date(done[work.machine, inspection.name], self.scale)
+                found[id(work)] = (date or 0) - self.scale.ticks(inspection.early)
+                done[work.machine, inspection.name] += 1
+        return found
+
+    def links(self) -> Iterator[Link]:
+        """What must come before what, along machines and jobs."""
+        for line in self.lines:
+            yield from (Link(a.key, b.key, 0, True) for a, b in pairwise(line))
+        for step in self.tasks:
+            yield from (link for _, link in self.links_into(step))
+
+    def links_into(self, step: Step) -> Iterator[tuple[Step, Link]]:
+        """The planned steps that a step follows, of its own job or of its parts."""
+        task, slot, ticks = self.tasks[step], self.steps[step], self.scale.ticks
+        is_waiting = step not in self.running
+        for place in task.after:
+            earlier = self.shop.tasks[place]
+            before, operation = (earlier.job.name, earlier.step), earlier.operation
+            source, lots, longest = self.steps[before], tuple[Lot, ...](), None
+            if earlier.job is task.job and operation.lots > 1:
+                count = lots_between(operation, self.machine(source), self.machine(slot))
+                if count > 1 and not (
+                    lots := lots_to_come(count, self.processing(earlier), self.processing(task))
+                ):
+                    continue
+            if earlier.job is task.job and operation.max_wait is not None and is_waiting:
+                longest = ticks(operation.max_wait)
+            wait = ticks(operation.wait) if operation.wait else 0
+            holds_setup = is_waiting and self.plan.setups != "separable"
+            yield before, Link(source.key, slot.key, wait, holds_setup, lots, longest)
+
+    def processing(self, task: Task) -> tuple[int, int]:
+        """An operation's own processing on its machine, whole and still to do."""
+        step = task.job.name, task.step
+        option = task.operation.option_on(self.steps[step].activity.machine)
+        assert option is not None
+        left = whole = self.scale.ticks(option.processing)
+        if step in self.running:
+            left = self.scale.ticks(self.running[step].left)
+        return max(whole, left), left
+
+    def delivery(self, link: Link, before: Slot, lot: int = 0) -> Ticks:
+        """When a lot of the earlier slot arrives, or without lots all of its work."""
+        if not link.lots:
+            return before.end + link.wait
+        made = link.lots[lot].made
+        return link.wait + (
+            self.now if made is None else self.pace(before).after(before.start, made)
         )
+
+    def earliest_start(self, link: Link, before: Slot, after: Slot) -> Ticks:
+        """The first time from which the later slot's processing lacks nothing of the earlier's."""
+        if not link.lots:
+            return before.end + link.wait
+        pace = self.pace(after)
+        times = [(self.delivery(link, before, n), lot.needed) for n, lot in enumerate(link.lots)]
+        since = max([self.now, *(time for time, needed in times if not needed)])
+        lead = max(pace.between(since, time) - needed for time, needed in times)
+        return pace.after(since, max(0, lead))
+
+    def latest_end(self, link: Link, before: Slot, after: Slot) -> Ticks | None:
+        """The last end of the earlier slot that does not hold up the later one, if there is one."""
+        first = after.setup_start if link.holds_setup else after.start
+        if not link.lots:
+            return first - link.wait
+        pace, slacks = self.pace(before), []
+        for number, (made, needed) in enumerate(link.lots):
+            if made is not None:
+                time = self.pace(after).after(after.start, needed, goes_on=True)
+                time = first if link.holds_setup and not number else time
+                slacks.append(pace.between(before.start, time - link.wait) - made)
+        return pace.after(before.end, min(slacks) // 1) if slacks else None
+
+    @cached_property
+    def held_until(self) -> dict[int, Ticks]:
+        """By the key of a slot with a longest wait, the first end at which it keeps that."""
+        found: dict[int, Ticks] = {}
+        for step in self.tasks if self.shop.has_firm_times else ():
+            for _, link in self.links_into(step):
+                if link.longest is not None:
+                    end = self.steps[step].start - link.longest
+                    found[link.before] = max(end, found.get(link.before, end))
+        return found
+
+    def holds(self, slot: Slot) -> list[Hold]:
+        """What a slot holds beside its machine, at the times of the plan."""
+        if not (self.shop.members or self.shop.tools):
+            return []
+        return [*self._holds.of(self.machine(slot), [*slot.turn])]
+
+    @cached_property
+    def _holds(self) -> Holds:
+        return Holds(self.open_times)
+
+    @cached_property
+    def _holders(self) -> dict[int, list[tuple[Ticks, Slot]]]:
+        """By the `id` of a resource, when each slot lets go of it, in order."""
+        found = defaultdict(list)
+        for slot in self.slots().values():
+            for hold in self.holds(slot):
+                found[id(hold.resource)].append((hold.end, slot))
+        return {key: sorted(ends, key=lambda end: end[0]) for key, ends in found.items()}
+
+    def handed_over(self, slot: Slot, kind: Kind, start: Ticks) -> Iterator[tuple[Resource, Slot]]:
+        """The workers and tools that come straight from another slot to a phase of this one."""
+        for hold in self.holds(slot):
+            if hold.kind == kind or (isinstance(hold.resource, Tool) and hold.start == start):
+                ends = self._holders[id(hold.resource)]
+                index = bisect_right(ends, start, key=lambda end: end[0])
+                if index and not self.hours(slot, kind).between(ends[index - 1][0], start):
+                    yield hold.resource, ends[index - 1][1]
 
     def critical_path(self, job: str | None = None) -> list[Activity]:
         """The chain of activities that holds up a job's end; by default, that of the whole plan."""
-        last = self.last[job] if job else max(self.last.values(), key=lambda slot: slot.end)
-        return [*self._chain(last)][::-1]
+        last = self.steps[self.last[job or max(self.last, key=self.end)]]
+        return [work for slot in [*self._chain(last)][::-1] for work in slot.turn]
 
-    def _chain(self, slot: Slot | None) -> Iterator[Activity]:
-        previous = {
-            id(slot): before for line in self.lines.values() for before, slot in pairwise(line)
-        }
+    def _chain(self, slot: Slot | None) -> Iterator[Slot]:
+        previous = {slot.key: before for line in self.lines for before, slot in pairwise(line)}
         seen = set()  # activities of length 0 may all be at one instant
-        while slot is not None and id(slot) not in seen:
-            seen.add(id(slot))
-            yield slot.activity
-            slot = self._held_up_by(slot, previous.get(id(slot)))
+        while slot is not None and slot.key not in seen:
+            seen.add(slot.key)
+            yield slot
+            slot = self._held_up_by(slot, previous.get(slot.key))
 
     def _held_up_by(self, slot: Slot, previous: Slot | None) -> Slot | None:
-        machine, arrival = self.machines[slot.activity.machine], self.arrival(slot)
-        phases = slot.phases()
+        phases, ready = slot.phases(), self.ready(slot).unpinned
+        deciding = (self.arrivals[s].after for s in slot.steps if self.arrivals[s].time == ready)
+        source = next((self.steps[step] for step in deciding if step), None)
         kind, begin, _ = phases[0]
         needs_job, needed_at, _ = phases[-1 if self.plan.setups == "separable" else 0]
-        slack = self.open_times.of(machine, needs_job).between(arrival.time, needed_at)
-        if not slack and (arrival.after or not previous):
-            return arrival.after
-        if previous and not self.open_times.of(machine, kind).between(previous.end, begin):
+        is_prompt = self.hours(slot, needs_job).between(ready, needed_at) <= 0
+        # A step with a longest wait may have been timed to suit this one, rather than the reverse.
+        if is_prompt and (source.key not in self.held_until if source else not previous):
+            return source
+        if previous and not self.hours(slot, kind).between(previous.end, begin):
             return previous
         for kind, start, _ in phases:
-            if hold := self.relieved_by(machine, kind, start):
-                return hold.slot
-        ready = max(arrival.time, previous.end if previous else 0)
-        if any(ready < to <= begin for _, to in self.stops(machine)):
-            return previous if previous and previous.end == ready else arrival.after
+            for _, holder in self.handed_over(slot, kind, start):
+                return holder
+        free = max(ready, previous.end if previous else 0)
+        if is_prompt or any(free < to <= begin for _, to in self.stops(self.machine(slot))):
+            return previous if previous and previous.end == free else source
         return None
 
 
@@ -191,7 +332,3 @@ def difference(later: Number, earlier: Number) -> Number:
     """Exact for whole minutes too."""
     scale = Scale.fitting([later, earlier])
     return scale.number(scale.ticks(later) - scale.ticks(earlier))
-
-
-def _end(hold: Hold) -> Ticks:
-    return hold.end
