@@ -119,7 +119,6 @@ class Causes:
 
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self.timed = TimedPlan(shop, plan)
-        self._places = {s.key: (line, n) for line in self.timed.lines for n, s in enumerate(line)}
         self._machine_times: dict[int, MachineTime] = {}  # by the `id` of a line
 
     def of(
@@ -168,7 +167,7 @@ class Causes:
     ) -> None:
         """A step waits for its machine until its turn, and then has it."""
         timed, slot = self.timed, self.timed.steps[step]
-        machine, (line, place) = timed.machine(slot), self._places[slot.key]
+        machine, (line, place) = timed.machine(slot), timed.places[slot.key]
         if id(line) not in self._machine_times:
             self._machine_times[id(line)] = MachineTime(timed, line)
         time, name = self._machine_times[id(line)], machine.name

@@ -79,10 +79,10 @@ class Clashes:
         slot, is_deadline = timed.steps[op.job, op.step], miss.kind == "deadline"
         first = [Obstacle("past", timed.shop.now)] if miss.limit < timed.now else []
         wanted = timed.now if is_deadline else max(timed.now, miss.limit)
-        before = timed.arrival(slot).after
-        if not is_deadline and before and (arrival := timed.arrival(slot).time) > wanted:
-            first.append(Obstacle("before", self._number(arrival), work=before.activity))
-        found = list(self._along_route(slot, wanted, miss.after))
+        arrival, before = self._arrival(op)
+        if not is_deadline and before and arrival > wanted:
+            first.append(Obstacle("before", self._number(arrival), work=before))
+        found = list(self._along_route(op, wanted, miss.after))
         hours = OpenTime(timed.shop.hours_of(timed.machines[op.machine]))
         lost = sum(time for _, time in found)
         if is_deadline and not first and lost < (hours.between(miss.limit, slot.end) or miss.late):
@@ -90,18 +90,26 @@ class Clashes:
         found.sort(key=lambda pair: (not pair[0].firm, _is_other_work(pair[0]), -pair[1]))
         return Clash(miss, [*dict.fromkeys([*first, *(obstacle for obstacle, _ in found)])])
 
+    def _arrival(self, op: PlannedOperation) -> tuple[Ticks, PlannedOperation | None]:
+        """When a step has its work and its material, and the step before if that decides it."""
+        timed = self._timed
+        arrived, supplied, _ = timed.readiness((op.job, op.step))
+        if (before := timed.arrivals[op.job, op.step].after) is None or supplied > arrived:
+            return supplied, None
+        load = (work for work in timed.steps[before].turn if isinstance(work, PlannedOperation))
+        return arrived, next(work for work in load if (work.job, work.step) == before)
+
     def _along_route(
-        self, slot: Slot | None, wanted: Ticks, source: int | None
+        self, op: PlannedOperation | None, wanted: Ticks, source: int | None
     ) -> Iterator[tuple[Obstacle, Ticks]]:
         """What keeps a step from starting when it is wanted, and the open time that each takes.
 
         If it arrives too late, the steps before it are looked at too; but not the `source` of a
         longest wait, which could only make the wait longer by ending sooner.
         """
-        timed, job = self._timed, slot and getattr(slot.activity, "job", None)
-        while slot is not None:
-            op, (arrival, before, *_) = slot.activity, timed.arrival(slot)
-            assert isinstance(op, PlannedOperation)
+        timed, job = self._timed, op.job if op else None
+        while op is not None:
+            slot, (arrival, before) = timed.steps[op.job, op.step], self._arrival(op)
             if (op.job, op.step) == (job, source):
                 return
             if before is None and arrival > wanted:
@@ -112,7 +120,7 @@ class Clashes:
                 ready = pinned
             if slot.start > ready:
                 yield from self._at_machine(slot, op, ready)
-            slot, wanted = before if arrival > wanted else None, timed.now
+            op, wanted = before if arrival > wanted else None, timed.now
 
     def _at_machine(
         self, slot: Slot, op: PlannedOperation, ready: Ticks
@@ -128,14 +136,14 @@ class Clashes:
         def is_between(start: Ticks, end: Ticks) -> bool:
             return start < min(end, slot.start) and end > since
 
-        earliest = timed.now if timed.plan.setups == "separable" else timed.arrival(slot).time
+        earliest = timed.now if timed.plan.setups == "separable" else self._arrival(op)[0]
         if slot.setup_end > ready and hours.between(earliest, slot.setup_start) <= 0 < setup:
             yield Obstacle("setup", self._number(slot.setup_end)), 0
         for start, end in timed.stops(machine):
             if is_between(start, end):
                 yield Obstacle("downtime", self._number(end), machine.name), lost(start, end)
         yield from self._closed_hours(slot, op, ready)
-        for other in () if machine.unlimited else timed.lines[machine.name]:
+        for other in timed.places[slot.key][0]:
             if is_between(other.setup_start, other.end) and other.end <= slot.setup_start:
                 obstacle = self._other_work("machine", machine.name, other.activity, other.end)
                 yield obstacle, lost(other.setup_start, other.end)

@@ -115,7 +115,8 @@ def _service_for(timed: TimedPlan, due: Due) -> Service:
     """Just before the overdue work, and by the person who is there first. It has no length yet."""
     machine, time = timed.machine(due.slot), due.slot.setup_start
     start = shown(time, timed.scale)
-    new = Service(machine.name, start, start, inspection=due.inspection and due.inspection.name)
+    name = due.inspection.name if due.inspection else None
+    new = Service(machine.name, start, start, inspection=name)
     members = timed.shop.members.get(timed.open_times.crew(machine, "service", new) or "", ())
     return min(
         (replace(new, by=one.name) for one in members if isinstance(one, Person)),
@@ -131,7 +132,7 @@ def _numbered(shop: Shop, services: list[Service]) -> Iterator[Service]:
         if (rule := rules[service.machine]) and not service.inspection:
             counts[service.machine] += 1
             level = rule.level(counts[service.machine])
-            service = replace(service, level=level and level.label)
+            service = replace(service, level=level.label if level else None)
         yield service
 
 

@@ -122,6 +122,11 @@ class TimedPlan:
         """Machine by machine, in order, each under its key."""
         return {slot.key: slot for line in self.lines for slot in line}
 
+    @cached_property
+    def places(self) -> dict[int, tuple[list[Slot], int]]:
+        """By the key of a slot, its line and its place in that."""
+        return {slot.key: (line, n) for line in self.lines for n, slot in enumerate(line)}
+
     def end(self, job: str) -> Ticks:
         return self.steps[self.last[job]].end
 
