@@ -87,7 +87,7 @@ def states_in(
 ) -> dict[tuple[str, int], State]:
     """By job and step."""
     found, vague = dict[tuple[str, int], State](), []
-    told = reader.telling_rows()
+    told, operations = reader.telling_rows(), {job.name: job.operations for job in made}
     for job, steps in jobs.steps.items() if told else ():
         if not any(id(row) in told for step in steps for row in step.rows):
             continue
@@ -97,7 +97,12 @@ def states_in(
             for step, q in pairs
         ]
         is_chain = steps[1:] and all(step.after is None for step in steps)
-        if is_chain and all(state and state.status == "running" for state in states):
+        has_lots = any(operation.lots > 1 for operation in operations[job])
+        if (
+            is_chain
+            and not has_lots
+            and all(state and state.status == "running" for state in states)
+        ):
             vague.append(quoted(job))  # the order's status, not its steps'
             for state in filter(None, states):
                 is_told = state.left is not None or state.share not in (None, 1)
@@ -109,7 +114,6 @@ def states_in(
             f"{table.title('status')} has every step of {listed(vague)} running, which does not "
             "say how far the work is. Mark the steps that are done."
         )
-    operations = {job.name: job.operations for job in made}
     return {
         (job, step): state
         for (job, step), state in found.items()
