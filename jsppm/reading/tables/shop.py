@@ -19,6 +19,7 @@ from jsppm.model.shop import Shop
 from jsppm.reading.draft import Draft
 from jsppm.reading.tables import progress_in_orders as progress
 from jsppm.reading.tables import settings
+from jsppm.reading.tables.as_written import as_written
 from jsppm.reading.tables.capacity import Centres, efficiency_term, expanded
 from jsppm.reading.tables.choices import require_known, set_aside
 from jsppm.reading.tables.grid import Sheet, Unreadable
@@ -40,7 +41,7 @@ from jsppm.reading.tables.progress import StateReader
 from jsppm.reading.tables.schedules import SHOP, Schedules
 from jsppm.reading.tables.sheet_kinds import marked_sheets, side_sheets
 from jsppm.reading.tables.side_tables import SideTables
-from jsppm.reading.tables.step_rules import StepRules, with_hands
+from jsppm.reading.tables.step_rules import StepRules, hands_in
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.unused import warn_of_unused
 from jsppm.reading.tables.values import Values
@@ -172,20 +173,28 @@ class _Builder:
 
     def with_progress(self, shop: Shop) -> Shop:
         table, centres = self._table, self.centres
-        if states := progress.states_in(table, self._states, self._reader, shop.jobs):
+        states = progress.states_in(table, self._states, self._reader, shop.jobs)
+        hands = hands_in(table, self._reader, shop)
+        if idle := [f"{job} step {step}" for job, step in hands if (job, step) not in states]:
+            warn(f"{table.title('by')} counts only for running steps, so not for {listed(idle)}.")
+        if states:
             routing, times, stated = Routing(shop), self.tables.times, []
             for (job, step), state in states.items():
                 state.machines = [copy for m in state.machines for copy in centres.get(m, [m])]
                 event = state.event(shop, times, *routing.identity(job, step), step)
                 if self._is_exact and len(event.machines) == 1:  # it gives the families itself
                     event = event.but(machine=event.machines[0], machines=())
-                stated.append(event.but(sender=EXPORT))
-            shop, self.statements = progress.with_states(shop, stated), [*stated, *self.statements]
+                stated.append(event.but(sender=EXPORT, by=hands.get((job, step))))
+            if self._is_exact and not self.statements and (filed := as_written(shop, stated)):
+                shop = filed
+            else:
+                shop = progress.with_states(shop, stated)
+                self.statements = [*stated, *self.statements]
         if queues := progress.queues_in(table, self._values, self._reader):
             queues = {centres.get(name, [name])[0]: queue for name, queue in queues.items()}
             machines = [replace(m, **queues.get(m.name, {})) for m in shop.machines]
             shop = replace(shop, machines=machines)
-        return with_hands(shop, table, self._reader)
+        return shop
 
     def formula(self) -> str:
         return self._lengths.formula() + efficiency_term(self._rows)

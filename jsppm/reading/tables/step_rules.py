@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from jsppm.model.errors import listed, warn
 from jsppm.model.fields import whole
 from jsppm.model.job import Job, Operation, Pin
-from jsppm.model.machine import Machine, Running
+from jsppm.model.machine import Machine
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import amount, exact
 from jsppm.reading.tables.grid import Cell, Row, text_of
@@ -75,21 +74,12 @@ class StepRules:
         return operation
 
 
-def with_hands(shop: Shop, table: Table, reader: JobsReader) -> Shop:
-    """The shop with the people who have its running steps in hand."""
-    if "by" not in table.columns:
-        return shop
+def hands_in(table: Table, reader: JobsReader, shop: Shop) -> dict[tuple[str, int], str]:
+    """By job and step, the person who is said to have it in hand."""
     people, hands = Names("person", (person.name for person in shop.people)), {}
-    for job, steps in reader.steps.items():
+    for job, steps in reader.steps.items() if "by" in table.columns else ():
         for number, step in enumerate(steps, 1):
             if name := table.agreed(step.rows, "by", lambda cell: people.known(text_of(cell))):
                 hands[job, number] = name
     table.problems.finish()
-    ahead = {(task.job.name, task.step) for task in shop.tasks} - shop.running.keys()
-    if idle := [f"{job} step {step}" for job, step in hands if (job, step) in ahead]:
-        warn(f"{table.title('by')} counts only for running steps, and so not for {listed(idle)}.")
-
-    def entries(machine: Machine) -> list[Running]:
-        return [replace(on, by=hands.get((on.job, on.step))) for on in machine.under_way]
-
-    return replace(shop, machines=[replace(m, running=entries(m)) for m in shop.machines])
+    return hands
