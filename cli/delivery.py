@@ -43,4 +43,5 @@ def deliver(
 
 def print_plan(figures: Figures) -> None:
     terminal.print_json(plan_json(figures.plan, figures.shop.calendar))
+    report.warn_of_missed_times(figures)
     report.warn_of_late_jobs(figures)

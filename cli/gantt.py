@@ -8,13 +8,14 @@ from typing import NamedTuple
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
-from jsppm.analysis.figures import CrewFigures, Figures, MachineFigures
-from jsppm.analysis.workload import Workload, spells, stages, working_hours
+from jsppm.analysis.figures import Figures, MachineFigures, ResourceFigures
+from jsppm.analysis.workload import Workload, spells
 from jsppm.cli.terminal import line, out, plain
+from jsppm.model.holds import phases
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Service
 from jsppm.writing.charts.ticks import day_ticks
-from jsppm.writing.wording import brief, short_names
+from jsppm.writing.wording import bar_label, brief, short_names
 
 _COLOURS = "blue green magenta cyan yellow bright_blue bright_green bright_magenta".split()
 _WIDEST_LABEL = 18
@@ -27,13 +28,14 @@ class _Glyphs(NamedTuple):
     setup: str
     service: str
     major: str
+    inspection: str
     downtime: str
     closed: str
-    shades: str  # of a crew's load, from none to full
+    shades: str  # of the load of a crew, person or tool, from none to full
 
 
-_UNICODE = _Glyphs("█▓", "▒", "░", "S", "L", "×", "·", " ▂▄▆█")
-_ASCII = _Glyphs("#=", "!", "-", "S", "L", "x", ".", " 123#")
+_UNICODE = _Glyphs("█▓", "▒", "░", "S", "L", "I", "×", "·", " ▂▄▆█")
+_ASCII = _Glyphs("#=", "!", "-", "S", "L", "I", "x", ".", " 123#")
 
 
 class _Look(NamedTuple):
@@ -46,22 +48,34 @@ _IDLE = _Look(" ")
 
 
 def draw_gantt(
-    figures: Figures, machines: Sequence[MachineFigures], crews: Sequence[CrewFigures]
+    figures: Figures, machines: Sequence[MachineFigures], resources: Sequence[ResourceFigures]
 ) -> None:
     glyphs = _UNICODE if out.encoding.startswith("utf") else _ASCII
-    names = [plain(machine.name) for machine in machines] + [plain(crew.name) for crew in crews]
+    names = [plain(machine.name) for machine in machines] + [plain(one.name) for one in resources]
     margin = min(_WIDEST_LABEL, max(map(cell_len, names)))
     width = max(20, min(out.width, 160) - margin - 1)
     chart = _Chart(figures, glyphs, width)
-    rows = [chart.machine(machine) for machine in machines] + [chart.crew(crew) for crew in crews]
+    rows = [chart.outside(m) if m.machine.unlimited else chart.machine(m) for m in machines]
+    rows += map(chart.resource, resources)
     line()
     for name, row in zip(names, rows, strict=True):
         out.print(Text.assemble(set_cell_size(name, margin), " ", _text(row)), no_wrap=True)
     line(" " * (margin + 1) + _axis(figures, width), "dim")
     drawn = {look.glyph for row in rows[: len(machines)] for look in row}
-    meanings = "processing", "past due", "setup", "service", "larger service", "downtime", "closed"
+    meanings = (
+        "processing",
+        "past due",
+        "setup",
+        "service",
+        "larger service",
+        "inspection",
+        "downtime",
+        "closed",
+    )
     keys = [f"{g} {word}" for g, word in zip(glyphs, meanings, strict=False) if drawn & set(g)]
-    keys += [f"{glyphs.shades[1:]} crew load"] * bool(crews)
+    keys += ["1-9 steps away at once"] * any(machine.machine.unlimited for machine in machines)
+    if kinds := dict.fromkeys(one.kind for one in resources):
+        keys.append(f"{glyphs.shades[1:]} {' or '.join(kinds)} load")
     lines = [""]
     for key in keys:
         lines += [""] * (len(lines[-1] + key) > width)
@@ -87,7 +101,10 @@ class _Chart:
         for start, end, look in self._bars(machine):
             for cell, share in self._shares(start, end):
                 cells[cell][look] += share  # type: ignore[assignment]
-            if look.glyph in (self.glyphs.service, self.glyphs.major) and end > self.first:
+            if (
+                look.glyph in (self.glyphs.service, self.glyphs.major, self.glyphs.inspection)
+                and end > self.first
+            ):
                 services[self._cell(max(self.first, (start + end) // 2))] = look
         row = []
         for shares, is_open in zip(cells, self._open(machine.workload), strict=True):
@@ -99,37 +116,47 @@ class _Chart:
             row = [services.get(cell, look) for cell, look in enumerate(row)]
         return row
 
-    def crew(self, crew: CrewFigures) -> list[_Look]:
-        busy, shades = [0.0] * self.width, self.glyphs.shades
-        for duty in crew.duties:
-            for start, end in spells(self.figures.shop, crew.workload.hours, duty.stage):
+    def outside(self, machine: MachineFigures) -> list[_Look]:
+        """The most steps that are away at once in each cell; + is more than 9."""
+        ticks, most, away = self.figures.ticks, [0] * self.width, 0
+        work = [use.activity for use in machine.uses]
+        edges = sorted([(ticks(op.start), 1) for op in work] + [(ticks(op.end), -1) for op in work])
+        for (start, change), (end, _) in pairwise(edges):
+            away += change
+            for cell, _ in self._shares(start, end):
+                most[cell] = max(most[cell], away)
+        return [_Look("+" if n > 9 else str(n), "") if n else _IDLE for n in most]
+
+    def resource(self, resource: ResourceFigures) -> list[_Look]:
+        busy, shades, workload = [0.0] * self.width, self.glyphs.shades, resource.workload
+        for duty in resource.duties:
+            for start, end in spells(self.figures.shop, workload.hours, duty.phase):
                 for cell, share in self._shares(start, end):
-                    busy[cell] += share / crew.crew.size
+                    busy[cell] += share * duty.share / workload.size
         return [
             _Look(shades[min(4, int(4 * share / is_open + 0.8))], "")
             if is_open > 0.01
             else _Look(self.glyphs.closed)
-            for share, is_open in zip(busy, self._open(crew.workload), strict=True)
+            for share, is_open in zip(busy, self._open(workload), strict=True)
         ]
 
     def _bars(self, machine: MachineFigures) -> Iterator[tuple[Ticks, Ticks, _Look]]:
-        shop, glyphs = self.figures.shop, self.glyphs
-        hours = working_hours(shop, machine.machine)
+        glyphs = self.glyphs
         for start, end in machine.workload.downtime:
             yield start, end, _Look(glyphs.downtime)
-        for turn, (work, *_) in enumerate(machine.uses):
-            if isinstance(work, Service):
-                looks = [_Look(glyphs.major if work in self.larger else glyphs.service, "bold")]
+        for place, turn in enumerate(machine.turns):
+            if isinstance(work := turn[0], Service):
+                glyph = glyphs.major if work in self.larger else glyphs.service
+                looks = [_Look(glyphs.inspection if work.inspection else glyph, "bold")]
             else:
-                number, due = self.jobs[work.job]
-                run = _Look(glyphs.processing[turn % 2], _COLOURS[number % len(_COLOURS)])
-                run = _Look(glyphs.late, "red") if due is not None and work.end > due else run
-                looks = [
-                    _Look(glyphs.setup, run.colour),
-                    run._replace(label=plain(self.labels[work.job])),
-                ]
-            for stage, look in zip(stages(work), looks, strict=True):
-                yield from ((*spell, look) for spell in spells(shop, hours[stage.kind], stage))
+                jobs = [self.jobs[op.job] for op in turn if not isinstance(op, Service)]
+                run = _Look(glyphs.processing[place % 2], _COLOURS[jobs[0][0] % len(_COLOURS)])
+                if any(due is not None and work.end > due for _, due in jobs):
+                    run = _Look(glyphs.late, "red")
+                label = plain(bar_label(turn, self.labels))
+                looks = [_Look(glyphs.setup, run.colour), run._replace(label=label)]
+            for phase, look in zip(phases(work), looks, strict=True):
+                yield from ((*spell, look) for spell in self.figures.spells(phase, work))
 
     def _open(self, workload: Workload) -> list[float]:
         """The share of each cell that is not closed."""

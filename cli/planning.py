@@ -39,6 +39,7 @@ from jsppm.model.words import counted
 from jsppm.planning.solve import solve_with
 from jsppm.reading.times import Timeline, read_duration
 from jsppm.solving import solve as solving
+from jsppm.writing import wording
 from jsppm.writing.save import PLAN_FORMS
 
 _MOST_FAULTS = 50
@@ -164,8 +165,10 @@ def check(
         if len(faults) > _MOST_FAULTS:
             terminal.line("--json lists the others.")
     else:
-        services = counted(len(plan.maintenance), "service")
+        services = wording.services(plan.maintenance)
         terminal.line(f"The plan is valid: makespan {plan.makespan}, {services}.")
+        if plan.missed:
+            terminal.line(f"It misses firm times by {plan.missed} in all.")
     raise typer.Exit(bool(faults))
 
 

@@ -1,27 +1,26 @@
-"""How busy machines and crews are, counted in their open hours alone."""
+"""How busy machines, people and tools are, counted in their open hours alone."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from jsppm.model.holds import Phase
 from jsppm.model.hours import Hours
-from jsppm.model.machine import KINDS, Kind, Machine
 from jsppm.model.open_time import OpenTime, Ticks, measured
-from jsppm.model.plan import Activity, Service
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import Number
 
 Spell = tuple[Ticks, Ticks]
 
 
-class Stage(NamedTuple):
-    """A setup, a processing or a service, pauses included."""
+class Work(NamedTuple):
+    """A stretch of time that takes up a `share` of one machine, person or tool."""
 
-    kind: Kind
-    start: Number
-    end: Number
+    start: Ticks
+    end: Ticks
+    share: int | Fraction = 1
 
 
 class Load(NamedTuple):
@@ -35,41 +34,45 @@ class Load(NamedTuple):
 
 @dataclass(frozen=True)
 class Workload:
-    """The work of a machine, or of a crew of `size`, against the time that it could work."""
+    """The work of a machine, or of `size` people or tools, against the time that it could work."""
 
     hours: Hours
-    work: Sequence[Spell]
+    work: Sequence[Work]
     downtime: Sequence[Spell] = ()
     size: int = 1
 
     def by_period(self, edges: Sequence[Ticks]) -> list[Load]:
         """The load between each edge and the next."""
         hours = OpenTime(self.hours)
-        busy, down = (
-            _open_by_period(hours, spells, edges) for spells in (self.work, self.downtime)
-        )
+        busy = _open_by_period(hours, self.work, edges)
+        down = _open_by_period(hours, [Work(*stop) for stop in self.downtime], edges)
         return [
             Load(busy[number], self.size * hours.between(*period) - down[number])
             for number, period in enumerate(pairwise(edges))
         ]
 
 
-def stages(activity: Activity) -> list[Stage]:
-    if isinstance(activity, Service):
-        return [Stage("service", activity.start, activity.end)]
-    ready = activity.start if activity.setup_end is None else activity.setup_end
-    return [Stage("setup", activity.setup_start, ready), Stage("run", activity.start, activity.end)]
+def lanes_of(spans: Iterable[tuple[Any, Any]]) -> Iterator[int]:
+    """For spans in the order of their starts, the first lane from 0 in which each overlaps none."""
+    free_at: list[Any] = []
+    for start, end in spans:
+        lane = next((n for n, time in enumerate(free_at) if time <= start), len(free_at))
+        free_at[lane : lane + 1] = [end]
+        yield lane
 
 
-def working_hours(shop: Shop, machine: Machine) -> dict[Kind, Hours]:
-    """When each kind of stage goes on, once it has begun."""
-    hours = {kind: shop.hours(machine, kind) for kind in KINDS}
-    return hours | {"run": Hours()} if machine.unattended else hours
+def without_overlaps(spells: Iterable[Spell]) -> Iterator[Spell]:
+    """The time that any of the spells covers, each moment once."""
+    reached: Ticks = 0
+    for start, end in sorted(spells):
+        if end > reached:
+            yield max(start, reached), end
+            reached = end
 
 
-def spells(shop: Shop, hours: Hours, stage: Stage) -> Iterator[Spell]:
-    """The parts of a stage between its pauses, in ticks."""
-    start, end = measured(stage.start, shop.resolution), measured(stage.end, shop.resolution)
+def spells(shop: Shop, hours: Hours, phase: Phase) -> Iterator[Spell]:
+    """The parts of a phase between its pauses, in ticks."""
+    start, end = measured(phase.start, shop.resolution), measured(phase.end, shop.resolution)
     for since, until in hours.pauses_after(int(start)) if hours.pauses else ():
         if since >= end:
             break
@@ -80,13 +83,12 @@ def spells(shop: Shop, hours: Hours, stage: Stage) -> Iterator[Spell]:
         yield start, end
 
 
-def _open_by_period(
-    hours: OpenTime, spells: Sequence[Spell], edges: Sequence[Ticks]
-) -> list[Ticks]:
+def _open_by_period(hours: OpenTime, work: Sequence[Work], edges: Sequence[Ticks]) -> list[Ticks]:
     totals: list[Ticks] = [0] * (len(edges) - 1)
-    for start, end in spells:
+    for start, end, share in work:
         period = max(0, bisect_right(edges, start) - 1)
         while period < len(totals) and edges[period] < end:
-            totals[period] += hours.between(max(start, edges[period]), min(end, edges[period + 1]))
+            time = hours.between(max(start, edges[period]), min(end, edges[period + 1]))
+            totals[period] += share * time
             period += 1
     return totals

@@ -3,14 +3,23 @@
 Programs read these sheets, so new sheets and columns go after the old ones.
 """
 
-from collections.abc import Sequence
 from datetime import date
 
-from jsppm.analysis.figures import Figures
-from jsppm.analysis.workload import Load, Stage
+from jsppm.analysis.figures import Figures, MachineFigures, ResourceFigures
+from jsppm.analysis.workload import Load
+from jsppm.model.activity import person_of
 from jsppm.model.plan import Activity, Service, dates_of
 from jsppm.writing import wording
-from jsppm.writing.dispatch_list import DispatchList, Line
+from jsppm.writing.dispatch_list import DispatchList
+from jsppm.writing.list_sheets import (
+    NARROW,
+    about,
+    duties_page,
+    late_rows,
+    loads_page,
+    outside_page,
+    without_blank,
+)
 from jsppm.writing.pin_up import pin_up
 from jsppm.writing.sheet_layout import Layout
 from jsppm.writing.sheets import Page, Value, workbook_bytes
@@ -19,24 +28,31 @@ PROGRESS = "Status", "Finished at", "Pieces made", "Time left"
 READINGS = "Hours since service", "Hour meter", "Meter at last service"
 _PLACE = "Machine", "Turn", "Work", "Job", "Step", "Setup start", "Start", "End", "Operation"
 _ROUTE = "Due", "Late", "Comes from", "Goes to", "Note"
+_NEEDS = "Load no.", "Setup by", "Run by", "Tools"
 _ORDER = "Order", "Due", "Planned end", "Late or early", "Days late", "Late by", "Main cause"
 _MOST_PINNED = 20_000  # operations, which fill over a thousand pages
-_NARROW = 24  # characters, in the sheets that have many columns
-_WORK = {"setup": "setup", "run": "operation", "service": "service"}
+_MOST_MISSES = 1000
 
 
 def plan_workbook(figures: Figures) -> bytes:
     lists = DispatchList(figures)
-    details = wording.detail_headings(figures, (*_PLACE, *_ROUTE, *_ORDER, *PROGRESS, "Crew"))
+    taken = _NEEDS if figures.shop.people or figures.shop.tools or figures.batches else ()
+    details = wording.detail_headings(
+        figures, (*_PLACE, *_ROUTE, *_ORDER, *PROGRESS, "Crew", *taken)
+    )
     pages = [_summary(figures), _dispatch(figures, lists, details), _services(figures)]
     pages += [_jobs(figures), _load(figures), _orders(figures, details)]
     if len(figures.plan.operations) <= _MOST_PINNED:
         pages.append(pin_up(figures, lists, details))
     further = (
-        _crews(figures, lists, details),
+        duties_page("crew", figures, lists, details),
         _periods(figures),
         _changes(figures),
         _meters(figures),
+        duties_page("person", figures, lists, details),
+        duties_page("tool", figures, lists, details),
+        loads_page(figures, lists, details),
+        outside_page(figures, lists, details),
     )
     return workbook_bytes([*pages, *(page for page in further if page.rows)])
 
@@ -51,7 +67,12 @@ def _times(figures: Figures, activity: Activity) -> list[Value]:
 
 def _summary(figures: Figures) -> Page:
     plan, calendar, facts = figures.plan, figures.shop.calendar, wording.summary(figures)
-    rows: list[tuple[str, Value, str | None]] = [
+    rows: list[tuple[str, Value, str | None]] = []
+    if figures.misses:
+        rows.append(("Firm times missed", plan.missed, facts["Firm times"]))
+        rows += [("Missed", None, text) for text in wording.miss_texts(figures, _MOST_MISSES)]
+    missed = range(len(rows))
+    rows += [
         ("Shop", plan.shop, wording.size(figures.shop)),
         ("Makespan", plan.makespan, facts["Makespan"]),
     ]
@@ -67,13 +88,19 @@ def _summary(figures: Figures) -> Page:
             ),
             ("Late jobs", len(figures.late_jobs), f"on time: {facts['On time']}"),
         ]
+    inspections = sum(service.inspection is not None for service in plan.maintenance)
     rows += [
         ("Objective", plan.objective, f"the aim is {facts['Aim']}"),
         ("Lower bound", plan.lower_bound, "no plan is below this; the best may be far above it"),
         ("Status", plan.status, facts["Quality"]),
-        ("Services", len(plan.maintenance), None),
+        ("Services", len(plan.maintenance) - inspections, None),
+        *[("Inspections", inspections, None)] * bool(inspections),
         ("Maintenance cost", plan.maintenance_cost, None),
-        ("Bottleneck", figures.bottleneck.name, facts["Bottleneck"]),
+        (
+            "Bottleneck",
+            figures.bottleneck.name if figures.bottleneck else None,
+            facts["Bottleneck"],
+        ),
         ("Method", plan.method, None),
         ("Setups", facts["Setups"], None),
     ]
@@ -83,15 +110,8 @@ def _summary(figures: Figures) -> Page:
     if hint := wording.ignored_due_dates(figures):
         rows.append(("Warning", None, hint))
     header = ["Figure", "Value", "In words"]
-    return Layout(flush_left=["Value"]).on(Page("Summary", header, rows))
-
-
-def _about(line: Line, keys: Sequence[str]) -> list[Value]:
-    return [line.order and line.order.job.info.get(key) for key in keys]
-
-
-def _late_rows(lines: Sequence[Line]) -> list[int]:
-    return [row for row, line in enumerate(lines) if line.order and line.order.lateness]
+    layout = Layout(flush_left=["Value"], late_rows=missed, late_columns=["Figure"])
+    return layout.on(Page("Summary", header, rows))
 
 
 def _dispatch(figures: Figures, lists: DispatchList, details: dict[str, str]) -> Page:
@@ -100,54 +120,48 @@ def _dispatch(figures: Figures, lists: DispatchList, details: dict[str, str]) ->
     rows: list[list[Value]] = []
     for turn, line in turns:
         work = line.activity
-        what: list[Value] = ["service", None, None]
-        if not isinstance(work, Service):
-            what = ["operation", work.job, work.step]
-        row = [work.machine, turn, *what, *_times(figures, work), line.name, *_about(line, main)]
+        what: list[Value] = (
+            [wording.service_kind(work), None, None]
+            if isinstance(work, Service)
+            else ["operation", work.job, work.step]
+        )
+        row = [work.machine, turn, *what, *_times(figures, work), line.name, *about(line, main)]
         row += [line.due, line.late, line.comes_from, line.goes_to, line.note]
-        rows.append([*row, *[None] * len(PROGRESS), *_about(line, other)])
+        row += [
+            *[None] * len(PROGRESS),
+            *about(line, other),
+            line.batch.number if line.batch else None,
+        ]
+        setter = getattr(work, "setup_by", None)
+        rows.append([*row, setter, person_of(work, "run"), line.tools])
     header = [*_PLACE, *(details[key] for key in main), *_ROUTE, *PROGRESS]
+    header += [*(details[key] for key in other), *_NEEDS]
     return Layout(
-        widest=_NARROW,
-        late_rows=_late_rows([line for _, line in turns]),
+        widest=NARROW,
+        late_rows=late_rows([line for _, line in turns]),
         late_columns=("Job", "Late"),
         to_fill=PROGRESS,
         choices=("done", "running"),
         last_printed=PROGRESS[0],
-    ).on(Page("Dispatch", header + [details[key] for key in other], rows, grouped=True))
-
-
-def _crews(figures: Figures, lists: DispatchList, details: dict[str, str]) -> Page:
-    main, lines = list(details)[: wording.MAIN_DETAILS], []
-    rows: list[list[Value]] = []
-    for crew in figures.crews:
-        for member, stage, work in crew.duties:
-            if stage.end > figures.now:
-                lines.append(line := lists.line(work))
-                row: list[Value] = [crew.name, member + 1, *_span(figures, stage), work.machine]
-                row += [_WORK[stage.kind], getattr(work, "job", None), getattr(work, "step", None)]
-                rows.append([*row, line.name, *_about(line, main), line.due, line.late])
-    header = ["Crew", "Person", "Start", "End", "Machine", "Work", "Job", "Step", "Operation"]
-    header += [*(details[key] for key in main), "Due", "Late"]
-    layout = Layout(widest=_NARROW, late_rows=_late_rows(lines), late_columns=("Job", "Late"))
-    return layout.on(Page("Crews", header, rows, grouped=True))
-
-
-def _span(figures: Figures, stage: Stage) -> list[Value]:
-    return [figures.at(stage.start), figures.at(stage.end, closing=True)]
+    ).on(without_blank(Page("Dispatch", header, rows, grouped=True), len(_NEEDS)))
 
 
 def _services(figures: Figures) -> Page:
     rows: list[list[Value]] = [
         [
-            *(s.service.machine, *_times(figures, s.service)[1:], s.meter, s.interval, s.cost),
-            *(s.level or wording.ROUTINE, s.number, s.duration, s.crew),
+            s.service.machine,
+            *(_times(figures, s.service)[1:] if s.is_planned else (None, None)),
+            *(s.meter, s.interval, s.cost, None if s.service.inspection else wording.level(s)),
+            *(s.number, s.duration, s.crew, s.service.inspection),
+            None if s.due is None else figures.due_at(s.due),
+            *(s.service.by, wording.not_planned(figures, s)),
         ]
-        for s in figures.next_services
+        for s in figures.service_calendar
     ]
     header = ["Machine", "Start", "End", "Age", "Interval", "Cost"]
     header += ["Level", "Service no.", "Takes", "Crew"]
-    return Layout().on(Page("Services", header, rows))
+    further = "Inspection", "Due by", "By", "Note"
+    return Layout().on(without_blank(Page("Services", [*header, *further], rows), len(further)))
 
 
 def _jobs(figures: Figures) -> Page:
@@ -185,7 +199,8 @@ def _load(figures: Figures) -> Page:
         [
             *(m.name, m.processing, m.setups, m.services, m.idle),
             m.highest_risk and round(m.highest_risk, 4),
-            *(figures.number(m.load.open), figures.number(m.load.busy), _share(m.load)),
+            *(figures.number(m.load.open), figures.number(m.load.busy)),
+            None if m.share is None else _share(m.load),
         ]
         for m in figures.machines
     ]
@@ -197,10 +212,11 @@ def _periods(figures: Figures) -> Page:
         f"Week of {name}" if isinstance(name, date) else f"From {name}"
         for name in figures.periods.names
     ]
+    owners: list[MachineFigures | ResourceFigures] = [*figures.machines, *figures.resources]
     rows: list[list[Value]] = [
-        [one.name, kind, *map(_share, (one.load, *figures.by_period(one.workload)))]
-        for kind, group in (("machine", figures.machines), ("crew", figures.crews))
-        for one in group
+        [one.name, one.kind, *map(_share, (one.load, *figures.by_period(one.workload)))]
+        for one in owners
+        if one.share is not None
     ]
     title = "Load by week" if figures.shop.calendar else "Load by period"
     shares = ["Whole plan", *names]

@@ -2,24 +2,29 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
 
 from jsppm.analysis.causes import Cause, is_released_too_late
 from jsppm.analysis.causes import main_cause as main_of
+from jsppm.analysis.clashes import work_name
 from jsppm.analysis.figures import (
-    CrewFigures,
+    Batch,
     Figures,
     JobFigures,
     MachineFigures,
-    ServiceFigures,
+    ResourceFigures,
     shown,
 )
+from jsppm.analysis.services import ServiceFigures
 from jsppm.model.errors import listed
+from jsppm.model.firm_times import Miss
 from jsppm.model.memory import Totals
-from jsppm.model.plan import Plan, Setups
+from jsppm.model.plan import Activity, Plan, Service, Setups
 from jsppm.model.plan_dates import on_calendar
 from jsppm.model.shop import Objective, Shop
 from jsppm.model.ticks import Number, tidy
@@ -47,6 +52,7 @@ _DETAILS = [
 ]
 _NEAR = 0.1  # a proof this close to the plan's figure says something about the plan
 _HALF_A_YEAR = 183
+_MOST_OBSTACLES = 3  # named for one missed firm time
 
 
 def noun(figures: Figures) -> str:
@@ -71,8 +77,10 @@ def length(figures: Figures, time: Number) -> str:
     return counted(tidy(round(Decimal(time), 2)) or time, unit.removesuffix("s"))
 
 
-def percent(share: float) -> str:
+def percent(share: float | None) -> str:
     """100% and 0% are said only of all and none."""
+    if share is None:
+        return "-"
     return f"{min(99, max(1, round(100 * share))) if 0 < share < 1 else round(100 * share)}%"
 
 
@@ -108,16 +116,70 @@ def standing(figures: Figures, order: JobFigures) -> str:
     return f"{margin(figures, order)} early" if figures.past_due(order) else "just on time"
 
 
-def tightest(figures: Figures) -> list[MachineFigures | CrewFigures]:
-    """The busiest machine, after the busiest crew if that is busier still."""
-    machine = figures.bottleneck
-    crew = max(figures.crews, key=lambda crew: crew.load.share, default=None)
-    return [crew, machine] if crew and crew.load.share > machine.load.share else [machine]
+def tightest(figures: Figures) -> list[MachineFigures | ResourceFigures]:
+    """The busiest machine, after the busiest crew, person or tool if that is busier still."""
+    found: list[MachineFigures | ResourceFigures] = [*filter(None, [figures.bottleneck])]
+    other = max(figures.resources, key=lambda one: one.load.share, default=None)
+    is_busier = other and all(other.load.share > machine.load.share for machine in found)
+    return [other, *found] if other and is_busier else found
+
+
+def bottleneck(figures: Figures) -> tuple[str, str]:
+    """Its name, and how busy it is."""
+    if not (found := tightest(figures)):
+        return "none", "as all work is done outside"
+    others = "".join(f"; then {one.name}, {percent(one.share)}" for one in found[1:])
+    return found[0].name, f"busy {percent(found[0].share)} of open hours{others}"
+
+
+def missed(figures: Figures) -> str | None:
+    """How many firm times the plan misses, if any."""
+    if not (count := len(figures.misses)):
+        return None
+    are = counted(count, "firm time is", "firm times are")
+    return f"{are} missed, by {length(figures, figures.plan.missed)}{' in all' * (count > 1)}"
+
+
+def miss_text(figures: Figures, miss: Miss) -> str:
+    """Which firm time is missed, and what it clashes with."""
+
+    def when(time: Number, closing: bool = False) -> str:
+        return brief(figures, figures.at(time, closing=closing))
+
+    op, limit = miss.operation, figures.number(miss.limit)
+    if miss.kind == "deadline":
+        what = f"{op.job} ends at {when(op.end, True)}"
+        firm = f"its deadline, {brief(figures, figures.due_at(limit))}"
+    else:
+        what = f"{work_name(op)} starts on {op.machine} at {when(op.start)}"
+        firm = f"its pinned start, {when(limit)}"
+        if miss.after is not None:
+            before = figures.operation(replace(op, step=miss.after))
+            longest = length(figures, before.max_wait or 0)
+            firm = f"the longest wait of {longest} after {before.name or f'step {miss.after}'}"
+    text = f"{what}, {length(figures, figures.number(miss.late))} past {firm}."
+    obstacles = [one.text(when) for one in figures.clash(miss).obstacles[:_MOST_OBSTACLES]]
+    return f"{text} It clashes with {'; and with '.join(obstacles)}." if obstacles else text
+
+
+def miss_texts(figures: Figures, most: int) -> list[str]:
+    """For the longest misses, with a count of the others."""
+    rest = len(figures.misses) - most
+    texts = [miss_text(figures, miss) for miss in figures.misses[:most]]
+    return texts + [f"... and {counted(rest, 'shorter miss', 'shorter misses')}."] * (rest > 0)
+
+
+def services(maintenance: Iterable[Service]) -> str:
+    """How many services these are, and how many inspections if there are any."""
+    counts = Counter(map(service_kind, maintenance)) or {"service": 0}
+    return " and ".join(counted(counts[kind], kind) for kind in sorted(counts, reverse=True))
 
 
 def summary(figures: Figures) -> dict[str, str]:
     """The headline figures, by label."""
     plan, late, facts = figures.plan, figures.late_jobs, {}
+    if figures.shop.has_firm_times:
+        facts["Firm times"] = missed(figures) or "all are kept"
     if figures.promised:
         kept = figures.promised - len(late)
         share = percent(kept / figures.promised)
@@ -127,15 +189,12 @@ def summary(figures: Figures) -> dict[str, str]:
             f"{counted(len(late), 'order')}, by {'up to ' * (len(late) > 1)}"
             f"{margin(figures, late[0])}; weighted lateness {length(figures, plan.tardiness)}"
         )
-    first, *others = tightest(figures)
-    bottleneck = f"{first.name}, busy {percent(first.load.share)} of open hours"
-    bottleneck += "".join(f"; then {one.name}, {percent(one.load.share)}" for one in others)
+    has_inspections = any(service.inspection for service in plan.maintenance)
+    count = services(plan.maintenance) if has_inspections else f"{len(plan.maintenance):,}"
     return facts | {
         "Makespan": _makespan(figures),
-        "Bottleneck": bottleneck,
-        "Services": f"{len(plan.maintenance):,}, costing {plan.maintenance_cost:,}"
-        if plan.maintenance
-        else "none",
+        "Bottleneck": ", ".join(bottleneck(figures)),
+        "Services": f"{count}, costing {plan.maintenance_cost:,}" if plan.maintenance else "none",
         "Aim": f"to {AIMS[plan.objective]}",
         "Quality": quality(plan),
         "Setups": SETUPS[plan.setups],
@@ -154,6 +213,10 @@ def _makespan(figures: Figures) -> str:
 
 
 def headline(figures: Figures) -> str:
+    return "; ".join(filter(None, [missed(figures), _outcome(figures)]))
+
+
+def _outcome(figures: Figures) -> str:
     end = figures.at(figures.plan.makespan, closing=True)
     if not figures.promised:
         return f"all work ends {shown(end)}" if figures.shop.calendar else f"makespan {end}"
@@ -170,11 +233,14 @@ def quality(plan: Plan) -> str:
             "late-jobs": "no plan has fewer late orders, counted by weight",
         }
         nothing_late = plan.objective != "makespan" and not plan.tardiness
-        return "proven optimal: " + (
-            "there is no lateness" if nothing_late else better[plan.objective]
-        )
+        proven = "there is no lateness" if nothing_late else better[plan.objective]
+        if plan.missed:
+            return f"proven optimal: no plan misses firm times by less; for that miss, {proven}"
+        return f"proven optimal: {proven}"
     found = "the best found" + (" close to the earlier plan" if plan.moved is not None else "")
-    room = float((plan.value - plan.lower_bound) / plan.value)
+    if plan.missed:
+        return f"{found}; a longer --time-limit may find one that misses firm times by less"
+    room = float((plan.value - plan.lower_bound) / (plan.value or 1))
     if room > _NEAR:
         limit = f", but none below {plan.lower_bound}" * (plan.objective == "makespan")
         return f"{found}; a longer --time-limit may find a better one{limit}"
@@ -217,7 +283,7 @@ def cause_text(cause: Cause) -> str:
     """Only some of the orders ahead in a long queue are known, so they are not counted."""
     if len(cause.jobs) <= 3:
         return cause.text
-    return Cause(cause.cause, 0, cause.machine, cause.crew, cause.jobs[:3]).text + " and others"
+    return replace(cause, jobs=cause.jobs[:3]).text + " and others"
 
 
 def short_names(figures: Figures) -> dict[str, str]:
@@ -230,7 +296,46 @@ def short_names(figures: Figures) -> dict[str, str]:
 
 
 def service_name(entry: ServiceFigures) -> str:
+    if entry.service.inspection:
+        return f"Inspection: {entry.service.inspection}"
     return f"Service no. {entry.number} ({entry.level or ROUTINE})"
+
+
+def level(entry: ServiceFigures) -> str:
+    """A service's level, or an inspection's name."""
+    return entry.service.inspection or entry.level or ROUTINE
+
+
+def service_kind(service: Service) -> str:
+    return "inspection" if service.inspection else "service"
+
+
+def meter(entry: ServiceFigures, shorten: Callable[[Number], Number] = tidy) -> str | None:
+    """The wear as a service begins, against the interval if there is one."""
+    parts = () if entry.meter is None else (entry.meter, entry.interval)
+    return " of ".join(str(shorten(part)) for part in parts if part is not None) or None
+
+
+def service_due(figures: Figures, entry: ServiceFigures) -> str | None:
+    return None if entry.due is None else brief(figures, figures.due_at(entry.due))
+
+
+def not_planned(figures: Figures, entry: ServiceFigures) -> str | None:
+    """A plan has only the services that some operation of it would miss."""
+    if entry.is_planned:
+        return None
+    return "overdue" if entry.service.start < figures.now else "not yet planned"
+
+
+def batch_name(batch: Batch) -> str:
+    return f"Load {batch.number} ({batch.size} of {batch.machine.capacity})"
+
+
+def bar_label(turn: Sequence[Activity], names: Mapping[str, str]) -> str:
+    """The jobs of a turn by their `short_names`, or their number if they are many."""
+    jobs = [names[job] for job in dict.fromkeys(getattr(work, "job", "") for work in turn)]
+    label = "+".join(jobs)
+    return label if len(jobs) == 1 or len(label) <= 9 else f"{len(jobs)} jobs"
 
 
 def changes(figures: Figures) -> dict[str, str]:

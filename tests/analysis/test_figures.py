@@ -25,7 +25,7 @@ def figures_of(shop, *operations, **how):
 def test_load_counts_open_hours_from_now():
     assert jsppm.check(WEEK.shop, WEEK.plan) == []
     open_hours = 6 + 4 * 8 + 5
-    assert {one.name: tuple(one.load) for one in (*WEEK.machines, *WEEK.crews)} == {
+    assert {one.name: tuple(one.load) for one in (*WEEK.machines, *WEEK.resources)} == {
         "Mill": (8 + 5, open_hours - 4),  # Saturday's service is in none of its hours
         "Oven": (6, open_hours),
         "Setter": (2, open_hours),
@@ -54,7 +54,7 @@ def test_a_crew_gets_as_many_rows_as_work_at_once():
     jobs = [Job(name, [Operation(name, 2)]) for name in "ABC"]
     starts = {"A": 0, "B": 1, "C": 2}
     operations = [(name, 1, name, start, start, start + 2) for name, start in starts.items()]
-    (crew,) = figures_of(Shop(machines, jobs, crews=[Crew("Hands", 3)]), *operations).crews
+    (crew,) = figures_of(Shop(machines, jobs, crews=[Crew("Hands", 3)]), *operations).resources
     assert ([duty.member for duty in crew.duties], crew.load) == ([0, 1, 0], (6, 3 * 4))
 
 

@@ -7,5 +7,6 @@ JOB_COLOURS = (
 ON_TIME = ("#7fb0e0", "#a3c8ec")  # two, so that neighbours can be told apart
 LATE, PAST_DUE = "#f6b48e", "#c8321e"  # a late order's work before and after its due date
 SETUP, SERVICE, MAJOR = "#8793a2", "#1b7f6b", "#0a3f35"
+INSPECTION = "#5b4a9e"
 DOWNTIME, CLOSED, MOVED, CRITICAL, INK = "#7a5a12", "#e9ecf0", "#7b2fbf", "#16202c", "#16202c"
 RISK = "#2b6cb0"

@@ -1,11 +1,13 @@
 """A plan as a notebook shows it: a line of figures over a small Gantt chart, without scripts."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from html import escape
 
 from jsppm.analysis.figures import Figures, shown
-from jsppm.analysis.workload import stages
+from jsppm.analysis.workload import lanes_of
 from jsppm.model.errors import printable
+from jsppm.model.holds import phases
 from jsppm.model.plan import Plan, Service, dating, span
 from jsppm.model.words import counted
 from jsppm.writing import wording
@@ -13,6 +15,7 @@ from jsppm.writing.charts.colours import JOB_COLOURS
 from jsppm.writing.charts.rows import KINDS, Bar, Row, Rows
 
 _MOST_OPERATIONS = 3000
+_MOST_MISSES = 5
 _LABELS, _WIDTH, _ROW = 170, 720, 22  # pixels
 
 
@@ -20,11 +23,16 @@ def notebook_html(plan: Plan) -> str:
     """A plan that was read from a file does not know its shop: its hours, crews or due dates."""
     figures = Figures(plan.memory.shop, plan) if plan.memory.shop else None
     headline = wording.headline(figures) if figures else f"{plan.objective} {plan.value}"
+    if plan.missed and not figures:
+        headline = f"firm times are missed by {plan.missed}; {headline}"
     caption = (
         f"<p><b>{escape(plan.shop)}</b>: {headline}; {counted(len(plan.operations), 'operation')}, "
-        f"{counted(len(plan.maintenance), 'service')} costing {plan.maintenance_cost}; "
+        f"{wording.services(plan.maintenance)} costing {plan.maintenance_cost}; "
         f"{wording.quality(plan)}</p>"
     )
+    if figures:
+        missed = wording.miss_texts(figures, _MOST_MISSES)
+        caption += "".join(f"<p>{escape(printable(text))}</p>" for text in missed)
     if figures and (hint := wording.ignored_due_dates(figures, 'pass objective="tardiness"')):
         caption += f"<p>{escape(hint)}</p>"
     if len(plan.operations) > _MOST_OPERATIONS:
@@ -35,20 +43,22 @@ def notebook_html(plan: Plan) -> str:
 def _bare_rows(plan: Plan) -> Iterator[Row]:
     jobs = dict[str, int]()
     for machine, timeline in sorted(plan.timelines().items(), key=lambda i: (len(i[0]), i[0])):
-        bars = []
-        for work in timeline:
-            if isinstance(work, Service):
+        lanes = defaultdict[int, list[Bar]](list)
+        for work, lane in zip(timeline, lanes_of(map(span, timeline)), strict=True):
+            if isinstance(work, Service) and work.inspection:
+                looks = [("Inspection", KINDS["Inspection"][0], f"Inspection: {work.inspection}")]
+            elif isinstance(work, Service):
                 kind = "Larger service" if work.level else "Service"
                 looks = [(kind, KINDS[kind][0], f"Service ({work.level or wording.ROUTINE})")]
             else:
                 colour = JOB_COLOURS[jobs.setdefault(work.job, len(jobs)) % len(JOB_COLOURS)]
                 looks = [("Setup", KINDS["Setup"][0], f"Setup for {work.job}")]
                 looks += [("Processing", colour, f"{work.job} {work.name or f'step {work.step}'}")]
-            bars += [
-                Bar(kind, float(stage.start), float(stage.end), colour, title=title)
-                for stage, (kind, colour, title) in zip(stages(work), looks, strict=True)
+            lanes[lane] += [
+                Bar(kind, float(phase.start), float(phase.end), colour, title=title)
+                for phase, (kind, colour, title) in zip(phases(work), looks, strict=True)
             ]
-        yield Row(machine, "", bars)
+        yield from (Row("" if lane else machine, "", bars) for lane, bars in lanes.items())
 
 
 def _chart(plan: Plan, rows: Sequence[Row], figures: Figures | None) -> str:

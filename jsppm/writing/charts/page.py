@@ -13,6 +13,7 @@ from jsppm.writing.charts.page_data import page_data
 from jsppm.writing.wording import brief, percent
 
 _SCRIPTS = [f"plan_{part}.js" for part in "data rows paint axis chart tables main".split()]
+_MOST_MISSES = 10
 
 
 def plan_page(figures: Figures) -> bytes:
@@ -22,6 +23,7 @@ def plan_page(figures: Figures) -> bytes:
         title=escape(shop.name),
         subtitle=f"Plan from {since} to {until} · {wording.size(shop)}",
         orders=f"{wording.noun(figures).capitalize()}s",
+        missed=_missed(figures),
         warning=f'<p class="warning" role="note">{escape(hint)}</p>' if hint else "",
         tiles="".join(_tiles(figures)),
         changes=_facts(wording.changes(figures)),
@@ -62,6 +64,13 @@ def _facts(facts: Mapping[str, str]) -> str:
     return f"<dl>{''.join(pairs)}</dl>"
 
 
+def _missed(figures: Figures) -> str:
+    if not figures.misses:
+        return ""
+    items = "".join(f"<li>{escape(t)}</li>" for t in wording.miss_texts(figures, _MOST_MISSES))
+    return f'<section id="missed"><h2>{wording.missed(figures)}</h2><ul>{items}</ul></section>'
+
+
 def _tiles(figures: Figures) -> Iterator[str]:
     plan, late = figures.plan, figures.late_jobs
     if figures.promised:
@@ -75,14 +84,13 @@ def _tiles(figures: Figures) -> Iterator[str]:
     else:
         end, quality = figures.at(plan.makespan, closing=True), wording.quality(plan)
         yield _tile("All work ends", brief(figures, end), quality[0].upper() + quality[1:])
-    first, *other = wording.tightest(figures)
-    busy = f"Busy {percent(first.load.share)} of open hours"
-    busy += "".join(f"; then {one.name}, {percent(one.load.share)}" for one in other)
-    yield _tile("Bottleneck", first.name, busy, share=first.load.share)
+    if tightest := wording.tightest(figures):
+        name, busy = wording.bottleneck(figures)
+        yield _tile("Bottleneck", name, busy[0].upper() + busy[1:], share=tightest[0].share)
     if services := figures.next_services:
         when = brief(figures, figures.at(services[0].service.start))
         when = when if figures.shop.calendar else f"At {when}"
-        text = f"{when}; {counted(len(services), 'service')} in this plan"
+        text = f"{when}; {wording.services(entry.service for entry in services)} in this plan"
         yield _tile("Next service", services[0].service.machine, text)
     if changes := figures.changes:
         text = f"of {counted(len(plan.operations), 'operation')}"

@@ -4,11 +4,13 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from jsppm.analysis.figures import CrewFigures, Figures, JobFigures, MachineFigures, deadline
-from jsppm.analysis.workload import stages, working_hours
+from jsppm.analysis.figures import Figures, JobFigures, MachineFigures, ResourceFigures, deadline
+from jsppm.analysis.services import ServiceFigures
+from jsppm.model.activity import person_of
 from jsppm.model.calendar import SECONDS
+from jsppm.model.holds import phases
 from jsppm.model.hours import Hours, Roster, hours_of
-from jsppm.model.machine import KINDS
+from jsppm.model.machine import KINDS, Machine
 from jsppm.model.plan import Activity, Service
 from jsppm.model.ticks import Number, Scale, in_full
 from jsppm.model.wear import Use
@@ -28,6 +30,7 @@ def page_data(figures: Figures) -> dict[str, Any]:
     clock, details = _Clock(figures), wording.detail_headings(figures)
     bars, numbers = _Bars(figures, clock), {j.job.name: n for n, j in enumerate(figures.jobs)}
     short_names = wording.short_names(figures)
+    places = {machine.name: place for place, machine in enumerate(figures.machines)}
     return {
         "dated": bool(figures.shop.calendar),
         "origin": clock.origin,
@@ -56,14 +59,33 @@ def page_data(figures: Figures) -> dict[str, Any]:
         ],
         "atAGlance": _AT_A_GLANCE,
         "machines": [_machine(figures, clock, machine) for machine in figures.machines],
-        "crews": [
-            _owner(figures, clock, crew)
-            | {"size": crew.crew.size}
-            | {"duties": [(d.member, d.stage.kind, bars.index(d.activity)) for d in crew.duties]}
-            for crew in figures.crews
+        "resources": [
+            _owner(figures, clock, one)
+            | {"kind": one.kind, "size": one.resource.size, "numbered": one.has_numbered_members}
+            | {"duties": [(d.member, d.phase.kind, bars.index(d.activity)) for d in one.duties]}
+            for one in figures.resources
         ],
         "fields": _FIELDS,
         "bars": [bars.values(n, use) for n, m in enumerate(figures.machines) for use in m.uses],
+        "further": {
+            bars.index(work): further
+            for machine in figures.machines
+            for turn, lane in zip(machine.turns, machine.lanes, strict=True)
+            for work in turn
+            if (further := bars.further(machine.machine, work, lane))
+        },
+        "loads": [
+            (wording.batch_name(batch), batch.family, [*map(bars.index, batch.operations)])
+            for batch in figures.batches
+        ],
+        "away": [(bars.index(op), figures.has_begun(op)) for op in figures.away],
+        "unplanned": [
+            _service(figures, entry)
+            | {"machine": places[entry.service.machine], "start": clock.at(entry.service.start)}
+            | {"step": entry.number, "level": wording.level(entry), "cost": entry.cost}
+            for entry in figures.service_calendar
+            if not entry.is_planned
+        ],
         "hours": clock.pauses,
         "shut": clock.outside_working_time(),
         "colours": {name.lower(): value for name, value in vars(colours).items() if name.isupper()},
@@ -124,11 +146,13 @@ class _Clock:
         return hours.pauses_between(int(self.start), int(self.last))
 
 
-def _owner(figures: Figures, clock: _Clock, owner: MachineFigures | CrewFigures) -> dict[str, Any]:
+def _owner(
+    figures: Figures, clock: _Clock, owner: MachineFigures | ResourceFigures
+) -> dict[str, Any]:
     loads = figures.by_period(owner.workload)
     return {
         "name": owner.name,
-        "load": owner.load.share,
+        "load": owner.share,
         "periods": [round(load.share, 4) if load.open else None for load in loads],
         "closed": clock.index(owner.workload.hours),
     }
@@ -139,7 +163,7 @@ def _machine(figures: Figures, clock: _Clock, figure: MachineFigures) -> dict[st
     stops = (stop for stop in machine.stops if stop[0] < clock.until and stop[1] > figures.start)
     broken = [b.start for b in figures.plan.memory.breakdowns if b.machine == machine.name]
     return _owner(figures, clock, figure) | {
-        "hours": {k: clock.index(h) for k, h in working_hours(figures.shop, machine).items()},
+        "hours": {kind: clock.index(figures.hours(machine, kind)) for kind in KINDS},
         "crews": {kind: machine.crew_for(kind) for kind in KINDS},
         "down": [
             (*clock.span(start, min(end, clock.until)), any(start <= b < end for b in broken))
@@ -148,6 +172,16 @@ def _machine(figures: Figures, clock: _Clock, figure: MachineFigures) -> dict[st
         "interval": figure.interval,
         "age": rule and rule.age,
         "law": rule and rule.weibull,
+    }
+
+
+def _service(figures: Figures, entry: ServiceFigures) -> dict[str, Any]:
+    return {
+        "inspection": entry.service.inspection is not None,
+        "meter": wording.meter(entry),
+        "due": wording.service_due(figures, entry),
+        "crew": entry.crew,
+        "note": wording.not_planned(figures, entry),
     }
 
 
@@ -183,14 +217,28 @@ class _Bars:
     def index(self, activity: Activity) -> int:
         return self._places[id(activity)]
 
+    def further(self, machine: Machine, work: Activity, lane: int) -> dict[str, Any]:
+        """What only some bars have, such as other people and hours than their machine's."""
+        figures, found = self._figures, dict[str, Any](lane=lane)
+        if isinstance(work, Service):
+            found |= _service(figures, self._services[work])
+        elif figures.shop.tools:
+            found["tools"] = ", ".join(figures.operation(work).tools)
+        if figures.shop.members:
+            by = {k: person_of(work, k) or figures.crew(k, work) for k, _, _ in phases(work)}
+            if any(name != machine.crew_for(kind) for kind, name in by.items()):
+                hours = {k: self._clock.index(figures.hours(machine, k, work)) for k in by}
+                found |= {"by": by, "hours": hours}
+        return {key: value for key, value in found.items() if value}
+
     def values(self, machine: int, use: Use) -> list[Any]:
         work, place = use.activity, self.index(use.activity)
-        line, spans = self._lists.line(work), [self._clock.span(*s[1:]) for s in stages(work)]
+        line, spans = self._lists.line(work), [self._clock.span(*s[1:]) for s in phases(work)]
         head: list[Any]
         state = [int(place in self._critical), float(use.age_before), float(use.age_after)]
         if isinstance(work, Service):
             entry, (start, end) = self._services[work], spans[0]
-            kind = [entry.level or wording.ROUTINE, bool(entry.level), entry.cost]
+            kind = [wording.level(entry), bool(entry.level), entry.cost]
             head = [machine, None, entry.number, line.name, start, start, start, end, []]
             return [*head, *state, None, None, None, None, *kind]
         links = self._figures.routes.links[work.job, work.step].before

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 
 from jsppm.analysis.figures import Figures
 from jsppm.model.errors import printable
-from jsppm.model.plan import span
+from jsppm.model.plan import Activity, span
 from jsppm.writing import wording
 from jsppm.writing.charts.canvas import canvas
 from jsppm.writing.charts.colours import CRITICAL, DOWNTIME, INK, RISK
@@ -95,8 +95,12 @@ def _draw_bars(axes: Axes, rows: Sequence[Row]) -> list[Artist]:
 
 
 def _draw_critical_path(axes: Axes, figures: Figures) -> Artist:
-    rows = {machine.name: row for row, machine in enumerate(figures.machines)}
-    spans = ((*span(work), rows[work.machine]) for work in figures.critical_path)
+    rows, first = dict[Activity, int](), 0
+    for machine in figures.machines:
+        for turn, lane in zip(machine.turns, machine.lanes, strict=True):
+            rows |= dict.fromkeys(turn, first + lane)
+        first += max(machine.lanes, default=0) + 1
+    spans = ((*span(work), rows[work]) for work in figures.critical_path)
     boxes = [_box(float(start), float(end), row, 0.8) for start, end, row in spans]
     axes.add_collection(PolyCollection(boxes, **_OUTLINED))
     return Patch(label="Critical path", **_OUTLINED)

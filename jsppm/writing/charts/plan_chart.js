@@ -114,7 +114,7 @@ function revealRow(index) {
 function revealPicked() {
   const [order] = chart.picked;
   const index = order
-    ? chart.view.rows().findIndex((row) => row.order === order || row.machine === order.bars[0].machine)
+    ? chart.view.rows().findIndex((row) => isRowOf(row, order.bars[0]))
     : -1;
   if (index >= 0) revealRow(index);
   redraw();

@@ -3,7 +3,7 @@
 // daylight saving, so the page shows the same in every time zone.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const { machines, crews, orders, colours, dated } = data;
+const { machines, resources, orders, colours, dated } = data;
 const HOUR = 3600,
   DAY = 24 * HOUR;
 const SQUEEZE = 0.2; // the width of an hour in which the whole shop is closed
@@ -75,7 +75,7 @@ const pausesOf = data.hours.map((pauses) => joined([...pauses, ...data.shut]));
 
 // The axis runs through these points, and gives little room to the hours in which nobody works.
 const knots = [[data.start, 0]];
-const inUse = new Set([...machines, ...crews].map((owner) => owner.closed));
+const inUse = new Set([...machines, ...resources].map((owner) => owner.closed));
 const allClosed = between(
   joined([...inUse].flatMap((hours) => between(pausesOf[hours], data.start, data.last))),
   data.start,
@@ -96,12 +96,15 @@ const placeOf = (time) => along(time, 0, 1);
 const timeAt = (place) => along(place, 1, 0);
 
 const bars = data.bars.map((values) => Object.fromEntries(values.map((value, i) => [data.fields[i], value])));
+for (const [index, further] of Object.entries(data.further)) Object.assign(bars[index], further);
 for (const owner of [...machines, ...orders]) owner.bars = [];
 machines.forEach((machine, number) => (machine.number = number));
 for (const bar of bars) {
   bar.machine = machines[bar.machine];
   bar.order = orders[bar.order];
   bar.after = bar.after.map((index) => bars[index]);
+  bar.hours ??= bar.machine.hours;
+  bar.by ??= bar.machine.crews;
   bar.turn = bar.machine.bars.push(bar);
   bar.order?.bars.push(bar);
   bar.stages = bar.order
@@ -112,12 +115,22 @@ for (const order of orders) {
   order.bars.sort((a, b) => a.step - b.step);
   order.causes = order.causes.map(([kind, text, time]) => ({ kind, text, time }));
 }
-for (const crew of crews) {
-  crew.duties = crew.duties.map(([member, kind, index]) => ({ member, kind, bar: bars[index] }));
+for (const resource of resources) {
+  resource.duties = resource.duties.map(([member, kind, index]) => ({ member, kind, bar: bars[index] }));
 }
+const loads = data.loads.map(([name, family, indices], turn) => {
+  const load = { name, family, bars: indices.map((index) => bars[index]) };
+  for (const bar of load.bars) Object.assign(bar, { load, turn });
+  return load;
+});
+const away = data.away.map(([index, hasLeft]) => ({ bar: bars[index], hasLeft }));
+
+// The first operation of a load stands for all of it.
+const isFirstOfTurn = (bar) => !bar.load || bar.load.bars[0] === bar;
 
 const isOver = (bar) => bar.start < data.now && bar.end <= data.now;
 const stepText = (bar) => bar.name ?? `Step ${bar.step}`;
-const spellsOf = (bar, kind) => between(pausesOf[bar.machine.hours[kind]], ...bar.stages[kind]);
+const spellsOf = (bar, kind) => between(pausesOf[bar.hours[kind]], ...bar.stages[kind]);
 const lateOrders = orders.filter((order) => order.late);
-const services = bars.filter((bar) => !bar.order && !isOver(bar)).sort((a, b) => a.start - b.start);
+const unplanned = data.unplanned.map((entry) => ({ ...entry, machine: machines[entry.machine] }));
+const services = [...bars.filter((bar) => !bar.order && !isOver(bar)), ...unplanned].sort((a, b) => a.start - b.start);

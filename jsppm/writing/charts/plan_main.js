@@ -2,7 +2,7 @@
 
 function explanation(order) {
   const longest = order.causes[0]?.time || 1;
-  const swatch = (cause) => element("i", { className: "swatch", style: `background:${CAUSE_COLOURS[cause.kind]}` });
+  const swatch = (cause) => element("i", { className: "swatch", style: `background:${causeColour(cause)}` });
   return [
     element("h2", {}, order.name),
     element("p", { className: "hint" }, detailsOf(order).filter(Boolean).join(" · ")),
@@ -14,7 +14,7 @@ function explanation(order) {
       "div",
       { className: "shares" },
       order.causes.map((cause) =>
-        element("i", { style: `flex:${(100 * Math.max(0, cause.time)) / longest};background:${CAUSE_COLOURS[cause.kind]}` }),
+        element("i", { style: `flex:${(100 * Math.max(0, cause.time)) / longest};background:${causeColour(cause)}` }),
       ),
     ),
     table(
@@ -121,7 +121,7 @@ function watchPrinting() {
 }
 
 function startLists() {
-  const owners = [...machines, ...crews],
+  const owners = [...machines, ...resources],
     whose = byId("whose");
   const options = (label, group) =>
     group.length > 0 &&
@@ -130,7 +130,10 @@ function startLists() {
       { label },
       group.map((owner) => element("option", {}, owner.name)),
     );
-  whose.append(...[options("Machines", machines), options("Crews", crews)].filter(Boolean));
+  const groups = Object.entries({ crew: "Crews", person: "People", tool: "Tools" }).map(([kind, label]) =>
+    options(label, resources.filter((resource) => resource.kind === kind)),
+  );
+  whose.append(...[options("Machines", machines), ...groups].filter(Boolean));
   whose.onchange = () => byId("list").replaceChildren(dispatchList(owners[whose.selectedIndex], 20));
   whose.onchange();
   byId("print-list").onclick = () => printLists([owners[whose.selectedIndex]]);
@@ -143,10 +146,12 @@ if (watched.length > lateOrders.length) {
   byId("late").firstChild.textContent = lateOrders.length ? "Late orders, and the closest calls" : "The closest calls";
 }
 glance("late", watched, [...orderColumns(1).slice(0, -1), ["Main cause", (order) => data.briefCauses[orders.indexOf(order)]]], "#orders");
-glance("soon", services, SERVICE_COLUMNS.slice(0, 4), "#services");
+glance("soon", services, SERVICE_COLUMNS.slice(0, 5), "#services");
 fill("orders", orders, (rows) => table(orderColumns(data.mainDetails), rows, { first: 20 }));
 fill("load", machines, loadTable);
 fill("services", services, (rows) => table(SERVICE_COLUMNS, rows, { first: 12 }));
+fill("loads", loads, (rows) => table(LOAD_COLUMNS, rows, { first: 12 }));
+fill("away", away, (rows) => table(AWAY_COLUMNS, rows, { first: 12 }));
 fill("changes", data.changed ? bars : [], (rows) => movesTable(rows.filter((bar) => bar.was)));
 startLists();
 startChart(follow);

@@ -120,9 +120,9 @@ function paintItem(pen, scene, item, middle) {
     if (shape.kind !== "setup" && room > widest.room) widest = { room, x: Math.max(from, 0) + room / 2, shape };
   }
   if (item.label && widest.room > 10) {
-    const dark = [colours.past_due, colours.service, colours.major].includes(widest.shape.colour);
-    const text = [item.label, ...(item.bar.order ? [] : ["S"])].find(
-      (label) => pen.measureText(label).width + 3 <= widest.room,
+    const dark = [colours.past_due, colours.service, colours.major, colours.inspection].includes(widest.shape.colour);
+    const text = [item.label, item.bar.order ? item.shortLabel : item.bar.inspection ? "I" : "S"].find(
+      (label) => label && pen.measureText(label).width + 3 <= widest.room,
     );
     if (text) write(pen, dark ? "#fff" : colours.ink, text, widest.x, middle + 0.5, "center");
   }
@@ -198,8 +198,10 @@ function paintMark(pen, scene, time, colour, text, total, dash) {
   write(pen, "#fff", text, left + 4, 7.5);
 }
 
+const isRowOf = (row, bar) => row.order === bar.order || (row.machine === bar.machine && row.lane === (bar.lane ?? 0));
+
 function paintRoute(pen, scene, order) {
-  const rowOf = (bar) => scene.allRows.findIndex((row) => row.machine === bar.machine || row.order === bar.order);
+  const rowOf = (bar) => scene.allRows.findIndex((row) => isRowOf(row, bar));
   const point = (bar, time) => [pixelOf(scene, placeOf(time)), (rowOf(bar) - scene.firstRow + 0.5) * scene.height];
   for (const bar of order.bars.filter((bar) => rowOf(bar) >= 0)) {
     for (const before of bar.after) stroke(pen, colours.ink, [point(before, before.end), point(bar, bar.start)], 1.2);
@@ -285,6 +287,7 @@ function legendKeys(view) {
       : work(),
     hasServices && shape("Service", "service", colours.service),
     hasServices && bars.some((bar) => bar.major) && shape("Larger service", "service", colours.major),
+    hasServices && bars.some((bar) => bar.inspection) && shape("Inspection", "service", colours.inspection),
     byMachine && machines.some((machine) => machine.down.length) && shape("Breakdown or downtime", "down"),
     pausesOf.some((pauses) => pauses.length) && key("Closed", (pen) => box(pen, colours.closed, 0, 0, 18, 16)),
   ]

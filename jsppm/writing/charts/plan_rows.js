@@ -23,7 +23,7 @@ function shapesOf(bar, kind, byMachine) {
   const shapes = (spans, colour) => placed(spans).map(([from, to]) => ({ from, to, colour, kind }));
   if (kind === "setup") return shapes(spells, colours.setup);
   if (!spells.length) spells.push(bar.stages[kind]);
-  if (kind === "service") return shapes(spells, bar.major ? colours.major : colours.service);
+  if (kind === "service") return shapes(spells, colours[bar.inspection ? "inspection" : bar.major ? "major" : "service"]);
   return [
     ...shapes(
       spells.filter(([a]) => a < due).map(([a, b]) => [a, Math.min(b, due)]),
@@ -39,24 +39,32 @@ function shapesOf(bar, kind, byMachine) {
 const detailsOf = (order) => data.details.map((heading, i) => order.info[i] && `${heading}: ${order.info[i]}`);
 const dueLine = (order) => order.dueText && `Due ${order.dueText}: ${order.standing}`;
 
+const othersInLoad = (bar) =>
+  bar.load?.bars
+    .filter((other) => other !== bar)
+    .map((other) => other.order.name)
+    .join(", ");
+
 function describeBar(bar) {
   const { order, machine } = bar,
     critical = bar.critical && "On the critical path";
   if (!order) {
-    const crew = machine.crews.service;
     return [
-      `${bar.name} of ${machine.name}`,
+      `${bar.name} ${bar.inspection ? "on" : "of"} ${machine.name}`,
       spanText(bar.start, bar.end),
-      `Meter ${numberText(bar.ageBefore)} of ${machine.interval}`,
-      crew && `By ${crew}`,
+      bar.meter && `Meter ${bar.meter}`,
+      bar.due && `Due by ${bar.due}`,
+      bar.by.service && `By ${bar.by.service}`,
       critical,
     ];
   }
-  const by = (kind) => (machine.crews[kind] ? `, by ${machine.crews[kind]}` : "");
+  const by = (kind) => (bar.by[kind] ? `, by ${bar.by[kind]}` : "");
   return [
     `${order.name}, ${bar.name ?? `step ${bar.step}`}`,
     ...detailsOf(order).slice(0, data.mainDetails),
-    `On ${machine.name}${bar.note === "under way" ? ", under way" : ""}`,
+    `On ${machine.name}${bar.note && bar.note !== "moved" ? `, ${bar.note}` : ""}`,
+    bar.load && bar.load.name + (bar.load.bars.length > 1 ? `, with ${othersInLoad(bar)}` : ""),
+    bar.tools && `Tools: ${bar.tools}`,
     bar.setupStart < bar.setupEnd && `Setup ${spanText(bar.setupStart, bar.setupEnd)}${by("setup")}`,
     `Processing ${spanText(bar.start, bar.end)}${spellsOf(bar, "run").length > 1 ? ", with pauses" : ""}${by("run")}`,
     bar.was && `Moved: was on ${bar.was[0]} from ${timeText(bar.was[1])}`,
@@ -75,6 +83,15 @@ function barItem(bar, { kinds = Object.keys(bar.stages), label = bar.order?.shor
     to: placeOf(bar.stages[kinds.at(-1)][1]),
     shapes: kinds.flatMap((kind) => shapesOf(bar, kind, byMachine)),
   };
+}
+
+// A load is one bar, in the colours of its order that is latest.
+function turnItem(bar, options = {}) {
+  if (!bar.load || bar.load.bars.length === 1) return barItem(bar, options);
+  const inLoad = orders.filter((order) => bar.load.bars.some((one) => one.order === order)),
+    latest = bar.load.bars.find((one) => one.order === inLoad[0]);
+  const label = options.label ?? inLoad.map((order) => order.short).join("+");
+  return { ...barItem(latest, { ...options, label }), orders: inLoad, shortLabel: `×${bar.load.bars.length}` };
 }
 
 function downItem(machine, [start, end, isBreakdown]) {
@@ -109,28 +126,37 @@ function row(properties, items) {
   return { closed: [], ...properties, items: once(() => items().sort((a, b) => a.from - b.from)) };
 }
 
-function machineRow(machine) {
-  return row({ name: machine.name, note: percent(machine.load), closed: closedOf[machine.closed], machine }, () => [
-    ...machine.down.map((window) => downItem(machine, window)),
-    ...machine.bars.map((bar) => barItem(bar)),
-  ]);
+// Things that overlap go in lanes. There is one at least.
+function lanesOf(things, laneOf) {
+  const lanes = [[]];
+  for (const thing of things) (lanes[laneOf(thing)] ??= []).push(thing);
+  return lanes;
 }
 
-// A row for each member that has work, and one at least.
-function crewRows(crew) {
-  const members = [[]];
-  for (const duty of crew.duties) (members[duty.member] ??= []).push(duty);
-  return members.map((duties, member) =>
-    row(
-      {
-        name: crew.size > 1 ? `${crew.name} · ${member + 1}` : crew.name,
-        style: "aside",
-        note: member ? "" : percent(crew.load),
-        closed: closedOf[crew.closed],
-      },
-      () => duties.map(({ bar, kind }) => barItem(bar, { kinds: [kind], label: bar.machine.name })),
-    ),
+function laneRow(owner, lanes, lane, properties, items) {
+  const name = lanes.length > 1 || owner.size > 1 ? `${owner.name} · ${lane + 1}` : owner.name;
+  const note = lane ? "" : owner.load === null ? "outside" : percent(owner.load);
+  return row({ name, note, closed: closedOf[owner.closed], ...properties }, items);
+}
+
+function machineRows(machine) {
+  const lanes = lanesOf(machine.bars.filter(isFirstOfTurn), (bar) => bar.lane ?? 0);
+  return lanes.map((own, lane) =>
+    laneRow(machine, lanes, lane, { machine, lane }, () => [
+      ...machine.down.map((window) => downItem(machine, window)),
+      ...own.map((bar) => turnItem(bar)),
+    ]),
   );
+}
+
+// A tool is held through the setup and the run, and by each operation of a load for itself.
+function resourceRows(resource) {
+  const lanes = lanesOf(resource.duties, (duty) => duty.member);
+  const item = ({ bar, kind }) =>
+    resource.kind === "tool"
+      ? barItem(bar, { label: bar.machine.name })
+      : turnItem(bar, { kinds: [kind], label: bar.machine.name });
+  return lanes.map((duties, lane) => laneRow(resource, lanes, lane, { style: "aside" }, () => duties.map(item)));
 }
 
 function orderRow(order) {
@@ -148,7 +174,7 @@ function riskAt(machine, age) {
 
 function wearPoints(machine) {
   const points = [[data.start, machine.age]];
-  for (const bar of machine.bars) {
+  for (const bar of machine.bars.filter((bar) => !bar.inspection && isFirstOfTurn(bar))) {
     if (!bar.order) {
       points.push([bar.end, bar.ageBefore], [bar.end, 0]);
       continue;
@@ -198,9 +224,9 @@ const VIEWS = [
     name: "By machine",
     height: 26,
     rows: once(() => {
-      const rows = machines.map(machineRow);
-      rows.at(-1).rule = crews.length > 0;
-      return [...(data.promised ? [dueRow()] : []), ...rows, ...crews.flatMap(crewRows)];
+      const rows = machines.flatMap(machineRows);
+      rows.at(-1).rule = resources.length > 0;
+      return [...(data.promised ? [dueRow()] : []), ...rows, ...resources.flatMap(resourceRows)];
     }),
   },
   { name: `By ${data.noun}`, height: 22, rows: once(() => orders.map(orderRow)) },

@@ -15,6 +15,7 @@ const CAUSE_COLOURS = {
   closed: "#c9d0d8",
   idle: "#d9d2b0",
 };
+const causeColour = (cause) => CAUSE_COLOURS[cause.kind] ?? colours.inspection;
 const beforePrinting = [];
 
 // A column is a heading, what a row shows in it, and a class or a function that gives one.
@@ -79,15 +80,37 @@ const orderColumns = (details) => [
   ["Main cause", (order) => order.cause],
 ];
 
+// One that is not planned has a note in place of its times.
 const SERVICE_COLUMNS = [
-  ["Start", (bar) => timeText(bar.start), "tight"],
+  ["Start", (bar) => (bar.note ? element("i", {}, bar.note) : timeText(bar.start)), "tight"],
   ["Machine", (bar) => bar.machine.name],
   ["Level", (bar) => (bar.major ? element("b", {}, bar.level) : bar.level)],
-  ["Meter", (bar) => `${numberText(bar.ageBefore)} of ${bar.machine.interval}`, "tight"],
-  ["End", (bar) => timeText(bar.end), "tight"],
+  ["Meter", (bar) => bar.meter, "tight"],
+  ["Due by", (bar) => bar.due, "tight"],
+  ["End", (bar) => !bar.note && timeText(bar.end), "tight"],
   ["Service no.", (bar) => bar.step],
-  ["Crew", (bar) => bar.machine.crews.service],
+  ["Crew", (bar) => bar.crew],
+  ["By", (bar) => bar.by?.service !== bar.crew && bar.by?.service],
   ["Cost", (bar) => bar.cost && bar.cost.toLocaleString("en"), "number"],
+];
+
+const LOAD_COLUMNS = [
+  ["Machine", ({ bars }) => bars[0].machine.name],
+  ["Load", (load) => load.name, "tight"],
+  ["Start", ({ bars }) => timeText(bars[0].start), "tight"],
+  ["End", ({ bars }) => laterText(bars[0].end, bars[0].start), "tight"],
+  ["Family", (load) => load.family],
+  ["Holds", ({ bars }) => bars.flatMap((bar, i) => [i > 0 && ", ", orderLink(bar.order)])],
+];
+
+const AWAY_COLUMNS = [
+  [ORDER, ({ bar }) => orderLink(bar.order)],
+  ...detailColumns(({ bar }) => bar.order, 1),
+  ["Operation", ({ bar }) => stepText(bar)],
+  ["Where", ({ bar }) => bar.machine.name],
+  ["Leaves", ({ bar, hasLeft }) => (hasLeft ? "is away" : timeText(bar.start)), "tight"],
+  ["Due back", ({ bar }) => timeText(bar.end), "tight"],
+  ["Goes to", ({ bar }) => bar.goesTo],
 ];
 
 function heatColumn(title, shareOf) {
@@ -104,13 +127,13 @@ function heatColumn(title, shareOf) {
 function loadTable() {
   const columns = [
     [
-      crews.length ? "Machine or crew" : "Machine",
-      (owner) => (owner.duties ? `${owner.name} (crew of ${owner.size})` : owner.name),
+      resources.length ? "Name" : "Machine",
+      (owner) => (owner.kind ? `${owner.name} (${owner.kind === "crew" ? `crew of ${owner.size}` : owner.kind})` : owner.name),
     ],
     heatColumn("Whole plan", (owner) => owner.load),
     ...data.periods.map((title, i) => heatColumn(title, (owner) => owner.periods[i])),
   ];
-  return table(columns, [...machines, ...crews], { first: 40 });
+  return table(columns, [...machines.filter((machine) => machine.load !== null), ...resources], { first: 40 });
 }
 
 function movesTable(moved) {
@@ -136,7 +159,8 @@ function dispatchList(owner, first) {
     (show) =>
     ({ bar }) =>
       show(bar);
-  const hasSetup = (bar) => !owner.duties && bar.setupStart < bar.setupEnd;
+  const hasSetup = (bar) => (!owner.duties || owner.kind === "tool") && bar.setupStart < bar.setupEnd;
+  const setup = ["Setup", of((bar) => hasSetup(bar) && timeText(bar.setupStart)), "number"];
   const times = [
     ["Start", ({ bar, kind }) => laterText(bar.stages[kind][0], hasSetup(bar) ? bar.setupStart : null), "number"],
     ["End", ({ bar, kind }) => laterText(bar.stages[kind][1], bar.stages[kind][0]), "number"],
@@ -144,7 +168,7 @@ function dispatchList(owner, first) {
   const work = [
     [ORDER, of((bar) => orderLink(bar.order))],
     ...detailColumns(({ bar }) => bar.order, data.mainDetails),
-    ["Operation", of((bar) => unbroken(bar.order ? stepText(bar) : `${bar.level} service`))],
+    ["Operation", of((bar) => unbroken(bar.order ? stepText(bar) : `${bar.level} ${bar.inspection ? "(inspection)" : "service"}`))],
   ];
   const due = [
     ["Due", of((bar) => bar.order?.dueText), "tight"],
@@ -156,19 +180,25 @@ function dispatchList(owner, first) {
   ];
   const columns = owner.duties
     ? [
-        ["Person", (duty) => owner.size > 1 && duty.member + 1],
+        [owner.kind === "tool" ? "Copy" : "Person", (duty) => owner.numbered && duty.member + 1],
+        setup,
         ...times,
         ["Machine", of((bar) => bar.machine.name)],
-        ["Work", ({ kind }) => ({ setup: "Set up", run: "Run", service: "Service" })[kind]],
+        ["Work", ({ bar, kind }) => (bar.inspection ? "Inspect" : { setup: "Set up", run: "Run", service: "Service" }[kind])],
         ...work,
+        ["In a load with", of(othersInLoad)],
+        ["Tools", of((bar) => owner.kind !== "tool" && bar.tools)],
         ...due,
-        ["Meter", of((bar) => !bar.order && numberText(bar.ageBefore))],
+        ["Meter", of((bar) => bar.meter && numberText(bar.ageBefore))],
       ]
     : [
-        ["Setup", of((bar) => hasSetup(bar) && timeText(bar.setupStart)), "number"],
+        setup,
         ...times,
         ...work,
         ...due,
+        ["Load", of((bar) => bar.load?.name), "tight"],
+        ["By", of((bar) => bar.by !== owner.crews && [...new Set(Object.values(bar.by))].filter(Boolean).join(", "))],
+        ["Tools", of((bar) => bar.tools)],
         ["Comes from", of((bar) => bar.comesFrom)],
         ["Goes to", of((bar) => bar.goesTo)],
         ["Note", of((bar) => bar.note), "tight"],

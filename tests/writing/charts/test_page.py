@@ -4,6 +4,7 @@ import os
 import shutil
 
 import pytest
+from further_week import further_week
 from shops import AWKWARD_NAMES, awkward_shop, solve
 from worked_week import plan_before, worked_week
 
@@ -200,3 +201,19 @@ def test_the_tradeoff_page_marks_each_choice(page, run, tmp_path):
         "0.6",
         "no services",
     ]
+
+
+def test_people_loads_outside_work_and_dates(page, tmp_path):
+    show(page, tmp_path, *further_week())
+    assert "A step 1 (pinned)" in page.inner_text("#missed")
+    assert "Load 1 (3 of 4)" in page.inner_text("#loads") and "A, B" in page.inner_text("#loads")
+    assert "is away" in page.inner_text("#away")
+    assert page.inner_text("#services").count("not yet planned") == 2
+    page.mouse.move(*point(page, 16, "Plater · 2"))
+    assert page.inner_text("#details").startswith("B, step 3")
+    page.mouse.move(*point(page, 1.5, "Saw"))
+    assert "with pauses, by Ann" in page.inner_text("#details")
+    page.mouse.click(*point(page, 8, "Oven"))
+    assert page.inner_text("#order h2") == "2 orders"
+    page.select_option("#whose", label="Bob")
+    assert "Guard (inspection)" in page.inner_text("#list")
