@@ -100,7 +100,8 @@ def _announce(row: Row) -> None:
     if row["error"]:
         terminal.say("Error", f"{run}: {row['error']}")
     else:
-        terminal.say("Note", f"{run}: {value_of(row)} in {row['seconds']:.1f} s")
+        missed = f", missing firm times by {row['missed']}," * bool(row["missed"])
+        terminal.say("Note", f"{run}: {value_of(row)}{missed} in {row['seconds']:.1f} s")
 
 
 def _show(rows: list[Row]) -> None:
@@ -109,14 +110,17 @@ def _show(rows: list[Row]) -> None:
     for row in rows:
         groups[row["shop"], row["method"]].append(row)
         gaps[row["method"]] += [] if row["gap"] is None else [row["gap"]]
-    lines = []
+    lines, has_misses = [], any(row["missed"] for row in rows)
     for key, runs in groups.items():
         values, known = [value_of(run) for run in runs], runs[0]["best_known"]
         gap = f"{fmean(run['gap'] for run in runs):.2f}%" if known else None
         proven = f"{sum(run['status'] == 'optimal' for run in runs)}/{len(runs)}"
         seconds = f"{fmean(run['seconds'] for run in runs):.1f}"
-        lines.append([*key, min(values), f"{fmean(values):.1f}", known, gap, proven, seconds])
-    header = ("Shop", "Method", "Best", "Mean", "Known", "Gap", "Proven", "Seconds")
+        missed, best = min((run["missed"] or 0, value_of(run)) for run in runs)
+        figures = [best, f"{fmean(values):.1f}", known, gap, proven, seconds]
+        lines.append([*key, *[missed] * has_misses, *figures])
+    header = ["Shop", "Method", *["Missed"] * has_misses]
+    header += ["Best", "Mean", "Known", "Gap", "Proven", "Seconds"]
     terminal.table(header, lines, names=2, most=200)
     terminal.line()
     for method, found in gaps.items():

@@ -131,7 +131,10 @@ def _best(shop: Shop, plans: list[Plan], options: dict[str, Any]) -> Plan:
     def rank(plan: Plan) -> tuple[int, ...]:
         return *with_moves(terms.problem, terms.score(plan), price, plan.moved or 0), plan.seed
 
-    return with_bound(min(plans, key=rank), max(plan.lower_bound for plan in plans))
+    best = min(plans, key=rank)
+    bound = max(plan.lower_bound for plan in plans if plan.missed >= best.missed)
+    proven = (plan.missed for plan in plans if plan.status == "optimal")
+    return with_bound(best, bound, max(proven, default=0))
 
 
 def _measure(shop: Shop, settings: Settings, **more: Any) -> Row:
@@ -147,7 +150,9 @@ def _measure(shop: Shop, settings: Settings, **more: Any) -> Row:
         "seconds",
         "moved",
     )
-    return {key: getattr(plan, key) for key in figures} | {"services": len(plan.maintenance)}
+    services = sum(service.inspection is None for service in plan.maintenance)
+    missed = plan.missed if shop.has_firm_times else None
+    return {key: getattr(plan, key) for key in figures} | {"services": services, "missed": missed}
 
 
 def _row(

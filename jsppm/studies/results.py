@@ -21,7 +21,7 @@ from jsppm.writing.sheets import Page, csv_bytes
 Row = dict[str, Any]
 RESULT_FORMS = (".csv", ".json", ".jsonl")
 _TEXTS = ("shop", "method", "setups", "objective", "status", "error", "run")
-_OPTIONAL = ("late_jobs", "moved")  # files of release 1.0.0 lack them
+_OPTIONAL = ("late_jobs", "moved", "missed")  # files of earlier releases lack them
 COLUMNS = (
     "shop", "method", "seed", "setups", "objective", "makespan", "tardiness", "services",
     "lower_bound", "status", "best_known", "gap", "seconds", "error", "run", *_OPTIONAL,
