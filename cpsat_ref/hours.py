@@ -15,24 +15,33 @@ class Clock:
         self._ends = [until // unit for _, until in hours.pauses]
         self._shut = [0, *accumulate((until - since) // unit for since, until in hours.pauses)]
         self._worked = [since - shut for since, shut in zip(self._starts, self._shut, strict=False)]
-        self._first, self._week = len(hours.pauses) - hours.repeating, hours.week // unit
-        self._weekly = self._week - (self._shut[-1] - self._shut[self._first])
+        self._first, self.week = len(hours.pauses) - hours.repeating, hours.week // unit
+        self._weekly = self.week - (self._shut[-1] - self._shut[self._first])
 
     def __bool__(self) -> bool:
         """Whether it ever pauses."""
         return bool(self._starts)
 
+    @property
+    def settled(self) -> int:
+        """The time from which every week is like the one before. Only for hours that pause."""
+        return self._starts[self._first] if self.week else self._ends[-1]
+
+    def longest(self, length: int) -> int:
+        """A time within which so much work is done, once the hours are `settled`."""
+        return -(-length // self._weekly) * self.week if self.week else length
+
     def worked_by(self, time: int) -> int:
-        weeks = max(0, (time - self._starts[self._first]) // self._week) if self._week else 0
-        time -= weeks * self._week
+        weeks = max(0, (time - self._starts[self._first]) // self.week) if self.week else 0
+        time -= weeks * self.week
         past = bisect_right(self._ends, time)
         return weeks * self._weekly + min([time - self._shut[past], *self._worked[past : past + 1]])
 
     def time_of(self, worked: int) -> int:
         """When the tick of work that follows so many begins."""
-        weeks = max(0, (worked - self._worked[self._first]) // self._weekly) if self._week else 0
+        weeks = max(0, (worked - self._worked[self._first]) // self._weekly) if self.week else 0
         worked -= weeks * self._weekly
-        return weeks * self._week + worked + self._shut[bisect_right(self._worked, worked)]
+        return weeks * self.week + worked + self._shut[bisect_right(self._worked, worked)]
 
     def earliest(self, time: int, length: int, runs_on: bool = False) -> Span:
         """The start and end of work that begins as soon as it can."""
@@ -51,7 +60,7 @@ class Clock:
 
     def count_until(self, time: int) -> int:
         """About how many pauses begin before a time."""
-        weeks = max(0, time - self._ends[-1]) // self._week + 1 if self._week else 0
+        weeks = max(0, time - self._ends[-1]) // self.week + 1 if self.week else 0
         return bisect_left(self._starts, time) + weeks * (len(self._starts) - self._first)
 
     def until(self, reach: int) -> "Clock":
@@ -59,7 +68,7 @@ class Clock:
         pauses = list(zip(self._starts, self._ends, strict=True))
         weekly = pauses[self._first :]
         while weekly and weekly[-1][0] < reach:
-            weekly = [(since + self._week, until + self._week) for since, until in weekly]
+            weekly = [(since + self.week, until + self.week) for since, until in weekly]
             pauses += weekly
         return Clock(Hours(tuple(pause for pause in pauses if pause[0] < reach)), 1)
 

@@ -1,150 +1,265 @@
-"""Schedules outside the model: the one that it is hinted with, and the one that it returns."""
+"""Making a valid schedule outside the model, one step at a time."""
 
-import heapq
 from bisect import bisect_right
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from itertools import product
 
-from cpsat_ref.instance import Duty, Instance, Resource
+from cpsat_ref.instance import Instance
+from cpsat_ref.parts import NOBODY, Duties, Duty, Lot, Resource
+from cpsat_ref.pool import NEVER, Pool
+from cpsat_ref.timetable import Slot, Step, Timetable, Upkeep
 from jsppm.model.hours import Span
-from jsppm.model.machine import Kind
-from jsppm.model.plan import PlannedOperation, Service
+
+_PATIENCE = 1000  # inspections in a row that bring the next start no nearer to its date
 
 
-class Step(NamedTuple):
-    """The next thing to do for a task: the service before it, its setup, or its processing."""
+class Stuck(Exception):
+    """A step cannot be taken: its tools never come free, or an `inspection` is always overdue."""
 
-    kind: Kind
-    task: int
-    resource: int
-    not_before: int = 0  # keeps a crew's setup behind the downtime that the processing is behind
+    def __init__(self, inspection: int | None = None) -> None:
+        self.inspection = inspection
 
 
-@dataclass(slots=True)
-class Slot:
-    """Where and when a task runs, and what lies before it on its resource."""
-
-    resource: int
-    previous: int | None
-    cycle: int  # the services so far
-    age: int  # as it starts
-    setup_length: int  # with the changeover
-    wear: int
-    free: int  # the resource, for the next of the following
-    service: Span | None = None
-    setup: Span = (0, 0)
-    is_set_up: bool = False
-    start: int = 0
-    end: int = 0
-
-
-class Schedule:
+class Schedule(Timetable):
     """Steps taken one by one, each as early as can be. One that is left out comes when due.
 
-    Each takes the member of its crew who is free first. So the steps of any valid plan, in the
-    order in which they begin, give a schedule that is nowhere later.
+    Each gets its worker and tools when the earlier steps are done with them. So the steps of any
+    valid plan, in the order in which they begin, give a schedule that is nowhere later.
     """
 
     def __init__(self, instance: Instance, steps: Iterable[Step] = ()) -> None:
-        self.instance, self.steps = instance, list[Step]()
-        self.slots: dict[int, Slot] = {}  # in the order of processing
-        self._begun: dict[int, Slot] = {}
-        self._last: dict[int, int] = {}
-        most = len(instance.resources)
-        self._members = [[0] * min(crew.size, most) for crew in instance.shop.crews]
+        super().__init__(instance)
+        self._pools = [Pool(capacity) for capacity in instance.staffing.capacities]
+        self._last: dict[int, Slot] = {}
+        self._begun: dict[int, Slot] = {}  # by resource
+        self._set_up: set[int] = set()  # the resources whose begun load has had its setup
         for step in steps:
             self.take(step)
 
     def take(self, step: Step) -> None:
-        kind, number, where, not_before = step
-        slot = self._begun.pop(number, None) or self._new_slot(number, where)
-        if slot.service is None and (kind == "service" or self._is_due(number, slot)):
-            self._serve(number, slot)
-        if kind == "setup":
-            self._set_up(number, slot, not_before)
-        if kind == "run":
-            self._run(number, slot)
-            self.slots[number], self._last[where] = slot, number
+        """If it raises Stuck, the schedule is as it was."""
+        where = step.resource
+        slot = self._begun.get(where) or self._new_slot(where, step.load)
+        if step.kind == "service":
+            self._serve(slot, step.inspection, step)
+            self._hold(slot.upkeep[-1].duty, slot.upkeep[-1].span)
+        elif step.kind == "setup":
+            self._take_setup(slot, step)
         else:
-            self._begun[number] = slot
+            self._take_run(slot, step)
+            return
+        self._begun[where] = slot
 
     def estimated_end(self, number: int, where: int) -> int:
-        """If a task came next on a resource, and nothing but the hours held it up."""
-        slot, task = self._new_slot(number, where), self.instance.tasks[number]
-        if self._is_due(number, slot):
+        """If a task came next on a resource, and only its hours and its run crew held it up."""
+        slot, task = self._new_slot(where, (number,)), self.instance.tasks[number]
+        if self.instance.resources[where].is_too_old(slot.age, slot.wear):
             slot.free += self.instance.service_length(where, slot.cycle + 1)
         ready = max(slot.free + slot.setup_length, self.arrival(number))
-        duty, length = self.instance.duty(where, "run", task), task.modes[where].processing
-        return self._clear_of_stops(where, duty, ready, length)[1]
+        duties = self.instance.duties(where, "run", task)
+        return min(self._clear_of_stops(where, d, ready, slot.processing)[1] for d in duties)
 
-    def arrival(self, number: int) -> int:
+    def arrival(self, number: int, but_for: Sequence[int] = ()) -> int:
+        """When a task's job is there in whole."""
         tasks = self.instance.tasks
         time = tasks[number].release
         for before in tasks[number].after:
-            time = max(time, self.slots[before].end + tasks[before].wait)
+            if before not in but_for:
+                time = max(time, self.slots[before].end + tasks[before].wait)
         return time
 
-    def _new_slot(self, number: int, where: int) -> Slot:
-        instance = self.instance
-        task, resource = instance.tasks[number], instance.resources[where]
-        free, age, cycle, family = instance.now, resource.age, 0, resource.family
-        if (previous := self._last.get(where)) is not None:
-            last, family = self.slots[previous], instance.tasks[previous].family
-            free, age, cycle = last.end, last.age + last.wear, last.cycle
+    def earliest(self, slot: Slot, running: Duty) -> tuple[int, int]:
+        """When the jobs of a load let its setup begin, and its processing.
+
+        Lots from a task that has no slot yet are passed over.
+        """
+        instance, arrival, start = self.instance, 0, 0
+        for number in slot.load:
+            task = instance.tasks[number]
+            arrival = max(arrival, self.arrival(number, task.in_lots))
+            start = max(start, task.pin or 0)
+            for before in task.in_lots:
+                if (source := self.slots.get(before)) is None:
+                    continue
+                if (lots := instance.lots(before, source.resource, number, slot.resource)) is None:
+                    arrival = max(arrival, source.end + instance.tasks[before].wait)
+                for lot in lots or ():
+                    start = max(start, time := self._start_for(lot, source, running))
+                    arrival = max(arrival, time * lot.before_setup)
+        return (0 if instance.setups == "separable" else arrival), max(arrival, start)
+
+    def _start_for(self, lot: Lot, source: Slot, running: Duty) -> int:
+        """The earliest start of processing that does not need a lot before it is there."""
+        time, making = self.instance.now, source.running
+        if lot.made is not None:
+            time = making.clock.earliest(source.start, lot.made, making.runs_on)[1]
+        if lot.used and running.pauses:
+            worked = running.clock.worked_by(time + lot.lag)
+            return running.clock.time_of(max(0, worked - lot.used))
+        return time + lot.lag - lot.used
+
+    def _new_slot(self, where: int, load: tuple[int, ...]) -> Slot:
+        instance, last = self.instance, self._last.get(where)
+        task, resource = instance.tasks[load[0]], instance.resources[where]
         setup, processing = task.modes[where]
-        setup += 0 if task.queued else resource.changeovers.get((family, task.family), 0)
+        for other in load[1:]:
+            mode = instance.tasks[other].modes[where]
+            setup = setup if task.is_begun else max(setup, mode.setup)
+            processing = max(processing, mode.processing)
+        family = instance.tasks[last.load[0]].family if last else resource.family
+        change = (
+            task.changeover if task.queued else resource.changeovers.get((family, task.family), 0)
+        )
+        setup += change
         wear = instance.wear(task, setup, processing)
-        return Slot(where, previous, cycle, age, setup, wear, free)
+        if last:
+            state = last.end, last.age + last.wear, last.cycle, last.served, last.inspected
+        else:
+            state = instance.now, resource.age, 0, resource.last, (0,) * len(resource.inspections)
+        return Slot(where, load, last, change, setup, processing, wear, *state)
 
-    def _is_due(self, number: int, slot: Slot) -> bool:
-        resource = self.instance.resources[slot.resource]
-        return not self.instance.tasks[number].running and _too_old(resource, slot.age, slot.wear)
+    def _serve(self, slot: Slot, inspection: int | None, step: Step | None = None) -> None:
+        """Put a service or an inspection before a load. Its worker is not yet held."""
+        where, resource, last = slot.resource, self.instance.resources[slot.resource], slot.previous
+        time = max(slot.free, step.not_before if step else 0)
+        if inspection is None:
+            nth, duties = slot.cycle, resource.duties["service"]
+            length = self.instance.service_length(where, nth + 1)
+            if resource.period and not length and last and last.setup[0] == time:
+                # A plan lists a service before an operation that shares its instant.
+                time += not self.instance.tasks[last.load[0]].running
+        else:
+            nth, one = slot.inspected[inspection], resource.inspections[inspection]
+            if (date := one.date(nth)) is None:
+                raise Stuck(inspection)
+            time, length, duties = max(time, date - one.early), one.length, one.duties
+        duty = self._by_speed(where, duties, step and step.worker, time, length)[0]
+        span = self._clear_of_stops(where, duty, time, length)
+        slot.upkeep, slot.free = (*slot.upkeep, Upkeep(inspection, nth, span, duty, step)), span[1]
+        if inspection is None:
+            slot.age, slot.cycle, slot.served = 0, nth + 1, span[1]
+        else:
+            slot.inspected = tuple(n + (k == inspection) for k, n in enumerate(slot.inspected))
 
-    def _serve(self, number: int, slot: Slot) -> None:
-        slot.age, slot.cycle, where = 0, slot.cycle + 1, slot.resource
-        duty = self.instance.duty(where, "service")
-        length = self.instance.service_length(where, slot.cycle)
-        slot.service = self._hold(duty, self._clear_of_stops(where, duty, slot.free, length))
-        slot.free = slot.service[1]
-        self.steps.append(Step("service", number, where))
+    def _take_setup(self, slot: Slot, step: Step) -> None:
+        """Only a setup that needs a worker or tools has a place in the order."""
+        where, length, tools = slot.resource, slot.setup_length, self._tools(slot)
+        duties = self.instance.duties(where, "setup", self.instance.tasks[slot.load[0]])
+        if length and (tools or duties[0].worker is not None):
+            arrival = 0 if self.instance.setups == "separable" else self.earliest(slot, NOBODY)[0]
+            time = max(slot.free, arrival, step.not_before, self._tools_free(tools))
+            slot.setting = self._by_speed(where, duties, step.worker, time, length)[0]
+            slot.setup = self._clear_of_stops(where, slot.setting, time, length)
+            self._hold(slot.setting, slot.setup)
+            for tool, count in tools.items():
+                self._pools[tool].hold(count, NEVER)
+            self._set_up.add(where)
 
-    def _set_up(self, number: int, slot: Slot, not_before: int) -> None:
-        """Only a setup that needs a crew has a place in the order. Others wait for their run."""
-        duty = self.instance.duty(slot.resource, "setup")
-        if duty.crew is not None and slot.setup_length:
-            time = max(self._earliest_setup(number, slot), not_before)
-            span = self._clear_of_stops(slot.resource, duty, time, slot.setup_length)
-            slot.setup, slot.is_set_up = self._hold(duty, span), True
-            self.steps.append(Step("setup", number, slot.resource, not_before))
+    def _take_run(self, slot: Slot, step: Step) -> None:
+        """The quickest workers do it, unless with them an inspection is always overdue."""
+        where, task, tools = slot.resource, self.instance.tasks[slot.load[0]], self._tools(slot)
+        ready = slot.setup if where in self._set_up else None
+        time = ready[0] if ready else max(slot.free, self._tools_free(tools))
+        setters = (slot.setting,) if ready else self.instance.duties(where, "setup", task)
+        runners = self.instance.duties(where, "run", task)
+        soonest = max(time, self.earliest(slot, NOBODY)[1]) if setters[1:] or runners[1:] else time
+        *teams, last_team = product(
+            self._by_speed(where, setters, None, soonest, slot.setup_length),
+            self._by_speed(where, runners, step.worker, soonest, slot.processing),
+        )
+        for team in teams:
+            try:
+                self._place(trial := replace(slot), *team, time, step.not_before, ready)
+            except Stuck:
+                continue
+            slot = trial
+            break
+        else:
+            self._place(slot, *last_team, time, step.not_before, ready)
+        for upkeep in slot.upkeep:
+            if upkeep.step is None:
+                self._hold(upkeep.duty, upkeep.span)
+        if slot.setup != ready:
+            self._hold(slot.setting, slot.setup)
+        self._hold(slot.running, (slot.start, slot.end))
+        for tool, count in tools.items():
+            (self._pools[tool].release if ready else self._pools[tool].hold)(count, slot.end)
+        self._begun.pop(where, None)
+        self._set_up.discard(where)
+        self._last[where] = slot
+        for number in slot.load:
+            self.slots[number] = slot
 
-    def _earliest_setup(self, number: int, slot: Slot) -> int:
-        is_free_to = self.instance.setups == "separable"
-        return slot.free if is_free_to else max(slot.free, self.arrival(number))
-
-    def _run(self, number: int, slot: Slot) -> None:
-        """Setup and processing must lie between the same two stops."""
-        instance, where, task = self.instance, slot.resource, self.instance.tasks[number]
-        setting, running = instance.duty(where, "setup"), instance.duty(where, "run", task)
-        time, arrival = self._earliest_setup(number, slot), self.arrival(number)
+    def _place(
+        self, slot: Slot, setting: Duty, running: Duty, time: int, hold: int, ready: Span | None
+    ) -> None:
+        """Give a load its times, after whatever falls due first. `ready` is a setup that it has."""
+        resource, length = self.instance.resources[slot.resource], slot.setup_length
+        is_exempt = self.instance.tasks[slot.load[0]].running
+        slot.setting, slot.running = setting, running
+        arrival, start = self.earliest(slot, running)
+        least_overdue, patience = NEVER, _PATIENCE
+        if not is_exempt and resource.is_too_old(slot.age, slot.wear):
+            self._serve(slot, None)
+            ready = None
         while True:
-            setup = (
-                slot.setup if slot.is_set_up else self._earliest(setting, time, slot.setup_length)
-            )
-            run = self._earliest(running, max(setup[1], arrival), task.modes[where].processing)
-            if setting.crew is None or not slot.setup_length:
-                setup = setting.clock.latest(run[0], slot.setup_length)
-            if (stop := _stop_within(instance.resources[where], setup[0], run[1])) is None:
+            setup = ready or self._earliest(setting, max(time, arrival, slot.free), length)
+            run = self._earliest(running, max(setup[1], start, hold), slot.processing)
+            if setting.worker is None:
+                setup = setting.clock.latest(run[0], length)
+            if stop := _stop_within(resource, setup[0], run[1]):
+                time = max(time, stop[1])
+            elif is_exempt:
                 break
-            slot.is_set_up, time = False, stop[1]
-        slot.setup = setup if slot.is_set_up else self._hold(setting, setup)
-        slot.start, slot.end = self._hold(running, run)
-        self.steps.append(Step("run", number, where))
+            elif resource.is_overdue(slot.served, run[0]) and not slot.is_served:
+                self._serve(slot, None)
+            elif overdue := _first_overdue(resource, slot.inspected, run[0]):
+                if slot.free > max(start, hold, self._calm):
+                    patience = _PATIENCE if run[0] - overdue[0] < least_overdue else patience - 1
+                    least_overdue = min(least_overdue, run[0] - overdue[0])
+                    if not patience:
+                        raise Stuck(overdue[1])
+                self._serve(slot, overdue[1])
+            else:
+                break
+            ready = None
+        slot.setup, (slot.start, slot.end) = setup, run
+
+    @cached_property
+    def _calm(self) -> int:
+        """The time from which nothing but the shifts holds a machine up."""
+        clocks = filter(None, self.instance.staffing.clocks.values())
+        return max([self.instance.settled, *(clock.settled for clock in clocks)])
+
+    def _tools(self, slot: Slot) -> dict[int, int]:
+        """How many of each tool a load holds."""
+        if not (self.instance.shop.tools and slot.setup_length + slot.processing):
+            return {}
+        return Counter(tool for number in slot.load for tool in self.instance.tasks[number].tools)
+
+    def _tools_free(self, tools: dict[int, int]) -> int:
+        time = 0
+        for tool, count in tools.items():
+            if (time := max(time, self._pools[tool].free_from(count))) == NEVER:
+                raise Stuck
+        return time
+
+    def _by_speed(
+        self, where: int, duties: Duties, worker: int | None, time: int, length: int
+    ) -> Sequence[Duty]:
+        """The worker who is asked for, or else all, those who would be done first in front."""
+        if not (length and duties[1:]):
+            return duties if length else (NOBODY,)
+        return [duty for duty in duties if duty.worker == worker] or sorted(
+            duties, key=lambda duty: self._clear_of_stops(where, duty, time, length)[1]
+        )
 
     def _earliest(self, duty: Duty, time: int, length: int) -> Span:
-        if duty.crew is not None and length:
-            time = max(time, self._members[duty.crew][0])
+        if duty.worker is not None and length:
+            time = max(time, self._pools[duty.worker].free_from(duty.share))
         return duty.clock.earliest(time, length, duty.runs_on)
 
     def _clear_of_stops(self, where: int, duty: Duty, time: int, length: int) -> Span:
@@ -153,65 +268,9 @@ class Schedule:
             span = self._earliest(duty, stop[1], length)
         return span
 
-    def _hold(self, duty: Duty, span: Span) -> Span:
-        if duty.crew is not None and span[0] < span[1]:
-            heapq.heapreplace(self._members[duty.crew], span[1])
-        return span
-
-    def without_needless_services(self) -> "Schedule":
-        """Going backwards, keep a service only if what follows would not fit without it."""
-        following, needless = [0] * len(self.instance.resources), set()
-        for number, slot in reversed(self.slots.items()):
-            following[slot.resource] += slot.wear
-            if slot.service:
-                resource = self.instance.resources[slot.resource]
-                last = None if slot.previous is None else self.slots[slot.previous]
-                age = last.age + last.wear if last else resource.age
-                if _too_old(resource, age, following[slot.resource]):
-                    following[slot.resource] = 0
-                else:
-                    needless.add(Step("service", number, slot.resource))
-        if not needless:
-            return self
-        return Schedule(self.instance, (step for step in self.steps if step not in needless))
-
-    @cached_property
-    def totals(self) -> dict[str, int]:
-        """Of the finished schedule."""
-        slots = self.slots
-        lateness = [
-            (weight, late)
-            for last_tasks, due, weight in self.instance.deadlines
-            if (late := max(slots[task].end for task in last_tasks) - due) > 0
-        ]
-        return {
-            "services": sum(slot.service is not None for slot in slots.values()),
-            "late-jobs": sum(weight for weight, _ in lateness),
-            "tardiness": sum(weight * late for weight, late in lateness),
-            "makespan": max(slot.end for slot in slots.values()),
-        }
-
-    def activities(self) -> tuple[list[PlannedOperation], list[Service]]:
-        shop, time = self.instance.shop, self.instance.time
-        operations, services = [], []
-        for number, slot in sorted(self.slots.items(), key=lambda item: item[1].start):
-            (job, step, operation, _), machine = shop.tasks[number], shop.machines[slot.resource]
-            begin, ready = slot.setup
-            operations.append(
-                PlannedOperation(
-                    job.name,
-                    step,
-                    machine.name,
-                    *map(time, (begin, slot.start, slot.end)),
-                    setup_end=time(ready) if ready < slot.start else None,
-                    name=operation.name,
-                )
-            )
-            if slot.service and machine.maintenance:
-                level = machine.maintenance.level(slot.cycle)
-                label = level.label if level else None
-                services.append(Service(machine.name, *map(time, slot.service), level=label))
-        return operations, sorted(services, key=lambda service: service.start)
+    def _hold(self, duty: Duty, span: Span) -> None:
+        if duty.worker is not None:
+            self._pools[duty.worker].hold(duty.share, span[1])
 
 
 def _stop_within(resource: Resource, start: int, end: int) -> Span | None:
@@ -221,5 +280,10 @@ def _stop_within(resource: Resource, start: int, end: int) -> Span | None:
     return stops[index] if index < len(stops) and stops[index][0] < end else None
 
 
-def _too_old(resource: Resource, age: int, wear: int) -> bool:
-    return resource.interval is not None and age > 0 and age + wear > resource.interval
+def _first_overdue(resource: Resource, done: tuple[int, ...], start: int) -> tuple[int, int] | None:
+    """The date and the number of the inspection that a start is furthest past, if of any."""
+    if not done:
+        return None
+    dates = (one.date(nth) for one, nth in zip(resource.inspections, done, strict=True))
+    passed = [(date, n) for n, date in enumerate(dates) if date is not None and date < start]
+    return min(passed, default=None)

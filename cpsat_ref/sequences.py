@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from ortools.sat.python import cp_model
 
-from cpsat_ref.variables import Literal, Variables, Way, negated
+from cpsat_ref.variables import Choice, Literal, Variables, negated
 
 
 class Sequence:
@@ -14,9 +14,9 @@ class Sequence:
         self.v, self.where = variables, where
         self.resource, tasks = variables.instance.resources[where], variables.instance.tasks
         self.tasks = [task for task in self.resource.tasks if not tasks[task].queued]
-        slots = variables.hint.slots
-        order = [task for task in self.tasks if slots[task].resource == where]
-        self.hinted = {t: p if (p := slots[t].previous) in order else None for t in order}
+        slots = {task: slot for task in self.tasks if (slot := variables.led(task, where))}
+        previous = {task: slot.previous and slot.previous.load[0] for task, slot in slots.items()}
+        self.hinted = {task: other if other in slots else None for task, other in previous.items()}
         self.before = {
             task: {
                 other: variables.flag(self.hinted.get(task, -1) == other)
@@ -26,19 +26,18 @@ class Sequence:
             for task in self.tasks
         }
 
-    def ways(self, number: int, on: Literal) -> list[Way]:
-        """A setup lasts the task's own plus the changeover on the arc that enters it."""
-        v, tasks, slot = self.v, self.v.instance.tasks, self.v.hint.slots[number]
-        task, arcs = tasks[number], defaultdict[int, list[Literal]](list)
+    def changeovers(self, number: int, on: Literal) -> list[Choice]:
+        """A task's changeover is that of the arc which enters it."""
+        v, tasks, slot = self.v, self.v.instance.tasks, self.v.led(number, self.where)
+        arcs = defaultdict[int, list[Literal]](list)
         for other, flag in self.before[number].items():
             family = self.resource.family if other is None else tasks[other].family
-            changeover = self.resource.changeovers.get((family, task.family), 0)
-            arcs[task.modes[self.where].setup + changeover].append(flag)
-        hints = [slot.resource == self.where and slot.setup_length == setup for setup in arcs]
+            arcs[self.resource.changeovers.get((family, tasks[number].family), 0)].append(flag)
+        hints = [slot is not None and slot.changeover == length for length in arcs]
         flags = v.one_of(hints, on)
         for chosen, entries in zip(flags, arcs.values(), strict=True):
             v.model.add_exactly_one([negated(chosen), *entries])
-        return [Way(self.where, *way) for way in zip(arcs, flags, hints, strict=True)]
+        return [Choice(*choice) for choice in zip(arcs, flags, hints, strict=True)]
 
     def add_circuit(self) -> None:
         v, node = self.v, {task: index for index, task in enumerate([None, *self.tasks])}
@@ -50,5 +49,5 @@ class Sequence:
             for other, flag in self.before[task].items():
                 arcs.append((node[other], node[task], flag))
                 if other is not None:
-                    v.require(v.tasks[other].end <= v.tasks[task].setup_start, flag)
+                    v.require(v.tasks[other].run.end <= v.tasks[task].setup.start, flag)
         v.model.add_circuit(arcs)

@@ -8,8 +8,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple, NoReturn
 
 from cpsat_ref.hints import first_come_first_served, following
+from cpsat_ref.horizon import Scope, proving_scope, repeats
 from cpsat_ref.instance import Instance
-from cpsat_ref.schedule import Schedule
+from cpsat_ref.timetable import Timetable
 from jsppm.model.errors import warn
 from jsppm.model.plan import Interrupted, Phase, Plan, Progress, Setups, assemble
 from jsppm.model.settings import Settings
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from ortools.sat.python import cp_model
 
 _LARGEST_MODEL = 250_000  # variables; past this CP-SAT needs gigabytes and gains nothing
+_LARGEST_PROOF = 20_000  # variables, where a model that proves nothing can do the searching
+_ROUNDS = 5  # of such searching, each twice as far ahead as the one before
 _LARGEST_VALUE = 2**52  # CP-SAT reports bounds as floats, and sums all domains in 64 bits
 _LARGE_VALUE = 2**27  # from here on, a sum of a few may pass 31 bits
 _EFFORT_PER_ITERATION = 1e-5  # in CP-SAT's deterministic seconds
@@ -72,6 +75,7 @@ def solve(
         setups=setups,
         objective=objective,
         lower_bound=run.number(run.bounds[objective]),
+        least_missed=run.instance.time(run.bounds.get("missed", 0)),
         seed=seed,
         seconds=time.monotonic() - run.started,
     )
@@ -104,13 +108,14 @@ class _Run:
         self.started = time.monotonic()
         self.settings, self.progress, self.should_stop = settings, progress, should_stop
         self.instance = Instance(shop, settings.setups)
-        hint = following(self.instance, start_from) if start_from else None
-        self.best: Schedule = hint or first_come_first_served(self.instance)
+        self.stages = ["missed"] * shop.has_firm_times + ["services"] * settings.fewest_services
+        self.stages += _STAGES[settings.objective]
+        hints = following(self.instance, start_from) if start_from else []
+        self.best = min(hints, key=self._rank) if hints else first_come_first_served(self.instance)
         self.value = self.best.totals[settings.objective]
         # Writing the plan out takes about as long as reading the shop in did.
         self.deadline = 2 * self.started - time.monotonic() + (settings.seconds or math.inf)
         self.interrupted = False
-        self.stages = ["services"] * settings.fewest_services + _STAGES[settings.objective]
         self.bounds = dict.fromkeys(self.stages, 0)  # each given the totals of the stages before
 
     def number(self, ticks: int) -> Number:
@@ -122,9 +127,12 @@ class _Run:
 
     def minimise(self) -> None:
         """Each stage holds what the earlier ones reached, and minimises the next total."""
+        is_open_ended = self.instance.delay_can_help and repeats(self.instance)
         with suppress(_GivenUp):
             for attempt in self._attempts():
-                if not self._is_proven(attempt.stage):
+                if attempt.stage != "makespan" and is_open_ended:
+                    self._search_then_prove(attempt)
+                else:
                     self._minimise(attempt)
         if all(map(self._is_proven, self.stages)):
             self._report("proven")
@@ -137,38 +145,60 @@ class _Run:
                 continue
             if stage == "makespan" and any(len(task.modes) > 1 for task in self.instance.tasks):
                 yield _Attempt(stage, 0.2, with_lp=True)
-            yield _Attempt(stage, 0.8 if stage == "late-jobs" else 1.0)
+            yield _Attempt(stage, 0.8 if stage in ("missed", "late-jobs") else 1.0)
 
     def _is_proven(self, stage: str) -> bool:
         return self.bounds[stage] == self.best.totals[stage]
 
     def _minimise(self, attempt: _Attempt) -> None:
-        """Pauses are modelled further and further ahead, until no later one matters."""
+        """Pauses and inspections are modelled further and further ahead, until none matters."""
         stage, reach = attempt.stage, self.best.totals["makespan"]
         while not self._is_proven(stage):
-            if stage != "makespan":
-                reach = 2 * reach - self.instance.now + 1
-            found, is_optimal = self._try(attempt, reach)
-            self.best = min(found or self.best, self.best, key=self._rank)
-            self.value = self.best.totals[self.settings.objective]
-            if any(self.bounds[name] > self.best.totals[name] for name in self.stages):
-                self._distrust()
+            if stage == "makespan":
+                scope = Scope(reach, reach, reach)
+            else:
+                scope = proving_scope(self.best, stage, reach := self._further(reach))
+            found, is_optimal = self._try(attempt, scope)
             if not (found and is_optimal and found.totals["makespan"] > reach):
                 return
             reach = found.totals["makespan"]
 
-    def _try(self, attempt: _Attempt, reach: int) -> tuple[Schedule | None, bool]:
-        """One run of CP-SAT: its schedule, and whether it saw the search through."""
+    def _search_then_prove(self, attempt: _Attempt) -> None:
+        """Where a delay can help, a plan is only good under the hours that it was made for.
+
+        So plans come from a model of the near future, and proofs from one that reaches far enough.
+        """
+        from cpsat_ref.model import model_size
+
+        stage, reach = attempt.stage, self.best.totals["makespan"]
+        for _ in range(_ROUNDS):
+            if self._is_proven(stage):
+                return
+            reach = self._further(max(reach, self.best.totals["makespan"]))
+            is_optimal = self._try(attempt, Scope(reach, reach, reach, proves=False))[1]
+            if self._is_proven(stage) or not is_optimal:
+                return
+            scope = proving_scope(self.best, stage, reach)
+            if (
+                model_size(self.instance, scope) > _LARGEST_PROOF
+                or not self._try(attempt, scope)[1]
+            ):
+                return
+
+    def _further(self, reach: int) -> int:
+        return 2 * reach - self.instance.now + 1
+
+    def _try(self, attempt: _Attempt, scope: Scope) -> tuple[Timetable | None, bool]:
+        """One run of CP-SAT: its schedule, which is kept if best, and whether it saw it through."""
         if self.is_over():
             raise _GivenUp
         from cpsat_ref.model import Model  # ortools takes half a second to import
         from cpsat_ref.variables import Abandoned
 
         stage, totals, building = attempt.stage, self.best.totals, time.monotonic()
-        horizon = reach if stage == "makespan" else self.instance.horizon(reach)
-        largest = self._largest_value(horizon, reach)
+        is_large = self._largest_value(scope) > _LARGE_VALUE
         try:
-            model = Model(self.best, horizon, reach, self.is_over)
+            model = Model(self.best, scope, self.is_over)
             for earlier in self.stages[: self.stages.index(stage)]:
                 model.require(model.total(earlier) <= totals[earlier])
             model.model.minimize(total := model.total(stage))
@@ -177,13 +207,26 @@ class _Run:
             raise _GivenUp from None
         # Reading the plan out, and CP-SAT's own winding down, grow with the model too.
         seconds = self.deadline - time.monotonic() - 0.5 * (time.monotonic() - building)
-        solver, status = self._search(model.model, attempt, seconds, largest > _LARGE_VALUE)
+        solver, status = self._search(model.model, attempt, seconds, is_large, scope.proves)
         if status == "UNKNOWN":
             return None, False
         if status not in ("OPTIMAL", "FEASIBLE"):
             self._distrust()
-        self._raise_bound(stage, math.ceil(solver.best_objective_bound - 1e-6))
-        return model.schedule(solver), status == "OPTIMAL"
+        if scope.proves:
+            self._raise_bound(stage, math.ceil(solver.best_objective_bound - 1e-6))
+        if found := min(model.schedules(solver), key=self._rank, default=None):
+            self._keep(min(found, self.best, key=self._rank))
+        return found, status == "OPTIMAL"
+
+    def _keep(self, best: Timetable) -> None:
+        """A bound holds only while no total of an earlier stage has risen."""
+        has_risen = False
+        for stage in self.stages:
+            self.bounds[stage] *= not has_risen
+            has_risen |= best.totals[stage] > self.best.totals[stage]
+        self.best, self.value = best, best.totals[self.settings.objective]
+        if any(self.bounds[stage] > best.totals[stage] for stage in self.stages):
+            self._distrust()
 
     def _raise_bound(self, stage: str, bound: int) -> None:
         self.bounds[stage] = max(self.bounds[stage], bound)
@@ -196,16 +239,17 @@ class _Run:
         )
         raise _GivenUp
 
-    def _rank(self, schedule: Schedule) -> list[int]:
+    def _rank(self, schedule: Timetable) -> list[int]:
         return [schedule.totals[stage] for stage in self.stages]
 
-    def _largest_value(self, horizon: int, reach: int) -> int:
+    def _largest_value(self, scope: Scope) -> int:
         """Of the model that is about to be built. Gives up if CP-SAT could not take it."""
         from cpsat_ref.model import model_size
         from cpsat_ref.variables import grain_of
 
-        instance, size = self.instance, model_size(self.instance, reach)
-        largest = horizon * grain_of(self.best)
+        instance, size, horizon = self.instance, model_size(self.instance, scope), scope.horizon
+        largest = horizon * (grain_of(self.best) + sum(len(task.limits) for task in instance.tasks))
+        largest += sum(horizon + abs(due) for _, due, _ in instance.firm_deadlines)
         if self.settings.objective != "makespan":
             largest += sum(w * (horizon + abs(due)) for _, due, w in instance.deadlines)
         if size <= _LARGEST_MODEL and largest * max(1, size // 1000) <= _LARGEST_VALUE:
@@ -218,7 +262,12 @@ class _Run:
         raise _GivenUp
 
     def _search(
-        self, model: "cp_model.CpModel", attempt: _Attempt, seconds: float, large: bool
+        self,
+        model: "cp_model.CpModel",
+        attempt: _Attempt,
+        seconds: float,
+        large: bool,
+        proves: bool,
     ) -> tuple["cp_model.CpSolver", str]:
         """Solve on another thread, so that this one can report and stop it."""
         from cpsat_ref.engine import new_solver
@@ -241,7 +290,7 @@ class _Run:
                         wait([solving], 0.05)
                         if attempt.stage == settings.objective:
                             self.value = min(self.value, watch.best)
-                        if watch.bound <= self.best.totals[attempt.stage]:
+                        if proves and watch.bound <= self.best.totals[attempt.stage]:
                             self._raise_bound(attempt.stage, watch.bound)
                         self._report("proving")
                     except KeyboardInterrupt:

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import product
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model, cp_model_helper
 
-from cpsat_ref.schedule import Schedule
+from cpsat_ref.parts import Duty
+from cpsat_ref.timetable import Slot, Timetable, Upkeep
 from jsppm.model.hours import Span
-from jsppm.model.machine import KINDS, Kind
+from jsppm.model.machine import Kind
 
 Linear = cp_model.LinearExpr | int
 Literal = cp_model_helper.Literal | bool
@@ -19,22 +20,40 @@ class Abandoned(Exception):
     """Time ran out, or the user stopped, while the model was being built."""
 
 
-class Way(NamedTuple):
-    """One way to set a task up: on a resource, and for a length that includes a changeover."""
+class Choice(NamedTuple):
+    """One of the lengths that something can have."""
 
-    resource: int
-    setup: int
+    length: int
     chosen: Literal
     hinted: bool
 
 
+class Case(NamedTuple):
+    """One way in which an activity may go. At most one of its cases is chosen."""
+
+    duty: Duty
+    length: int  # in open time
+    chosen: Literal
+    hinted: bool
+
+
+class Activity(NamedTuple):
+    start: Linear
+    size: Linear
+    end: Linear
+
+
 @dataclass(frozen=True)
 class TaskVariables:
-    setup_start: Linear
-    start: Linear  # of processing
-    end: Linear
-    on: dict[int, Literal]  # by resource: whether it runs there
-    ways: dict[int, list[Way]]
+    """The dictionaries are by resource. A task that joins another's load is `on` none of them."""
+
+    setup: Activity
+    run: Activity
+    on: dict[int, Literal]
+    setups: dict[int, list[Choice]]  # with the changeover
+    lengths: dict[int, list[Choice]]  # of processing
+    setup_cases: list[Case]
+    run_cases: dict[int, list[Case]]
 
 
 class Variables:
@@ -44,7 +63,7 @@ class Variables:
     parts and each such task lasts one part; all of them together last less than a tick.
     """
 
-    def __init__(self, hint: Schedule, horizon: int, should_stop: Callable[[], bool]) -> None:
+    def __init__(self, hint: Timetable, horizon: int, should_stop: Callable[[], bool]) -> None:
         self.model = cp_model.CpModel()
         self.instance, self.hint, self._should_stop = hint.instance, hint, should_stop
         self.grain = grain_of(hint)
@@ -52,35 +71,65 @@ class Variables:
         self.tasks: list[TaskVariables] = []
         self.blocks: list[list[cp_model.IntervalVar]] = [[] for _ in self.instance.resources]
         self._parts = self._parts_used() if self.grain > 1 else {}
+        self._ticks: dict[tuple[int, str], Linear] = {}
 
     def _parts_used(self) -> dict[tuple[Kind, int], int]:
-        """By activity of the hint, the tasks of length 0 that come before it.
+        """By kind and identity of a hinted activity, the tasks of length 0 that come before it.
 
-        A setup without a crew goes with its processing.
+        A setup without a worker goes with its processing.
         """
         activities: list[tuple[Span, Kind, int]] = []
-        for task, slot in self.hint.slots.items():
-            has_crew = self.instance.duty(slot.resource, "setup").crew is not None
-            own = slot.service, has_crew and slot.setup_length, True
-            activities += [(self._span(kind, task), kind, task) for kind in compress(KINDS, own)]
+        for slot in self.hint.loads():
+            activities += [(upkeep.span, "service", id(upkeep)) for upkeep in slot.upkeep]
+            if slot.setting.worker is not None:
+                activities.append((slot.setup, "setup", id(slot)))
+            activities.append(((slot.start, slot.end), "run", id(slot)))
         parts, used = {}, 0
-        for (start, end), kind, task in sorted(activities, key=lambda activity: activity[0]):
-            parts[kind, task] = used
+        for (start, end), kind, key in sorted(activities, key=lambda activity: activity[0]):
+            parts[kind, key] = used
             used += kind == "run" and start == end
         return parts
 
-    def _span(self, kind: Kind, task: int) -> Span:
-        slot = self.hint.slots[task]
-        if kind == "run":
-            return slot.start, slot.end
-        return slot.setup if kind == "setup" else slot.service or (0, 0)
-
     def hinted(self, kind: Kind, task: int) -> Span:
-        """When the hint has a task's activity, in parts."""
-        start, end = self._span(kind, task)
-        parts = self._parts.get((kind, task), self._parts.get(("run", task), 0))
+        """When the hint has a task's setup or run, in parts."""
+        slot = self.hint.slots[task]
+        start, end = (slot.start, slot.end) if kind == "run" else slot.setup
+        parts = self._parts.get((kind, id(slot)), self._parts.get(("run", id(slot)), 0))
         takes_a_part = kind == "run" and start == end
         return start * self.grain + parts, end * self.grain + parts + takes_a_part
+
+    def hinted_upkeep(self, upkeep: Upkeep | None) -> Span:
+        """When the hint has a service or inspection, in parts. Without one, the origin."""
+        if upkeep is None:
+            return self.origin, self.origin
+        (start, end), parts = upkeep.span, self._parts.get(("service", id(upkeep)), 0)
+        return start * self.grain + parts, end * self.grain + parts
+
+    def led(self, task: int, where: int) -> Slot | None:
+        """A task's slot in the hint, if it is on this resource and leads its load."""
+        slot = self.hint.slots[task]
+        return slot if slot.resource == where and slot.load[0] == task else None
+
+    def tick(self, time: Linear, hint: int) -> Linear:
+        """The tick in which a time lies."""
+        if self.grain == 1:
+            return time
+        tick = self.integer(0, max(hint, self.horizon // self.grain), hint)
+        self.model.add_linear_constraint(time - tick * self.grain, 0, self.grain - 1)
+        return tick
+
+    def tick_of(self, task: int, moment: str) -> Linear:
+        """The tick of a task's "setup", "start" or "end"."""
+        if (task, moment) not in self._ticks:
+            mine, slot = self.tasks[task], self.hint.slots[task]
+            self._ticks[task, moment] = self.tick(
+                *{
+                    "setup": (mine.setup.start, slot.setup[0]),
+                    "start": (mine.run.start, slot.start),
+                    "end": (mine.run.end, slot.end),
+                }[moment]
+            )
+        return self._ticks[task, moment]
 
     def keep_time(self) -> None:
         if self._should_stop():
@@ -109,6 +158,18 @@ class Variables:
         self.model.add_exactly_one([*flags, negated(only_if)])
         return flags
 
+    def sums(self, first: list[Choice], second: list[Choice], only_if: Literal) -> list[Choice]:
+        """The lengths that two add up to. Each has just one choice made if the condition holds."""
+        if len(first) == 1 or len(second) == 1:
+            (fixed,), others = (first, second) if len(first) == 1 else (second, first)
+            return [other._replace(length=other.length + fixed.length) for other in others]
+        pairs, found = [*product(first, second)], []
+        flags = self.one_of([a.hinted and b.hinted for a, b in pairs], only_if)
+        for (a, b), flag in zip(pairs, flags, strict=True):
+            self.model.add_bool_and([a.chosen, b.chosen]).only_enforce_if(flag)
+            found.append(Choice(a.length + b.length, flag, a.hinted and b.hinted))
+        return found
+
     def require(self, constraint: cp_model.BoundedLinearExpression | bool, *ifs: Literal) -> None:
         if not any(condition is False for condition in ifs):
             added = self.model.add(constraint)
@@ -127,7 +188,7 @@ def negated(literal: Literal) -> Literal:
     return not literal if isinstance(literal, int) else ~literal
 
 
-def grain_of(schedule: Schedule) -> int:
+def grain_of(schedule: Timetable) -> int:
     tasks = schedule.instance.tasks
     instants = sum(any(mode.processing == 0 for mode in task.modes.values()) for task in tasks)
     return instants + 1

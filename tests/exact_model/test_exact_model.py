@@ -13,6 +13,7 @@ from shops import OBJECTIVES, SETUPS, magnified, mixed_shop
 import cpsat_ref
 import jsppm
 from cpsat_ref.hints import first_come_first_served, following
+from cpsat_ref.horizon import proving_scope
 from cpsat_ref.hours import Clock
 from cpsat_ref.instance import Instance
 from cpsat_ref.model import Model
@@ -57,9 +58,9 @@ def test_a_given_plan_is_followed_and_hinted_in_full(seed):
     plan = cpsat_ref.solve(shop, start_from=best, should_stop=lambda: True, **keywords)
     assert (jsppm.check(shop, plan), score(plan)) == ([], score(best))
     instance = Instance(shop, keywords["setups"])
-    for hint in (following(instance, best), first_come_first_served(instance)):
-        reach = hint.totals["makespan"]
-        model = Model(hint, instance.horizon(reach), reach, lambda: False)
+    for hint in (*following(instance, best), first_come_first_served(instance)):
+        scope = proving_scope(hint, "services", hint.totals["makespan"])
+        model = Model(hint, scope, lambda: False)
         totals = {name: model.total(name) for name in hint.totals}
         proto, solver = model.model.proto, cp_model.CpSolver()
         free = {n for n, variable in enumerate(proto.variables) if len({*variable.domain}) > 1}
