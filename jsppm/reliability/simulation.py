@@ -36,7 +36,7 @@ class Spread:
 
 @dataclass(frozen=True, kw_only=True)
 class JobOutlook:
-    """`on_time` is the chance to end by the `target`: its due date, or else its planned end."""
+    """`on_time` is the chance to end by the `target`: its due date, deadline or planned end."""
 
     name: str
     target: Number
@@ -84,6 +84,7 @@ def require_simulable(shop: Shop, runs: int, seed: int) -> None:
         raise InputError(f"runs is {runs}. Give a whole number from 1 to {MAX_RUNS:,}.")
     Settings(seed=seed)
     used = {option.machine for task in shop.tasks for option in task.operation.options}
+    used = used - {m.name for m in shop.machines if m.unlimited} or used  # those can have no law
     rules = {m.name: m.maintenance for m in shop.machines if m.name in used}
     lawless = [name for name, rule in rules.items() if rule is None or rule.weibull is None]
     fix = "Give mtbf, or shape and scale; `jsppm fit` finds them from a log of failures."
@@ -111,7 +112,10 @@ def run_simulation(shop: Shop, plan: Plan, runs: int, seed: int) -> Simulation:
     from jsppm.reliability.simulation_input import SimulationInput
 
     model, planned = SimulationInput(shop, plan), completions(plan.operations)
-    targets = {job.name: planned[job.name] if job.due is None else job.due for job in model.jobs}
+    targets = {
+        job.name: next(t for t in (job.due, job.deadline, planned[job.name]) if t is not None)
+        for job in model.jobs
+    }
     limits = np.array([model.ticks(target) for target in targets.values()])
     weights = np.array([0 if job.due is None else float(job.weight) for job in model.jobs])
     samples, late, lateness = [], np.zeros(len(limits)), np.zeros(len(limits))

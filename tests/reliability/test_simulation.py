@@ -12,7 +12,6 @@ import jsppm
 from jsppm import Crew, Job, Level, Machine, Maintenance, Operation, Repair, Running, Shop, simulate
 from jsppm.model.plan import completions, remembering, retimed
 from jsppm.model.ticks import Scale
-from jsppm.reliability.replay import RUN, SERVICE
 from jsppm.reliability.simulation_input import SimulationInput
 
 EVERY_RULE = "wear downtime waits changeovers options breaks shifts crews assemblies levels state"
@@ -28,7 +27,7 @@ def with_laws(shop, repair):
     law = {"mtbf": 10**12, "repair": Repair(repair)}
     rules = (m.maintenance and replace(m.maintenance, **law) for m in shop.machines)
     machines = [
-        replace(machine, maintenance=rule or failing(repair))
+        machine if machine.unlimited else replace(machine, maintenance=rule or failing(repair))
         for machine, rule in zip(shop.machines, rules, strict=True)
     ]
     return replace(shop, machines=machines)
@@ -41,10 +40,11 @@ def after_failures(shop, plan, victims):
     scale, found = Scale(model.parts), {}
     for piece, row in zip(model.pieces, model.rows[1:], strict=True):
         start, end = (scale.number(ticks + scale.ticks(shop.now)) for ticks in (row.start, row.end))
-        times = found.setdefault(id(piece.activity), {})
-        if piece.kind == SERVICE:
+        times = found.get(piece.slot.key, {})
+        found |= {id(work): times for work in piece.slot.turn}
+        if piece.kind == "service":
             times |= {"start": start, "end": end}
-        elif piece.kind == RUN:
+        elif piece.kind == "run":
             times |= (
                 {"setup_start": start, "setup_end": None} | times | {"start": start, "end": end}
             )
