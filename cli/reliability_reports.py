@@ -11,7 +11,7 @@ from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.reliability.advice import Fit, remark_on, title_of
 from jsppm.reliability.simulation import Simulation
-from jsppm.reliability.tradeoff import Choice, expected_value
+from jsppm.reliability.tradeoff import Choice, expected_value, services
 from jsppm.writing.tradeoff_files import (
     THRESHOLD_MEANS,
     choice_rows,
@@ -76,6 +76,7 @@ def show_simulation(shop: Shop, plan: Plan, found: Simulation, as_json: bool) ->
         terminal.print_json({key: values[key] for key in values if key != "makespans"})
         return
     makespan, unit = found.makespan, unit_of(shop)
+    is_inspected = any(service.inspection for service in plan.maintenance)
     ends = [_moment(shop, time) for time in (makespan.p50, makespan.p90)]
     rows = [
         ("Runs", f"{found.runs:,}; +/- is how far a mean may be off by chance"),
@@ -88,7 +89,8 @@ def show_simulation(shop: Shop, plan: Plan, found: Simulation, as_json: bool) ->
         (
             "Cost",
             f"{found.cost:,.2f} +/- {found.cost_error:,.2f}, "
-            f"of which services {plan.maintenance_cost:,}",
+            f"of which {'services and inspections' if is_inspected else 'services'} "
+            f"{plan.maintenance_cost:,}",
         ),
     ]
     if any(job.due is not None for job in shop.jobs):
@@ -151,16 +153,18 @@ def show_choices(shop: Shop, choices: list[Choice], as_json: bool) -> None:
         f"Expected\nend\n({unit})",
         "Failures",
         "Total cost",
+        *["Firm\ntimes\nmissed"] * (is_missed := any(choice.plan.missed for choice in choices)),
     )
     rows = [
         (
             mark + " *" * choice.recommended,
             label_of(choice),
-            len(choice.plan.maintenance),
+            services(choice),
             choice.plan.makespan if objective == "makespan" else f"{expected_value(choice):,.1f}",
             f"{(found := choice.simulation).makespan.mean:,.1f}",
             f"{found.failures:,.2f}",
             f"{found.cost:,.0f} +/- {found.cost_error:,.0f}",
+            *[choice.plan.missed] * is_missed,
         )
         for mark, choice in zip(marks, choices, strict=True)
     ]

@@ -9,7 +9,7 @@ from typing import Any
 from jsppm.model.errors import listed
 from jsppm.model.shop import Shop
 from jsppm.model.words import counted
-from jsppm.reliability.tradeoff import Choice, expected_value
+from jsppm.reliability.tradeoff import Choice, expected_value, firmest, services
 from jsppm.writing.documents import dump
 from jsppm.writing.files import write_atomically
 from jsppm.writing.save import form_of, writing
@@ -22,7 +22,16 @@ THRESHOLD_MEANS = (
 
 
 def label_of(choice: Choice) -> str:
-    return "no services" if choice.threshold is None else str(choice.threshold)
+    if choice.threshold is not None:
+        return str(choice.threshold)
+    return "by date only" if _has_periods(choice) else "no services"
+
+
+def _has_periods(choice: Choice) -> bool:
+    """Whether a machine with a failure law is still serviced by date."""
+    shop = choice.plan.memory.shop
+    rules = (machine.maintenance for machine in (shop.machines if shop else ()))
+    return any(rule and rule.weibull and rule.period for rule in rules)
 
 
 def unit_of(shop: Shop) -> str:
@@ -33,7 +42,7 @@ def choice_rows(choices: Sequence[Choice]) -> list[dict[str, Any]]:
     return [
         {
             "threshold": choice.threshold,
-            "services": len(choice.plan.maintenance),
+            "services": services(choice),
             "planned_makespan": choice.plan.makespan,
             "makespan": choice.simulation.makespan.mean,
             "makespan_error": choice.simulation.makespan.error,
@@ -45,6 +54,7 @@ def choice_rows(choices: Sequence[Choice]) -> list[dict[str, Any]]:
             "late_jobs": choice.simulation.late_jobs,
             "recommended": choice.recommended,
         }
+        | ({"missed": choice.plan.missed} if any(c.plan.missed for c in choices) else {})
         for choice in choices
     ]
 
@@ -55,7 +65,14 @@ def recommendation(shop: Shop, choices: Sequence[Choice]) -> list[str]:
     paragraphs = []
     if all(c.simulation.cost == float(c.plan.maintenance_cost) for c in choices):
         paragraphs.append("Repairs cost nothing here. Give their cost for a fair comparison.")
-    rival = min(choices, key=lambda choice: (expected_value(choice), choice.simulation.cost))
+    if len(firm := firmest(choices)) < len(choices):
+        worse = [label_of(choice) for choice in choices if choice.plan.missed > best.plan.missed]
+        paragraphs.append(f"Ruled out, since their plans miss firm times by more: {listed(worse)}.")
+    if best.plan.missed:
+        paragraphs.append(
+            f"Even the best plan found misses firm times, by {best.plan.missed} {unit}."
+        )
+    rival = min(firm, key=lambda choice: (expected_value(choice), choice.simulation.cost))
     gain, extra = expected_value(best) - expected_value(rival), rival.simulation.cost
     if gain >= 0.05 and (extra := extra - best.simulation.cost) > 0:
         gains, worth = {
@@ -63,15 +80,15 @@ def recommendation(shop: Shop, choices: Sequence[Choice]) -> list[str]:
             "tardiness": (f"saves {gain:,.1f} {unit} of lateness", f"one {unit[:-1]} of lateness"),
             "late-jobs": (f"has {gain:,.1f} fewer late orders", "a late order"),
         }[best.plan.objective]
-        name = (
-            "Doing without services" if rival.threshold is None else f"Threshold {rival.threshold}"
-        )
+        none = "Servicing by date only" if _has_periods(rival) else "Doing without services"
+        name = none if rival.threshold is None else f"Threshold {rival.threshold}"
         paragraphs.append(
             f"{name} {gains}, but costs {extra:,.0f} more. It pays if {worth} costs you more "
             f"than {extra / gain:,.0f}."
         )
     if best.threshold is None:
-        advice = "no services on the machines that have a failure law, for the work in this plan"
+        advice = "services by date only" if _has_periods(best) else "no services"
+        advice += " on the machines that have a failure law, for the work in this plan"
     else:
         names: defaultdict[str, list[str]] = defaultdict(list)
         for name, age in best.intervals.items():
@@ -79,11 +96,12 @@ def recommendation(shop: Shop, choices: Sequence[Choice]) -> list[str]:
         rounds = [f"{listed(names[age], 4)} after {age}" for age in names]
         advice = f"threshold {best.threshold}. Service {'; '.join(rounds[:6])} {unit} of running"
         advice += ", and the others likewise" * (len(rounds) > 6)
-    found = best.simulation
+        advice += ", or when its period is over" * _has_periods(best)
+    found, other = best.simulation, "choice" if len(firm) == len(choices) else "other that is left"
     return [
         *paragraphs,
-        f"Recommendation: {advice}. No choice is clearly cheaper. In this plan, expect "
-        f"{counted(len(best.plan.maintenance), 'service')} and {found.failures:,.1f} failures, "
+        f"Recommendation: {advice}. No {other} is clearly cheaper. In this plan, expect "
+        f"{counted(services(best), 'service')} and {found.failures:,.1f} failures, "
         f"costing {found.cost:,.0f} in all.",
     ]
 
