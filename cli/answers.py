@@ -70,7 +70,7 @@ def _show_ranking(figures: Figures, answer: Explanation) -> None:
     else:
         terminal.line("No order is late.", "bold")
     if not answer.ranking:
-        terminal.line("Nothing waits for a machine or a crew.")
+        terminal.line("No order has to wait.")
         return
     rows = [
         (entry.name, entry.kind, percent(entry.share), _short(entry.time), len(entry.jobs))

@@ -40,7 +40,7 @@ PARAMETERS = {
     "Explanation": "job end late causes ranking suggestions",
     "Offer": "job end",
     "Quote": "jobs plan",
-    "Suggestion": "kind text machine crew gain end tardiness delayed",
+    "Suggestion": "kind text machine crew gain end tardiness delayed person tool",
     "explain": "shop plan job * suggestions options",
     "just_in_time": "shop plan margin",
     "quote": "shop plan jobs * now options",

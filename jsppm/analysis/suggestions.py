@@ -11,6 +11,8 @@ from jsppm.analysis.causes import Cause
 from jsppm.analysis.remedies import Remedy, remedies
 from jsppm.floor.account import Today
 from jsppm.model.errors import collect_warnings, note
+from jsppm.model.firm_times import misses
+from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Plan, assemble, completions
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -31,6 +33,7 @@ class Suggestion:
 
     `gain` is by how much the job then ends earlier than planned; without a job, by how much the
     plan's tardiness falls, or if no job is late its makespan. `delayed` become late or later.
+    `machine`, `crew`, `person` and `tool` name what it changes.
     """
 
     kind: str
@@ -41,12 +44,17 @@ class Suggestion:
     end: Number
     tardiness: Number
     delayed: tuple[str, ...]
+    person: str | None = None
+    tool: str | None = None
 
 
 def suggestions(
     shop: Shop, plan: Plan, job: str | None, causes: Sequence[Cause], **options: Any
 ) -> tuple[Suggestion, ...]:
-    """Those that help, the best first. A remedy helps if it beats a mere change of order."""
+    """Those that help, the best first. A remedy helps if it beats a mere change of order.
+
+    None misses firm times by more than the plan does. A pin that it lifts counts for neither.
+    """
     with collect_warnings():  # they were given when the plan was made
         return tuple(sorted(_trials(shop, plan, job, causes, options), key=lambda s: -s.gain))
 
@@ -66,7 +74,7 @@ def _trials(
             "resequence", "change the order of work" + " at no other job's cost" * bool(job), rest
         )
     ]
-    ideas += islice(remedies(rest, causes, until), _MOST_REMEDIES)
+    ideas += islice(remedies(rest, causes, until, job), _MOST_REMEDIES)
     if job:
         ideas.append(Remedy("priority", "put it first, whatever that costs other jobs", rest))
     is_timed = options.get("time_limit") is not None or options.get("iterations") is None
@@ -96,7 +104,8 @@ def _trials(
         operations = [*split.past.operations, *trial.operations]
         whole = assemble(shop, operations, [], method="", setups=plan.setups, objective="makespan")
         is_fair = job is None or idea.kind == "priority" or keeps(whole, others)
-        if is_fair and measure(whole) < to_beat:
+        is_firm = _missed(idea.shop, trial) <= _missed(idea.shop, split.future)
+        if is_fair and is_firm and measure(whole) < to_beat:
             reached = completions(operations)
             delayed = tuple(name for name, limit in others.items() if reached[name] > limit)
             gain = difference(measure(plan), measure(whole))
@@ -111,11 +120,17 @@ def _trials(
                     end,
                     whole.tardiness,
                     delayed,
+                    idea.person,
+                    idea.tool,
                 )
             )
             if idea.kind == "resequence":  # the others go on from there, and must do better
                 start, to_beat = trial, measure(whole)
     return found
+
+
+def _missed(shop: Shop, plan: Plan) -> Ticks:
+    return sum(miss.late for miss in misses(shop, plan.operations))
 
 
 def _first(shop: Shop, start: Plan, name: str, options: dict[str, Any]) -> Plan:
