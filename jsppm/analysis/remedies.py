@@ -144,7 +144,7 @@ def _overtime(
 def _material_at_once(shop: Shop, machine: Machine, jobs: Sequence[str]) -> Remedy | None:
     changed = _with_steps(shop, machine, jobs, lambda op: replace(op, release=0))
     text = f"have the material for {listed(jobs, 3)} at {machine.name} now"
-    return changed and Remedy("material", text, changed, machine.name)
+    return Remedy("material", text, changed, machine.name) if changed else None
 
 
 def _without_pinned_starts(shop: Shop, machine: Machine, jobs: Sequence[str]) -> Remedy | None:
@@ -152,7 +152,7 @@ def _without_pinned_starts(shop: Shop, machine: Machine, jobs: Sequence[str]) ->
         shop, machine, jobs, lambda op: replace(op, pin=op.pin and Pin(op.pin.machine))
     )
     text = f"lift the pinned start of {listed(jobs, 3)} on {machine.name}"
-    return changed and Remedy("pin", text, changed, machine.name)
+    return Remedy("pin", text, changed, machine.name) if changed else None
 
 
 def _on_any_machine(shop: Shop, machine: Machine, job: str) -> Remedy | None:
@@ -162,7 +162,7 @@ def _on_any_machine(shop: Shop, machine: Machine, job: str) -> Remedy | None:
 
     changed = _with_steps(shop, machine, [job], freed)
     text = f"lift the pin that keeps {job} on {machine.name}"
-    return changed and Remedy("pin", text, changed, machine.name)
+    return Remedy("pin", text, changed, machine.name) if changed else None
 
 
 def _without_downtime(shop: Shop, machine: Machine) -> Remedy | None:
@@ -180,6 +180,8 @@ def _fewer_services(shop: Shop, machine: Machine) -> Remedy | None:
         return time and shop.resolution.number(shop.resolution.ticks(time) * 5 // 4)
 
     if (rule := machine.maintenance) is None or (interval := shop.interval(machine)) == 0:
+        return None
+    if (longer(interval), longer(rule.period)) == (interval, rule.period):  # too few ticks
         return None
     rule = replace(rule, interval=longer(interval), threshold=None, period=longer(rule.period))
     text = f"let {machine.name} run a quarter longer between services"
