@@ -66,6 +66,8 @@ def _put_off(timed: TimedPlan, fixed: Sequence[Activity], holds: int) -> Iterabl
         for key in sorted((k for k in slots if k not in going_on), key=lambda k: slots[k].start):
             old = slots[key]
             free, ready = old.setup_start, old.start
+            if not old.steps:  # an inspection that was added may be too early
+                free = max(free, timed.ready(old).unpinned)
             for link in into[key]:
                 ready = max(ready, timed.earliest_start(link, slots[link.before], old))
                 if link.holds_setup:
