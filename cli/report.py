@@ -183,8 +183,8 @@ def _show_services(figures: Figures) -> None:
         for entry in entries[:_MOST_NEXT]
     ]
     if rows:
-        header = "Next services", "Level", "Start", "Due by" if is_dated else "Takes", "Meter"
-        terminal.table(header, rows, names=2)
+        header = ("What", "Start", "Due by") if is_dated else ("Level", "Start", "Takes")
+        terminal.table(("Next services", *header, "Meter"), rows, names=2)
         _show_rest(len(entries) - len(rows), "later service")
 
 

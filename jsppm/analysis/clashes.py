@@ -29,6 +29,7 @@ _TEXTS: dict[Reason, str] = {
     "machine": "{work}, on {name} until {until}",
     "resource": "{work}, which has {name} until {until}",
 }
+_HOLDING = "machine", "resource"
 
 
 class Obstacle(NamedTuple):
@@ -88,7 +89,10 @@ class Clashes:
         if is_deadline and not first and lost < (hours.between(miss.limit, slot.end) or miss.late):
             first.append(Obstacle("route", op.end))
         found.sort(key=lambda pair: (not pair[0].firm, _is_other_work(pair[0]), -pair[1]))
-        return Clash(miss, [*dict.fromkeys([*first, *(obstacle for obstacle, _ in found)])])
+        obstacles: dict[object, Obstacle] = {}  # other work is named once, whatever it holds
+        for one in (*first, *(obstacle for obstacle, _ in found)):
+            obstacles.setdefault(one.work if one.reason in _HOLDING else one, one)
+        return Clash(miss, [*obstacles.values()])
 
     def _arrival(self, op: PlannedOperation) -> tuple[Ticks, PlannedOperation | None]:
         """When a step has its work and its material, and the step before if that decides it."""
@@ -147,11 +151,15 @@ class Clashes:
             if is_between(other.setup_start, other.end) and other.end <= slot.setup_start:
                 obstacle = self._other_work("machine", machine.name, other.activity, other.end)
                 yield obstacle, lost(other.setup_start, other.end)
-        for resource, _, needed_at, *_ in self._holding.of(machine, [op]):
-            for hold in self._holds[resource]:
-                is_ahead = is_between(hold.start, hold.end) and hold.end <= needed_at
-                if is_ahead and hold.activity.machine != machine.name:
-                    obstacle = self._other_work("resource", resource.name, hold.activity, hold.end)
+        for own in self._holding.of(machine, [op]):
+            met = [hold for hold in self._holds[own.resource] if is_between(hold.start, hold.end)]
+            for hold in met:
+                if hold.end > own.start or hold.activity.machine == machine.name:
+                    continue
+                taken = sum(other.share for other in met if other.start < hold.end <= other.end)
+                if taken + own.share > own.resource.size:
+                    name = own.resource.name
+                    obstacle = self._other_work("resource", name, hold.activity, hold.end)
                     yield obstacle, lost(hold.start, hold.end)
 
     def _closed_hours(
@@ -196,4 +204,4 @@ class Clashes:
 
 def _is_other_work(obstacle: Obstacle) -> bool:
     """Ordinary work could have been moved, so it tells least."""
-    return obstacle.reason in ("machine", "resource") and not isinstance(obstacle.work, Service)
+    return obstacle.reason in _HOLDING and not isinstance(obstacle.work, Service)

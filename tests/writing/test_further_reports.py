@@ -19,7 +19,8 @@ SHOP, PLAN = further_week()
 WEEK = Figures(SHOP, PLAN)
 MISS = (
     "C step 1 starts on Mill at Mon 1 Mar 06:00, 2 hours past its pinned start, Mon 1 Mar 04:00. "
-    "It clashes with A step 1 (pinned), which has Ann until Mon 1 Mar 06:00"
+    "It clashes with A step 1 (pinned), which has Jig until Mon 1 Mar 06:00; "
+    "and with B step 1, on Mill until Mon 1 Mar 05:00."
 )
 
 

@@ -99,6 +99,7 @@ const bars = data.bars.map((values) => Object.fromEntries(values.map((value, i) 
 for (const [index, further] of Object.entries(data.further)) Object.assign(bars[index], further);
 for (const owner of [...machines, ...orders]) owner.bars = [];
 machines.forEach((machine, number) => (machine.number = number));
+orders.forEach((order, rank) => (order.rank = rank));
 for (const bar of bars) {
   bar.machine = machines[bar.machine];
   bar.order = orders[bar.order];

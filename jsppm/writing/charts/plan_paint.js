@@ -285,7 +285,7 @@ function legendKeys(view) {
     isWear
       ? [line("Wear or chance of failure", colours.risk, 1.5), line("Service due", colours.past_due, 1, [3, 3])]
       : work(),
-    hasServices && shape("Service", "service", colours.service),
+    hasServices && bars.some((bar) => !bar.order && !bar.inspection) && shape("Service", "service", colours.service),
     hasServices && bars.some((bar) => bar.major) && shape("Larger service", "service", colours.major),
     hasServices && bars.some((bar) => bar.inspection) && shape("Inspection", "service", colours.inspection),
     byMachine && machines.some((machine) => machine.down.length) && shape("Breakdown or downtime", "down"),

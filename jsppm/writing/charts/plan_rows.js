@@ -88,10 +88,10 @@ function barItem(bar, { kinds = Object.keys(bar.stages), label = bar.order?.shor
 // A load is one bar, in the colours of its order that is latest.
 function turnItem(bar, options = {}) {
   if (!bar.load || bar.load.bars.length === 1) return barItem(bar, options);
-  const inLoad = orders.filter((order) => bar.load.bars.some((one) => one.order === order)),
-    latest = bar.load.bars.find((one) => one.order === inLoad[0]);
+  const latestFirst = [...bar.load.bars].sort((a, b) => a.order.rank - b.order.rank),
+    inLoad = [...new Set(latestFirst.map((one) => one.order))];
   const label = options.label ?? inLoad.map((order) => order.short).join("+");
-  return { ...barItem(latest, { ...options, label }), orders: inLoad, shortLabel: `×${bar.load.bars.length}` };
+  return { ...barItem(latestFirst[0], { ...options, label }), orders: inLoad, shortLabel: `×${bar.load.bars.length}` };
 }
 
 function downItem(machine, [start, end, isBreakdown]) {

@@ -84,7 +84,7 @@ const orderColumns = (details) => [
 const SERVICE_COLUMNS = [
   ["Start", (bar) => (bar.note ? element("i", {}, bar.note) : timeText(bar.start)), "tight"],
   ["Machine", (bar) => bar.machine.name],
-  ["Level", (bar) => (bar.major ? element("b", {}, bar.level) : bar.level)],
+  [services.some((bar) => bar.inspection) ? "What" : "Level", (bar) => (bar.major ? element("b", {}, bar.level) : bar.level)],
   ["Meter", (bar) => bar.meter, "tight"],
   ["Due by", (bar) => bar.due, "tight"],
   ["End", (bar) => !bar.note && timeText(bar.end), "tight"],
