@@ -14,6 +14,13 @@ const CAUSE_COLOURS = {
   downtime: colours.downtime,
   closed: "#c9d0d8",
   idle: "#d9d2b0",
+  outside: "#5b8f9e",
+  material: "#8a6d3b",
+  pin: "#6a5acd",
+  load: "#c2649a",
+  person: "#f0b44c",
+  tool: "#7a8b2e",
+  held: "#b5aa72",
 };
 const causeColour = (cause) => CAUSE_COLOURS[cause.kind] ?? colours.inspection;
 const beforePrinting = [];
