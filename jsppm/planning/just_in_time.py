@@ -1,16 +1,16 @@
 """Beginning work as late as its due date allows, since an early order is stock and cash."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 from jsppm.floor.shops import shop_of_plan
 from jsppm.model.errors import InputError
 from jsppm.model.open_time import Ticks
-from jsppm.model.plan import Activity, Plan, retimed
+from jsppm.model.plan import Plan, retimed
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
 from jsppm.planning.arguments import Duration, duration, require_plan_of
-from jsppm.planning.timed_plan import Slot, TimedPlan
+from jsppm.planning.timed_plan import Begun, Slot, TimedPlan
 from jsppm.solving.solve import require_valid
 
 
@@ -26,8 +26,8 @@ def just_in_time(shop: Shop, plan: Plan, margin: Duration = 0) -> Plan:
     return put_off(shop, plan, duration(margin, shop, "the margin"))
 
 
-def put_off(shop: Shop, plan: Plan, margin: Number, fixed: Sequence[Activity] = ()) -> Plan:
-    """`fixed` is work from before the shop's now, which still holds its people and tools."""
+def put_off(shop: Shop, plan: Plan, margin: Number, begun: Begun | None = None) -> Plan:
+    """As `just_in_time`, for a plan that is known to be of this shop and has no past."""
     from jsppm.planning.placing import activities_at
 
     timed = TimedPlan(_due_earlier(shop, margin), plan)
@@ -35,18 +35,18 @@ def put_off(shop: Shop, plan: Plan, margin: Number, fixed: Sequence[Activity] = 
     for job in timed.shop.jobs:
         if job.due is not None and job.name in targets:
             targets[job.name] = max(targets[job.name], timed.scale.ticks(job.due))
-    late = retimed(shop, plan, *activities_at(timed, latest_slots(timed, targets, fixed).values()))
+    late = retimed(shop, plan, *activities_at(timed, latest_slots(timed, targets, begun).values()))
     require_valid(shop, late)
     return late
 
 
 def latest_slots(
-    timed: TimedPlan, targets: Mapping[str, Ticks], fixed: Sequence[Activity] = ()
+    timed: TimedPlan, targets: Mapping[str, Ticks], begun: Begun | None = None
 ) -> dict[int, Slot]:
     """The timed plan's `slots`, each as late as ends every job by its target, which it does now."""
     from jsppm.planning.postponing import Postponement
 
-    return Postponement(timed, targets, fixed).run()
+    return Postponement(timed, targets, begun).run()
 
 
 def _due_earlier(shop: Shop, margin: Number) -> Shop:

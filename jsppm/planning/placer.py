@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -9,12 +10,12 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any, Literal, NamedTuple
 
-from jsppm.model.machine import KINDS, Kind
+from jsppm.model.machine import KINDS, Kind, Machine
 from jsppm.model.open_time import Ticks
-from jsppm.model.plan import Activity
+from jsppm.model.plan import span
 from jsppm.model.resources import Tool
 from jsppm.planning.roster import Demand, Roster
-from jsppm.planning.timed_plan import Slot, TimedPlan
+from jsppm.planning.timed_plan import Begun, Slot, TimedPlan
 from jsppm.planning.workplaces import Workplaces
 from jsppm.solving import timing
 from jsppm.solving.arrays import Records
@@ -43,26 +44,33 @@ class _Needs(NamedTuple):
 class Placer:
     """Knows when people and tools are busy. Times are the timed plan's ticks, and must be whole.
 
-    Beside the plan's own slots it can book those of `past`, from before the shop's now.
+    `past` are the slots of the begun work, which can be booked like the plan's own.
     """
 
-    def __init__(self, timed: TimedPlan, past: Sequence[Slot] = ()) -> None:
+    def __init__(self, timed: TimedPlan, begun: Begun | None = None) -> None:
         self._timed, self._now = timed, timed.now
         self._places, self._stops = Workplaces(timed), cache(self._stops_of)
-        self._needs = {s.key: self._needs_of(s) for s in (*timed.slots().values(), *past)}
+        self._needs = {key: self._needs_of(s, timed.machine(s)) for key, s in timed.slots().items()}
+        self.past: list[Slot] = []
+        if begun:
+            timelines, machines = defaultdict(list), {m.name: m for m in begun.shop.machines}
+            for work in sorted(begun.work, key=span):
+                timelines[work.machine].append(work)
+            for slot in (slot for line in timed.lines_of(timelines) for slot in line):
+                self.past.append(slot)
+                self._needs[slot.key] = self._needs_of(slot, machines[slot.activity.machine])
         self._usual = {name: self._usual_needs(name) for name in timed.machines}
         self._rows, self._windows = map(_plain, self._places.records())
         self.forget()
 
-    def _needs_of(self, slot: Slot) -> _Needs:
-        shares: dict[tuple[_Part, int], Demand] = {}
+    def _needs_of(self, slot: Slot, machine: Machine) -> _Needs:
         # A service may be about to get another length, and so needs its worker even if it has none.
-        work = slot.activity
-        lasting = slot if slot.steps else slot._replace(turn=[replace(work, end=work.start + 1)])
-        for resource, share, _, _, kind, _ in self._timed.holds(lasting):
+        work, shares = slot.activity, dict[tuple[_Part, int], Demand]()
+        turn = [*slot.turn] if slot.steps else [replace(work, end=work.start + 1)]
+        for resource, share, _, _, kind, _ in self._timed.holding.of(machine, turn):
             key = "whole" if isinstance(resource, Tool) else kind, id(resource)
             shares[key] = Demand(resource, share + (shares[key].share if key in shares else 0))
-        needs = _Needs(self._places.number(self._timed.machine(slot), slot.activity), {})
+        needs = _Needs(self._places.number(machine, work), {})
         for (part, _), demand in shares.items():
             needs.demands.setdefault(part, []).append(demand)
         return needs
@@ -185,14 +193,6 @@ class Placer:
         return min(
             filter(None, (self._roster.first_full(d, start, end) for d in demands)), default=None
         )
-
-
-def fixed_slots(timed: TimedPlan, fixed: Sequence[Activity]) -> list[Slot]:
-    """Work from before the shop's now as slots, with the operations of a load in one."""
-    timelines: dict[str, list[Activity]] = {}
-    for work in sorted(fixed, key=lambda work: (work.start, work.end)):
-        timelines.setdefault(work.machine, []).append(work)
-    return [slot for line in timed.lines_of(timelines) for slot in line]
 
 
 def _span(part: _Part, times: Sequence[Any]) -> tuple[Ticks, Ticks]:

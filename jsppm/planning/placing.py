@@ -1,42 +1,42 @@
 """Fitting a plan around work from before now that still holds people or tools."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import count
 
 from jsppm.model.machine import Kind
 from jsppm.model.maintenance import Inspection, Level, Maintenance
 from jsppm.model.open_time import Ticks, shown
-from jsppm.model.plan import Activity, Plan, PlannedOperation, Service, retimed, score, span
+from jsppm.model.plan import Plan, PlannedOperation, Service, retimed, score, span
 from jsppm.model.resources import Person
 from jsppm.model.shop import Shop
 from jsppm.model.wear import needless_services
 from jsppm.planning.due_dates import Due, due_dates
-from jsppm.planning.placer import Placer, fixed_slots
-from jsppm.planning.timed_plan import Slot, TimedPlan
+from jsppm.planning.placer import Placer
+from jsppm.planning.timed_plan import Begun, Slot, TimedPlan
 
 _MOST_HOLDS = 12  # rounds of holding work back, since some longest waits cannot be kept
 _MOST_CHANGES = 1000  # of services, since a crew may be too slow ever to catch up with its dates
 
 
-def around(shop: Shop, plan: Plan, fixed: Sequence[Activity]) -> Plan:
+def around(shop: Shop, plan: Plan, begun: Begun) -> Plan:
     """The plan, put off where it needs someone or something that work from before now still holds.
 
     A running operation among that work goes on without a wait. Services and inspections that the
     delay makes due are added. Work is held back for its longest wait, if that misses less.
     """
-    found = _with_services(shop, plan, fixed, 0)
+    found = _with_services(shop, plan, begun, 0)
     if found.missed > plan.missed:
-        return min(found, _with_services(shop, plan, fixed, _MOST_HOLDS), key=score)
+        return min(found, _with_services(shop, plan, begun, _MOST_HOLDS), key=score)
     return found
 
 
-def _with_services(shop: Shop, plan: Plan, fixed: Sequence[Activity], holds: int) -> Plan:
+def _with_services(shop: Shop, plan: Plan, begun: Begun, holds: int) -> Plan:
     """Each change to the services can move the work again, and so call for another."""
     for _ in range(_MOST_CHANGES):
         timed = TimedPlan(shop, plan)
-        plan = retimed(shop, plan, *activities_at(timed, _put_off(timed, fixed, holds)))
+        plan = retimed(shop, plan, *activities_at(timed, _put_off(timed, begun, holds)))
         is_dated = any(machine.has_dated_services for machine in shop.machines)
         if not is_dated or (services := _mended_services(TimedPlan(shop, plan))) is None:
             break
@@ -44,10 +44,10 @@ def _with_services(shop: Shop, plan: Plan, fixed: Sequence[Activity], holds: int
     return plan
 
 
-def _put_off(timed: TimedPlan, fixed: Sequence[Activity], holds: int) -> Iterable[Slot]:
+def _put_off(timed: TimedPlan, begun: Begun, holds: int) -> Iterable[Slot]:
     """For the first `holds` rounds, no longest wait is passed by more than in the timed plan."""
-    slots, past, lengths = timed.slots(), fixed_slots(timed, fixed), _lengths(timed)
-    placer, into, ties = Placer(timed, past), defaultdict(list), defaultdict(list)
+    slots, placer, lengths = timed.slots(), Placer(timed, begun), _lengths(timed)
+    past, into, ties = placer.past, defaultdict(list), defaultdict(list)
     for link in timed.links():
         into[link.after].append(link)
         if link.longest is not None:

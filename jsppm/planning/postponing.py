@@ -1,16 +1,16 @@
 """Putting off all work of a plan as far as it goes, with every order of work kept."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from jsppm.model.open_time import Ticks, measured
-from jsppm.model.plan import Activity, Service
+from jsppm.model.plan import Service
 from jsppm.model.wear import uses
 from jsppm.planning.due_dates import due_dates
 from jsppm.planning.links import Link
-from jsppm.planning.placer import Placer, fixed_slots
-from jsppm.planning.timed_plan import Slot, TimedPlan
+from jsppm.planning.placer import Placer
+from jsppm.planning.timed_plan import Begun, Slot, TimedPlan
 
 
 class Postponement:
@@ -20,12 +20,11 @@ class Postponement:
     period of a service. The later slot moves first, in the hope that the earlier will follow.
     """
 
-    def __init__(
-        self, timed: TimedPlan, targets: Mapping[str, Ticks], fixed: Sequence[Activity]
-    ) -> None:
+    def __init__(self, timed: TimedPlan, targets: Mapping[str, Ticks], begun: Begun | None) -> None:
         self._timed, self._slots = timed, timed.slots()
-        past = fixed_slots(timed, fixed)
-        self._placer, going_on = Placer(timed, past), {s for slot in past for s in slot.steps}
+        self._placer = Placer(timed, begun)
+        past = self._placer.past
+        going_on = {step for slot in past for step in slot.steps}
         for slot in (*past, *(s for s in self._slots.values() if going_on.isdisjoint(s.steps))):
             self._placer.book(slot)
         self._links: defaultdict[int, list[Link]] = defaultdict(list)

@@ -31,6 +31,7 @@ from jsppm.planning.arguments import Moment, breakdowns, moment
 from jsppm.planning.begun_work import Past, renumbered
 from jsppm.planning.just_in_time import put_off
 from jsppm.planning.remaining_shop import asks_too_much, shop_after
+from jsppm.planning.timed_plan import Begun
 from jsppm.solving.solve import require_valid, right_shift
 
 
@@ -151,9 +152,9 @@ class SplitPlan:
             if (self.rest.members or self.rest.tools) and busy and check(self.shop, plan):
                 from jsppm.planning.placing import around
 
-                plan = self._whole(new := around(self.rest, new, busy))
+                plan = self._whole(new := around(self.rest, new, Begun(self.shop, busy)))
             if margin is not None:
-                plan = self._whole(put_off(self.rest, new, margin, busy))
+                plan = self._whole(put_off(self.rest, new, margin, Begun(self.shop, busy)))
         plan = self._with_bound(self._without_repeats(plan), new)
         require_valid(self.shop, plan)
         return plan

@@ -77,6 +77,13 @@ class Readiness(NamedTuple):
     unpinned: Ticks
 
 
+class Begun(NamedTuple):
+    """Work from before now that still holds people or tools, and the shop as it was planned in."""
+
+    shop: Shop
+    work: Sequence[Activity]
+
+
 class TimedPlan:
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self.shop, self.plan, self.scale = shop, plan, shop.resolution
@@ -275,10 +282,10 @@ class TimedPlan:
         """What a slot holds beside its machine, at the times of the plan."""
         if not (self.shop.members or self.shop.tools):
             return []
-        return [*self._holds.of(self.machine(slot), [*slot.turn])]
+        return [*self.holding.of(self.machine(slot), [*slot.turn])]
 
     @cached_property
-    def _holds(self) -> Holds:
+    def holding(self) -> Holds:
         return Holds(self.open_times)
 
     @cached_property
