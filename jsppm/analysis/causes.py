@@ -172,7 +172,7 @@ class Causes:
             self._machine_times[id(line)] = MachineTime(timed, line)
         time, name = self._machine_times[id(line)], machine.name
         turn = min(end, max(ready, slot.setup_start))
-        ahead = [s for s in time.slots_between(ready, turn, most_jobs) if s is not slot and s.steps]
+        ahead = [other for other in time.steps_between(ready, turn, most_jobs) if other != step]
         its_own = _OUTSIDE if machine.unlimited else _IN_ITS_TURN
         if mates := [other[0] for other in slot.steps if other != step]:
             ends = (line[n].end for n in reversed(range(place)) if line[n].steps)
@@ -184,9 +184,9 @@ class Causes:
         ]
         for reason, state, ticks in spent:
             if reason == "queue":
-                account.add(reason, ticks, name, [job for s in ahead for job, _ in s.steps])
+                account.add(reason, ticks, name, [job for job, _ in ahead])
             elif reason == "pin":
-                steps = (one for other in (*ahead, slot) for one in other.steps)
+                steps = *ahead, *slot.steps
                 pinned = (s[0] for s in steps if timed.tasks[s].operation.pinned_start is not None)
                 account.add(reason, ticks, name, [*pinned])
             elif reason == "load":

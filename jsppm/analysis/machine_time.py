@@ -2,12 +2,15 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import chain
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from jsppm.model.machine import Kind
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Service
 from jsppm.model.resources import Person, Tool
+from jsppm.planning.links import Step
 from jsppm.planning.timed_plan import Slot, TimedPlan
 
 Holdup = Literal[
@@ -44,6 +47,7 @@ class _Stretch(NamedTuple):
     kind: Kind
 
 
+_end = attrgetter("end")
 _PLAIN: dict[Doing, State] = {doing: State(doing) for doing in ("run", "setup", "closed")}
 
 
@@ -57,6 +61,7 @@ class MachineTime:
         self._timed, self._machine, self._line = timed, timed.machine(line[0]), line
         self._stops = [to for _, to in timed.stops(self._machine)]
         self._open = timed.open_times.within(timed.shop.hours_of(self._machine))
+        self._steps = [slot.steps for slot in line]
         self._edges: list[Ticks] = [timed.now]
         self._stretches: list[_Stretch] = []
         self._sums: list[dict[State, Ticks]] = [{}]
@@ -74,11 +79,11 @@ class MachineTime:
                 if spent := time - before.get(state, 0):
                     yield state, spent
 
-    def slots_between(self, start: Ticks, end: Ticks, most: int | None) -> list[Slot]:
+    def steps_between(self, start: Ticks, end: Ticks, most: int | None) -> list[Step]:
         """Those that have the machine and end in that time; of too many, the last."""
-        first = bisect_right(self._line, start, key=lambda slot: slot.end)
-        last = bisect_right(self._line, end, first, key=lambda slot: slot.end)
-        return self._line[max(first, last - (most or last)) : last]
+        first = bisect_right(self._line, start, key=_end)
+        last = bisect_right(self._line, end, first, key=_end)
+        return [*chain(*self._steps[max(first, last - (most or last)) : last])]
 
     def _until(self, time: Ticks) -> dict[State, Ticks]:
         index = bisect_right(self._edges, time) - 1
@@ -125,17 +130,18 @@ class MachineTime:
         if stops > bisect_right(self._stops, since):
             since = self._stops[stops - 1]
             yield _Stretch(min(start, since), State("downtime"), slot, kind)
-        coming = (self._line[n] for n in range(place, len(self._line)))
-        awaited = next((other for other in coming if other.steps), slot)
-        _, supplied, unpinned = (min(start, time) for time in timed.ready(awaited))
-        ready = max(since, min(start, timed.ready(slot).unpinned))
+        own = awaited = timed.ready(slot)
+        if kind == "service":  # which may have been put off until the work after it arrives
+            coming = (self._line[n] for n in range(place, len(self._line)) if self._steps[n])
+            awaited = timed.ready(next(coming, slot))
+        ready = max(since, min(start, own.unpinned))
         lacks = (self._lacking(slot, phase, ready, begin) for phase, begin, _ in phases)
         held = next(filter(None, lacks), None)
         if not (held and kind == "service"):
-            yield _Stretch(supplied, State("reserved"), slot, kind)
-            yield _Stretch(unpinned, State("pin"), slot, kind)
+            yield _Stretch(min(start, awaited.supplied), State("reserved"), slot, kind)
+            yield _Stretch(min(start, awaited.unpinned), State("pin"), slot, kind)
         if kind == "service":  # an inspection must not be too early
-            yield _Stretch(min(start, timed.ready(slot).unpinned), _busy(slot, kind), slot, kind)
+            yield _Stretch(min(start, own.unpinned), _busy(slot, kind), slot, kind)
         could_end = slot.end - (slot.start - ready)
         idle = State("held" if timed.held_until.get(slot.key, could_end) > could_end else "idle")
         yield held._replace(end=start) if held else _Stretch(start, idle, slot, kind)

@@ -93,6 +93,7 @@ class TimedPlan:
         self.running = {step: entry for step, (_, entry) in shop.running.items()}
         self.lines = self.lines_of(plan.timelines())
         self.steps = {step: slot for line in self.lines for slot in line for step in slot.steps}
+        self._hours: dict[tuple[int, Kind], OpenTime] = {}
         self.arrivals: dict[Step, Arrival] = {}
         self.last: dict[str, Step] = {}  # by job, the step that ends it
         self._follow_jobs()
@@ -145,7 +146,9 @@ class TimedPlan:
 
     def hours(self, slot: Slot, kind: Kind) -> OpenTime:
         """In which a phase of the slot may begin."""
-        return self.open_times.of(self.machine(slot), kind, slot.turn[0])
+        if (key := (id(slot.turn[0]), kind)) not in self._hours:
+            self._hours[key] = self.open_times.of(self.machine(slot), kind, slot.turn[0])
+        return self._hours[key]
 
     def pace(self, slot: Slot) -> OpenTime:
         """In which the processing of a slot goes on once it has begun."""
@@ -186,7 +189,8 @@ class TimedPlan:
         """Of all its operations. An inspection is ready when it is no longer too early for it."""
         if isinstance(slot.turn[0], Service):
             return Readiness(*[max(self.now, self._openings.get(slot.key, 0))] * 3)
-        return Readiness(*map(max, zip(*map(self.readiness, slot.steps), strict=True)))
+        first, *others = map(self.readiness, slot.steps)
+        return Readiness(*map(max, first, *others)) if others else first
 
     @cached_property
     def _openings(self) -> dict[int, int]:
