@@ -12,6 +12,7 @@ from typing import NamedTuple
 from jsppm.analysis.causes import Cause, Causes
 from jsppm.analysis.changes import Changes, changes
 from jsppm.analysis.clashes import Clash, Clashes
+from jsppm.analysis.critical_path import critical_path
 from jsppm.analysis.periods import Periods, periods
 from jsppm.analysis.routes import Routes
 from jsppm.analysis.services import ServiceFigures, services_of
@@ -294,7 +295,7 @@ class Figures:
 
     @cached_property
     def critical_path(self) -> list[Activity]:
-        return self._explainer.timed.critical_path()
+        return critical_path(self._explainer.timed)
 
     def causes(self, job: Job) -> tuple[Cause, ...]:
         """Where a job's time goes. A terminal asks for ten of a large shop's jobs, not for all."""

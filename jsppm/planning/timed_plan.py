@@ -310,39 +310,6 @@ class TimedPlan:
                 if index and not self.hours(slot, kind).between(ends[index - 1][0], start):
                     yield hold.resource, ends[index - 1][1]
 
-    def critical_path(self, job: str | None = None) -> list[Activity]:
-        """The chain of activities that holds up a job's end; by default, that of the whole plan."""
-        last = self.steps[self.last[job or max(self.last, key=self.end)]]
-        return [work for slot in [*self._chain(last)][::-1] for work in slot.turn]
-
-    def _chain(self, slot: Slot | None) -> Iterator[Slot]:
-        previous = {slot.key: before for line in self.lines for before, slot in pairwise(line)}
-        seen = set()  # activities of length 0 may all be at one instant
-        while slot is not None and slot.key not in seen:
-            seen.add(slot.key)
-            yield slot
-            slot = self._held_up_by(slot, previous.get(slot.key))
-
-    def _held_up_by(self, slot: Slot, previous: Slot | None) -> Slot | None:
-        phases, ready = slot.phases(), self.ready(slot).unpinned
-        deciding = (self.arrivals[s].after for s in slot.steps if self.arrivals[s].time == ready)
-        source = next((self.steps[step] for step in deciding if step), None)
-        kind, begin, _ = phases[0]
-        needs_job, needed_at, _ = phases[-1 if self.plan.setups == "separable" else 0]
-        is_prompt = self.hours(slot, needs_job).between(ready, needed_at) <= 0
-        # A step with a longest wait may have been timed to suit this one, rather than the reverse.
-        if is_prompt and (source.key not in self.held_until if source else not previous):
-            return source
-        if previous and not self.hours(slot, kind).between(previous.end, begin):
-            return previous
-        for kind, start, _ in phases:
-            for _, holder in self.handed_over(slot, kind, start):
-                return holder
-        free = max(ready, previous.end if previous else 0)
-        if is_prompt or any(free < to <= begin for _, to in self.stops(self.machine(slot))):
-            return previous if previous and previous.end == free else source
-        return None
-
 
 def difference(later: Number, earlier: Number) -> Number:
     """Exact for whole minutes too."""

@@ -6,6 +6,7 @@ from shops import SETUPS, mixed_shop, solve
 import jsppm
 from jsppm import Crew, Job, Machine, Maintenance, Operation, PlannedOperation, Service, Shop
 from jsppm.analysis.causes import Causes, main_cause
+from jsppm.analysis.critical_path import critical_path
 from jsppm.model.plan import assemble, completions
 from jsppm.planning.timed_plan import TimedPlan
 
@@ -69,7 +70,7 @@ def test_each_hour_has_its_cause():
 
 
 def test_the_critical_path_runs_through_a_crew_a_service_and_downtime():
-    path = [getattr(work, "job", "service") for work in TimedPlan(SHOP, PLAN).critical_path()]
+    path = [getattr(work, "job", "service") for work in critical_path(TimedPlan(SHOP, PLAN))]
     assert path == ["Lid", "Rail", "service", "Frame", "Frame"]
 
 
