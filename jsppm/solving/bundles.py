@@ -2,13 +2,18 @@
 
 Numba would copy all their words, some hundred, at each call, and spell out their types in each
 function's name. That slows the calls a little, and the compiler very much.
+
+A field `x` may be None. In a function that takes the bundle as an argument, `bundle.has_x` is then
+a constant, and the branches that it rules out are never compiled.
 """
 
 import zlib
 from typing import Any, TypeVar
 
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, ir
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.ir_utils import build_definitions
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -81,3 +86,27 @@ def _from_python(kind: _Bundle, value: Any, call: Any) -> Any:
     contents = call.unbox(kind.contents, value)
     pointer = cgutils.alloca_once_value(call.builder, contents.value)
     return NativeValue(pointer, is_error=contents.is_error, cleanup=contents.cleanup)
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class SettleOptionalParts(FunctionPass):  # type: ignore[misc]
+    """Replaces each `has_x` by its value. Numba's own next passes drop the dead branches."""
+
+    _name = "jsppm_settle_optional_parts"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        code = state.func_ir
+        arguments = zip(code.arg_names, state.args, strict=True)
+        bundles = {name: kind.contents for name, kind in arguments if isinstance(kind, _Bundle)}
+        for line in (x for block in code.blocks.values() for x in block.find_insts(ir.Assign)):
+            read = line.value
+            is_asked = getattr(read, "op", None) == "getattr" and read.attr.startswith("has_")
+            if is_asked and read.value.name in bundles:
+                contents = bundles[read.value.name]
+                part = contents.types[contents.fields.index(read.attr.removeprefix("has_"))]
+                line.value = ir.Const(part != types.none, read.loc)
+        code._definitions = build_definitions(code.blocks)
+        return True

@@ -11,7 +11,10 @@ from typing import Any
 
 from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, DefaultPassBuilder
+from numba.core.untyped_passes import IRProcessing
+
+from jsppm.solving.bundles import SettleOptionalParts
 
 
 class _Piece(JITCodeLibrary):  # type: ignore[misc]
@@ -66,6 +69,12 @@ def _into(kind: type) -> type:
             self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
             return super().compile_extra(function)
+
+        def define_pipelines(self) -> Any:
+            passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
+            passes.add_pass_after(SettleOptionalParts, IRProcessing)
+            passes.finalize()
+            return [passes]
 
     return Pipeline
 
