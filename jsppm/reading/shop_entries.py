@@ -105,7 +105,7 @@ class CrewEntry(Strict):
 
 class PersonEntry(Strict):
     name: str
-    crews: list[str] = []
+    crews: list[str]
     breaks: list[tuple[TimeOrDate, TimeOrDate]] = []
     shifts: list[ShiftEntry] = []
     holidays: list[str] = []
