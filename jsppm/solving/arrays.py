@@ -108,6 +108,12 @@ class Problem(NamedTuple):
     tardiness: bool  # it counts, first or after the late jobs
     now: int
     none: int
+    owners: Integers  # by machine, its place in the shop. Outside work has one for each operation
+    further: Any = None  # the arrays of `jsppm.solving.further`, if the shop needs them
+
+    @property
+    def has_further(self) -> bool:
+        return self.further is not None
 
 
 class Solution(NamedTuple):
@@ -120,11 +126,13 @@ class Solution(NamedTuple):
     order: Integers
     option: Integers  # by operation
     service: NDArray[np.bool_]  # by operation: whether a service lies directly before it
+    choices: Records = None  # by operation, a `CHOICE` if the problem has further rules
 
 
 class Score(NamedTuple):
     """What solvers minimise, in order, with the makespan from `now`. Parts not asked for are 0."""
 
+    missed: int
     services: int
     late_jobs: int
     tardiness: int
@@ -174,6 +182,8 @@ def processing_order(order: Integers) -> Integers:
 
 def split_operations(problem: Problem) -> Integers:
     """By operation, whether a crew may be wanted for its service or setup."""
+    if problem.has_further:
+        return problem.further.terms.split
     machines = problem.machines
     prepared = (machines.setup_crew != NO_CREW) | (machines.service_crew != NO_CREW)
     return np.bincount(problem.options.op, prepared[problem.options.machine]) > 0
@@ -181,3 +191,8 @@ def split_operations(problem: Problem) -> Integers:
 
 def has_downtime(problem: Problem) -> bool:
     return bool((problem.machines.first_stop < problem.machines.end_stop).any())
+
+
+def has_services(problem: Problem) -> bool:
+    is_dated = problem.has_further and (problem.further.stations.period < NEVER).any()
+    return bool(is_dated or (problem.machines.interval < NEVER).any())

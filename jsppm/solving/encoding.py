@@ -1,19 +1,18 @@
 """From a shop to its arrays."""
 
-from collections import Counter
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from jsppm.model.errors import InputError
 from jsppm.model.limits import MAX_CHANGEOVER_CELLS, MAX_TICKS
-from jsppm.model.machine import KINDS, Machine
+from jsppm.model.machine import KINDS, Kind, Machine
 from jsppm.model.plan import Setups
 from jsppm.model.precedence import queue_order, releases
 from jsppm.model.shop import Objective, Shop
 from jsppm.solving.arrays import (
     AT_START,
-    CREW,
     INDEX,
     JOB,
     LEVEL,
@@ -31,6 +30,8 @@ from jsppm.solving.arrays import (
     records,
     to_records,
 )
+from jsppm.solving.further.encoding import FurtherEncoding, further_rules
+from jsppm.solving.resources import Resources
 from jsppm.solving.windows import ALWAYS, Windows
 
 _Families = dict[str | None, int]
@@ -45,26 +46,34 @@ def encode(
     families = [_number_families(machine) for machine in shop.machines]
     fleet, options = _Fleet(shop), _options(shop, families, merged=setups == "merged")
     machines = to_records([*map(fleet.add, shop.machines, families)], MACHINE)
+    # Each operation that may go outside gets a copy of that machine to itself.
+    outside = np.flatnonzero(np.array([m.unlimited for m in shop.machines])[options.machine])
+    owners = np.concatenate([np.arange(len(machines)), options.machine[outside]]).astype(INDEX)
+    options.machine[outside] = len(machines) + np.arange(len(outside))
     steps, links, jobs = _steps(shop, options)
     problem = Problem(
         steps,
         links,
         options,
         jobs,
-        machines,
+        machines[owners],
         fleet.windows.records(),
         _changeovers(shop, families, machines),
         to_records(fleet.levels, LEVEL),
-        fleet.crews,
-        _prefix(shop, steps, options),
+        fleet.resources.rows,
+        _prefix(shop, steps, owners[options.machine]),
         attached=setups != "separable",
         merged=setups == "merged",
-        fewest_services=fewest_services and bool((machines.interval < NEVER).any()),
+        fewest_services=fewest_services and any(machine.maintenance for machine in shop.machines),
         late_jobs=objective == "late-jobs",
         tardiness=objective != "makespan",
         now=fleet.now,
         none=len(steps),
+        owners=owners,
     )
+    if further_rules(shop):
+        further = FurtherEncoding(shop, problem, fleet.resources, fleet.windows).arrays()
+        problem = problem._replace(further=further, windows=fleet.windows.records())
     _require_no_overflow(problem)
     return problem
 
@@ -86,23 +95,24 @@ def _options(shop: Shop, families: list[_Families], merged: bool) -> Records:
     ticks = shop.resolution.ticks
     numbers = {machine.name: number for number, machine in enumerate(shop.machines)}
     queued = {key: machine for machine in shop.machines for key in machine.first}
-    rows = []
+    rows, running = [], shop.running
     for op, (job, step, operation, _) in enumerate(shop.tasks):
         holder, family = queued and queued.get((job.name, step)), job.family_of(operation)
-        for option in operation.options:
+        for option in operation.allowed_options:
             if holder and holder.name != option.machine:
                 continue
             machine = numbers[option.machine]
             place = machine, families[machine].get(family, UNLISTED_FAMILY), op
-            if holder and holder.running and holder.first[0] == (job.name, step):
+            if holder and (job.name, step) in running:
                 age = ticks(holder.maintenance.age) if holder.maintenance else 0
-                left = ticks(holder.under_way[0].left)
+                left = ticks(running[job.name, step][1].left)
                 # No changeover follows this family, and a setup that has begun needs none.
                 leaves = place[1] if holder.setup_left is None else AT_START
                 rows.append((left, 0, age + left, machine, leaves, op, True))
             else:
                 begun = holder.setup_left_of(job.name, step) if holder else None
                 processing = ticks(option.processing)
+                processing *= shop.machines[machine].rounds(operation.size)
                 setup = ticks(option.setup if begun is None else begun)
                 rows.append((processing, setup, processing + setup * merged, *place, False))
     return to_records(rows, OPTION)
@@ -144,13 +154,13 @@ def _steps(shop: Shop, options: Records) -> tuple[Records, Integers, Records]:
     return steps, links, to_records(rows, JOB)
 
 
-def _prefix(shop: Shop, steps: Records, options: Records) -> Integers:
-    """Also marks the steps that are queued."""
+def _prefix(shop: Shop, steps: Records, owners: Integers) -> Integers:
+    """Also marks the steps that are queued. `owners` are the shop's machines, by option."""
     if not (queued := [key for machine in shop.machines for key in machine.first]):
         return np.zeros(0, INDEX)
     numbers = task_numbers(shop)
     steps.queued[[numbers[key] for key in queued]] = True
-    firsts, machines = steps.first_option.tolist(), options.machine.tolist()
+    firsts, machines = steps.first_option.tolist(), owners.tolist()
     names = {machine.name: number for number, machine in enumerate(shop.machines)}
     way = queue_order(shop.tasks, shop.machines)
     return np.array([machines.index(names[name], firsts[op]) for op, name in way], INDEX)
@@ -164,18 +174,13 @@ class _Fleet:
         self.now, self._cells = self._ticks(shop.now), 0
         self.windows = Windows(shop)
         self.levels: list[tuple[int, int]] = []
-        served = Counter(name for m in shop.machines for name in set(map(m.crew_for, KINDS)))
-        scarce = [crew for crew in shop.crews if crew.size < served[crew.name]]
-        self._crews: dict[str | None, int] = {crew.name: n for n, crew in enumerate(scarce)}
-        self.crews = records(len(scarce), CREW)
-        self.crews.people = sizes = np.array([crew.size for crew in scarce], TIME)
-        self.crews.first = np.cumsum(sizes) - sizes
+        self.resources = Resources(shop)
 
     def add(self, machine: Machine, families: _Families) -> tuple[object, ...]:
         shop, ticks, rule = self._shop, self._ticks, machine.maintenance
-        hours = [ALWAYS] * 3
-        if shop.crews or machine.breaks or shop.calendar:
-            hours = [self.windows.hours(shop.hours(machine, kind)) for kind in KINDS]
+        hours, crews = [ALWAYS] * 3, [NO_CREW] * 3
+        if shop.members or machine.breaks or shop.calendar:
+            hours, crews = map(list, zip(*(self._manned(machine, k) for k in KINDS), strict=True))
         wear, first_level = (NEVER, 0, 0), len(self.levels)
         if rule:
             age = 0 if machine.running else ticks(rule.age)
@@ -191,9 +196,18 @@ class _Fleet:
             )
         return (
             *(*wear, matrix, side, *self.windows.stops(machine), first_level, len(self.levels)),
-            *(self._crews.get(machine.crew_for(kind), NO_CREW) for kind in KINDS),
+            *crews,
             *(machine.unattended, hours[1:] != [ALWAYS] * 2, rule.count if rule else 0, *hours),
         )
+
+    def _manned(self, machine: Machine, kind: Kind) -> tuple[Any, Any]:
+        """The hours and the crew of such work. Where they vary, only what always holds."""
+        if not self.resources.is_usual(machine, kind):
+            own = self.windows.hours(self._shop.hours_of(machine))
+            return ALWAYS if kind == "service" else own, NO_CREW
+        crew = self._shop.crew(machine, kind)
+        number = self.resources.number(crew) if self.resources.units(crew) == 1 else NO_CREW
+        return self.windows.hours(self._shop.hours(machine, kind)), number
 
 
 def _changeovers(shop: Shop, families: list[_Families], machines: Records) -> Integers:
@@ -216,7 +230,9 @@ def _require_no_overflow(problem: Problem) -> None:
         + float(problem.changeovers.max(initial=0))
         + float(problem.levels.duration.max(initial=0))
     )
-    hours = np.stack([machines[f"{kind}_hours"] for kind in KINDS])
+    hours = np.stack([machines[f"{kind}_hours"] for kind in KINDS]).ravel()
+    if problem.has_further:
+        hours = problem.further.posts.hours
     week, worked = hours["week"], np.maximum(1, hours["open_per_week"])
     # At worst each of the three waits a week, and then goes at the pace of the shortest hours.
     work = work * (week / worked).max(initial=1) + 3.0 * week.max()
@@ -226,10 +242,17 @@ def _require_no_overflow(problem: Problem) -> None:
         + float(problem.steps.release.max())
         + float(problem.windows.end.max(initial=0))
     )
+    missed = 0.0
+    if problem.has_further:
+        further = problem.further
+        horizon += float(further.terms.not_before.max())
+        times = np.concatenate([further.limits, further.deadlines[further.deadlines < NEVER]])
+        firm = len(times) + len(problem.links) * bool((further.terms.max_wait < NEVER).any())
+        missed = firm * (horizon - float(times.min(initial=0)))
     if problem.tardiness:
         lateness = horizon - min(0, float(jobs.due.min()))
         horizon = max(horizon, lateness * jobs.weight[jobs.due < NEVER].sum(dtype=float))
-    if horizon > MAX_TICKS:
+    if max(horizon, missed) > MAX_TICKS:
         raise InputError(
             "the shop's times and weights add up to more than can be counted exactly. "
             "Use a larger unit or fewer decimals."

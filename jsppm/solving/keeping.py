@@ -9,7 +9,7 @@ from jsppm.model.matching import partners
 from jsppm.model.plan import Plan, span
 from jsppm.model.shop import Shop
 from jsppm.solving.arrays import NEVER, Problem, Records, Score, Solution, least, records
-from jsppm.solving.ordering import as_planned, by_time
+from jsppm.solving.ordering import as_planned, by_time, with_choices
 
 HOME = np.dtype([("machine", np.int32), ("rank", np.int32)])  # -1 for an operation that is new
 
@@ -32,6 +32,9 @@ def anchor_of(shop: Shop, problem: Problem, plan: Plan, price: float | None) -> 
     for op, task in enumerate(shop.tasks):
         if was := before.get((task.job.name, task.step)):
             homes[op] = numbers.get(was.machine, -1), ranks[was.job, was.step]
+    options = problem.options  # outside, an operation's home is its own copy of the machine
+    is_home = problem.owners[options.machine] == homes.machine[options.op]
+    homes.machine[options.op[is_home]] = options.machine[is_home]
     eager = _with_new_work_first(shop, problem, plan)
     return Anchor(homes, _usual_price(problem) if price is None else price, eager)
 
@@ -43,7 +46,7 @@ def _with_new_work_first(shop: Shop, problem: Problem, plan: Plan) -> Solution:
     for op in np.flatnonzero(np.isinf(times[:, 0])).tolist():
         before = problem.links[steps.first_before[op] : steps.end_before[op]]
         times[op] = (times[before, 2] + lengths[before]).max(initial=steps.release[op])
-    return by_time(problem, times, option, service)
+    return with_choices(shop, problem, plan, by_time(problem, times, option, service))
 
 
 def with_moves(problem: Problem, score: Score, price: float, moved: int) -> Score:

@@ -12,6 +12,7 @@ from jsppm.model.plan import Plan, Service
 from jsppm.model.shop import Shop
 from jsppm.solving.arrays import INDEX, Integers, Problem, Solution, arcs, least, split_operations
 from jsppm.solving.encoding import task_numbers
+from jsppm.solving.further.decoding import PlannedChoices
 
 Floats = NDArray[np.float64]
 
@@ -21,7 +22,14 @@ def solution_of(shop: Shop, problem: Problem, plan: Plan) -> Solution:
 
     Operations that the plan lacks go last, and those that the shop lacks are passed over.
     """
-    return by_time(problem, *as_planned(shop, problem, plan))
+    return with_choices(shop, problem, plan, by_time(problem, *as_planned(shop, problem, plan)))
+
+
+def with_choices(shop: Shop, problem: Problem, plan: Plan, solution: Solution) -> Solution:
+    """The solution with the people, loads, holds and inspections of a plan, if there are any."""
+    if not problem.has_further:
+        return solution
+    return solution._replace(choices=PlannedChoices(shop, problem, plan, solution.option).choices)
 
 
 def as_planned(
@@ -30,23 +38,28 @@ def as_planned(
     """The arguments of `by_time`. The times are in ticks, and infinite where the plan has none."""
     numbers, options = task_numbers(shop), problem.options
     ops = {(was.job, was.step): numbers.get(key) for key, was in partners(plan, shop).items()}
-    names = [shop.machines[machine].name for machine in options.machine.tolist()]
+    names = [shop.machines[machine].name for machine in problem.owners[options.machine].tolist()]
     choices = {pair: n for n, pair in enumerate(zip(options.op.tolist(), names, strict=True))}
     option, service = quickest_options(problem), np.zeros(problem.none, bool)
     times, machine_prev = np.full((problem.none, 3), np.inf), dict[int, int]()
     for name, timeline in plan.timelines().items():
-        served, line = None, []
+        served, is_served, line = None, False, []
         for work in timeline:
             if isinstance(work, Service):
-                served = work.start
+                served = work.start if served is None else served
+                is_served |= work.inspection is None
             elif (op := ops.get((work.job, work.step))) is not None:
-                option[op], service[op] = choices.get((op, name), option[op]), served is not None
+                option[op], service[op] = choices.get((op, name), option[op]), is_served
                 times[op] = (
                     work.setup_start if served is None else served,
                     work.setup_start,
                     work.start,
                 )
-                served = None
+                if problem.has_further and work.start == work.end:  # before all that then begins
+                    times[op] = np.minimum(
+                        times[op], float(work.start) - 0.5 / shop.resolution.parts
+                    )
+                served, is_served = None, False
                 line.append(op)
         machine_prev.update(zip(line[1:], line, strict=False))
     return times * shop.resolution.parts - problem.now, option, service, machine_prev

@@ -4,16 +4,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from jsppm.model.errors import warn
+from jsppm.checking.check import check
+from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.matching import moved_operations
 from jsppm.model.memory import Totals
 from jsppm.model.plan import Phase, Plan, remembering, with_bound
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
+from jsppm.model.wear import needless_services
 from jsppm.solving.arrays import NEVER, Problem, Solution
 from jsppm.solving.bounds import lower_bound
 from jsppm.solving.budget import Budget
+from jsppm.solving.further.encoding import further_rules
 from jsppm.solving.keeping import Anchor, with_moves
 from jsppm.solving.proving import MEDIUM, SMALL, call_exact, difficulty, disown_false_bound
 from jsppm.solving.scoreboard import Listener, Scoreboard
@@ -46,6 +49,10 @@ def run(
         lower_bound(problem, settings.seconds), translation.value, budget, listener
     )
     method = settings.method
+    if method == "paper" and problem.has_further:
+        raise InputError(
+            f"the paper's method cannot plan {listed(further_rules(shop))}. Use another method."
+        )
     engine: EngineName = "paper" if method == "paper" else engine_for(problem, bool(keep))
     prover = translation.bind(exact) if exact and method in ("exact", "hybrid") else None
     if (
@@ -74,12 +81,20 @@ def run(
         hint = translation.plan(first) if first else None
         plan = call_exact(prover, translation, scoreboard, hint, 1.0)
     else:
-        plan = translation.plan(
-            _joint(translation, settings, scoreboard, first, anchor, relaxed, prover)
-        )
+        plan = _joint(translation, settings, scoreboard, first, anchor, relaxed, prover)
+    given = _as_it_stands(shop, translation, start) if start and problem.has_further else []
     if keep and anchor and first:
-        plan = _cheaper(translation, keep, anchor, translation.plan(first), plan)
+        unmoved = min([translation.plan(first), *given], key=translation.score)
+        plan = _cheaper(translation, keep, anchor, unmoved, plan)
+    else:
+        plan = min([plan, *given], key=translation.score)
     return _concluded(plan, translation, scoreboard)
+
+
+def _as_it_stands(shop: Shop, translation: Translation, plan: Plan) -> list[Plan]:
+    """The plan, if it is still a good one. Under further rules its solution may say less."""
+    same = translation.assembled(plan.operations, plan.maintenance)
+    return [] if check(shop, same) or needless_services(shop, same) else [same]
 
 
 def _is_proving_quicker_than_compiling(
@@ -115,14 +130,14 @@ def _joint(
     anchor: Anchor | None,
     relaxed: Problem | None,
     exact: Callable[..., Plan] | None,
-) -> Solution:
+) -> Plan:
     """The search. With an exact solver, it pauses once for CP-SAT where a proof is likely."""
     from jsppm.solving.search.joint import Search
 
     search = Search(translation.problem, scoreboard, settings.threads, settings.seed, anchor, first)
     if relaxed and not search.is_done():
         search.learn_from(relaxed, settings.seed)
-    hardness = difficulty(translation.problem)
+    hardness, plans = difficulty(translation.problem), []
     if exact and not anchor and (hardness <= MEDIUM or (search.is_tabu and hardness < NEVER)):
         pause = 0.3 + 0.7 * search.spent
         search.run(until=lambda: search.spent > pause or search.has_stalled(10))
@@ -133,10 +148,11 @@ def _joint(
                 exact, translation, scoreboard, translation.plan(search.best.solution), share
             )
             search.adopt(translation.solution(plan))
-            disown_false_bound(scoreboard, search.best.score)
-            search.goal = translation.score(plan) if scoreboard.proven else scoreboard.bound
+            plans.append(replace(plan, method=settings.method))
+            disown_false_bound(scoreboard, min(search.best.score, translation.score(plan)))
+            search.goal = search.best.score if scoreboard.proven else scoreboard.bound
     search.run(until=lambda: search.has_stalled(2000))
-    return search.finish()
+    return min([translation.plan(search.finish()), *plans], key=translation.score)
 
 
 def _cheaper(
@@ -161,7 +177,7 @@ def _concluded(plan: Plan, translation: Translation, scoreboard: Scoreboard) -> 
             f"The plan has {score.services} services. That is not proven to be the fewest; "
             f"no plan has fewer than {scoreboard.bound.services}."
         )
-    plan = with_bound(plan, scoreboard.value(scoreboard.bound))
+    plan = with_bound(plan, scoreboard.value(scoreboard.bound), scoreboard.least_missed)
     phase: Phase = "proven" if scoreboard.proven or score == scoreboard.bound else "searching"
     scoreboard.tell(phase, plan.value, plan.lower_bound)
     return replace(plan, seconds=round(scoreboard.budget.elapsed, 3))

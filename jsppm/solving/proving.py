@@ -20,7 +20,14 @@ def difficulty(problem: Problem) -> float:
     if (np.bincount(problem.options.machine) ** 2).sum() > 100_000 or len(problem.options) > 5000:
         return np.inf
     wears, pauses = (machines.interval < NEVER).any(), machines.pauses.any()
-    rules = wears, machines.families.any(), problem.tardiness, pauses, len(problem.crews)
+    rules = (
+        wears,
+        machines.families.any(),
+        problem.tardiness,
+        pauses,
+        len(problem.crews),
+        problem.has_further,
+    )
     return problem.none * 1.7 ** sum(map(bool, rules))
 
 
@@ -34,7 +41,8 @@ def call_exact(
     """Give CP-SAT a share of what is left, and take over the bound that it proves."""
     budget, bound = scoreboard.budget, scoreboard.value(scoreboard.bound)
     values: set[Number | None] = set()
-    has_one_part = not (translation.problem.tardiness or translation.problem.fewest_services)
+    problem = translation.problem
+    has_one_part = not (problem.tardiness or problem.fewest_services or problem.has_further)
 
     def relay(state: Progress) -> None:
         scoreboard.proven |= state.phase == "proven"
@@ -55,6 +63,7 @@ def call_exact(
         should_stop=should_stop,
     )
     scoreboard.bound = translation.with_value(scoreboard.bound, max(bound, plan.lower_bound))
+    scoreboard.least_missed = plan.missed if plan.status == "optimal" else 0
     return plan
 
 

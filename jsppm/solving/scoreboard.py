@@ -21,6 +21,7 @@ class Scoreboard:
         listener: Listener | None,
     ) -> None:
         self.bound = self.own_bound = bound  # the first may be raised by an exact solver
+        self.least_missed: Number = 0  # of firm times, as far as that is proven
         self.proven = False  # in every part of the score, where the bound says only so much
         self.value, self.budget, self._listener = value, budget, listener
         self._reported = -_REPORT_EVERY

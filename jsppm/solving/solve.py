@@ -1,6 +1,7 @@
 """The one way from a shop to a checked plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from jsppm.checking.check import check, require_related
 from jsppm.model.errors import InputError, listed, warn
@@ -60,7 +61,8 @@ def solve(
 
     budget = Budget(settings.seconds, settings.iterations, should_stop)
     with budget.ending_on_ctrl_c():
-        plan = pipelines.run(shop, settings, budget, progress, exact, start_from, kept, price)
+        with _naming_inspections(shop):
+            plan = pipelines.run(shop, settings, budget, progress, exact, start_from, kept, price)
         require_valid(shop, plan)
     if budget.interrupted:
         raise Interrupted(plan)
@@ -78,9 +80,27 @@ def right_shift(
     settings.require_fit(shop)
     translation = Translation(shop, settings)
     bound = translation.value(lower_bound(translation.problem, 0.001))
-    shifted = with_bound(translation.shifted_right(plan), bound)
+    with _naming_inspections(shop):
+        shifted = with_bound(translation.shifted_right(plan), bound)
     require_valid(shop, shifted)
     return shifted
+
+
+@contextmanager
+def _naming_inspections(shop: Shop) -> Iterator[None]:
+    """Inspections can leave a machine no time to work, though each is shorter than its `every`."""
+    from jsppm.solving.schedule.layout import FallingBehind
+
+    try:
+        yield
+    except FallingBehind as stuck:
+        (job, step, *_), machine = shop.tasks[stuck.op], shop.machines[stuck.machine]
+        names = listed([repr(one.name) for one in machine.inspections if one.every])
+        raise InputError(
+            f"machine {machine.name!r}: the inspections {names} fall due again before job "
+            f"{job.name!r}, step {step} can be set up and started. Give them a longer every or "
+            "early, or their crew more hours."
+        ) from None
 
 
 def require_valid(shop: Shop, plan: Plan) -> None:
@@ -95,7 +115,7 @@ def _warn_of_long_operations(shop: Shop, setups: Setups) -> None:
     long = [
         f"{job.name} step {step} on {option.machine}"
         for job, step, operation, _ in (shop.tasks if intervals else ())
-        for option in operation.options
+        for option in operation.allowed_options
         if option.machine in intervals
         and option.processing + option.setup * (setups == "merged") > intervals[option.machine]
     ]

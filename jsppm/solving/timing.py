@@ -120,6 +120,25 @@ def latest_work(windows: Records, hours: Record, earliest: int, end: int, length
     return work_off(windows, hours, earliest, length)[0]
 
 
+@inner
+def work_back(windows: Records, hours: Record, end: int, length: int) -> int:
+    """The last time from which there is so much open time until `end`. It may be in the past."""
+    while hours.first != hours.end and length > 0:
+        low, shift = hours.first, 0
+        if hours.week and end > windows[hours.repeating].start:
+            low = hours.repeating
+            shift = (end - 1 - windows[low].start) // hours.week * hours.week
+        pause = _first_ending_after(windows, low, hours.end, end - shift)
+        if pause < hours.end and windows[pause].start + shift < end:
+            end = windows[pause].start + shift
+        elif pause == low or end - shift - windows[pause - 1].end >= length:
+            break
+        else:
+            length -= end - shift - windows[pause - 1].end
+            end = windows[pause - 1].start + shift
+    return end - length
+
+
 @inline
 def stop_between(windows: Records, machine: Record, start: int, end: int) -> int:
     """The end of the machine's first downtime that work from `start` to `end` would meet."""

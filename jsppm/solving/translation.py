@@ -1,10 +1,10 @@
 """The shop goes no further than this: solvers see its problem, and hand back solutions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from jsppm.model.matching import partners
-from jsppm.model.plan import Plan, assemble
+from jsppm.model.plan import Plan, PlannedOperation, Service, assemble
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -37,7 +37,8 @@ class Translation:
     def score(self, plan: Plan) -> Score:
         shop, problem = self._shop, self.problem
         return Score(
-            len(plan.maintenance) * problem.fewest_services,
+            shop.resolution.ticks(plan.missed),
+            sum(work.inspection is None for work in plan.maintenance) * problem.fewest_services,
             shop.weight_resolution.ticks(plan.late_jobs or 0),
             shop.scale_of("tardiness").ticks(plan.tardiness) * problem.tardiness,
             shop.resolution.ticks(plan.makespan) - problem.now,
@@ -52,10 +53,16 @@ class Translation:
 
     def plan(self, solution: Solution) -> Plan:
         """Without a bound as yet."""
+        return self.assembled(*timetable(self._shop, self.problem, solution))
+
+    def assembled(
+        self, operations: Sequence[PlannedOperation], services: Sequence[Service]
+    ) -> Plan:
         settings = self._settings
         return assemble(
             self._shop,
-            *timetable(self._shop, self.problem, solution),
+            operations,
+            services,
             method=settings.method,
             setups=settings.setups,
             objective=settings.objective,

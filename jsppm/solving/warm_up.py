@@ -11,9 +11,12 @@ import numpy as np
 from jsppm.model.gc_pause import gc_paused
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import Machine
+from jsppm.model.maintenance import Maintenance
 from jsppm.model.shop import Shop
-from jsppm.solving.arrays import INDEX, NEVER, Problem, Solution
+from jsppm.solving.arrays import INDEX, Problem, Solution, has_services
 from jsppm.solving.encoding import encode
+from jsppm.solving.further.finishing import finish_further
+from jsppm.solving.further.upkeep import unpin_needless_services
 from jsppm.solving.kernels import cache_folder, is_cached
 from jsppm.solving.schedule.finishing import delay_setups, pin_needed_services
 from jsppm.solving.schedule.layout import load
@@ -26,6 +29,7 @@ _LARGEST_KERNELS = {
     "makespan tabu": ("search.tabu.steps", "advance"),
     "tardiness tabu": ("search.tabu.due_steps", "advance_due"),
     "annealing": ("search.annealing.steps", "anneal"),
+    "further annealing": ("search.annealing.steps", "anneal_further"),
 }
 _ONLY_WAY = Solution(np.zeros(1, INDEX), np.zeros(1, INDEX), np.zeros(1, bool))
 
@@ -45,12 +49,16 @@ def warm_up(
         with ExitStack() as others:
             for engine in new if cores > 1 else ():
                 others.enter_context(_meanwhile(engine))
-            toy = _toy()
+            toy = _toy(problem.has_further)
             load(toy, timed := new_timed_solution(toy), _ONLY_WAY)
-            if (problem.machines.interval < NEVER).any():
-                pin_needed_services(toy, timed)
-            if problem.machines.pauses.any() or len(problem.crews):
-                delay_setups(toy, timed)
+            if problem.has_further:
+                finish_further(toy, timed)
+                unpin_needless_services(toy, timed)
+            else:
+                if has_services(problem):
+                    pin_needed_services(toy, timed)
+                if problem.machines.pauses.any() or len(problem.crews):
+                    delay_setups(toy, timed)
             if set(engines) - {"paper"}:
                 from jsppm.solving.search.dispatch import dispatch
 
@@ -63,7 +71,7 @@ def warm_up(
 
 
 def exercise(engine: EngineName) -> None:
-    toy = _toy()._replace(tardiness=engine == "tardiness tabu")
+    toy = _toy(engine == "further annealing")._replace(tardiness=engine == "tardiness tabu")
     if engine == "paper":
         from jsppm.solving.paper import genetic
 
@@ -72,8 +80,9 @@ def exercise(engine: EngineName) -> None:
         new_engine(engine, toy, None).warm_up(_ONLY_WAY)
 
 
-def _toy() -> Problem:
-    return encode(Shop([Machine("M")], [Job("J", [Operation("M", 1)])]))
+def _toy(has_further: bool) -> Problem:
+    machine = Machine("M", Maintenance(interval=2, duration=1), capacity=1 if has_further else None)
+    return encode(Shop([machine], [Job("J", [Operation("M", 1)])]))
 
 
 @contextmanager

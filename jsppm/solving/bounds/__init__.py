@@ -7,6 +7,7 @@ from jsppm.solving.arrays import Problem, Score
 from jsppm.solving.bounds import machines, pools
 from jsppm.solving.bounds.prices import priced_bound
 from jsppm.solving.bounds.relaxation import Relaxation
+from jsppm.solving.further import encoding
 
 
 def lower_bound(problem: Problem, seconds: float | None = None) -> Score:
@@ -14,14 +15,17 @@ def lower_bound(problem: Problem, seconds: float | None = None) -> Score:
 
     The `seconds` that the solve may take decide how much effort lateness gets.
     """
+    problem = encoding.relaxed(problem) if problem.has_further else problem
     relaxed, jobs = Relaxation(problem), problem.jobs
     services = int(machines.fewest_services(relaxed).sum()) if problem.fewest_services else 0
     makespan = max(int(relaxed.end.max()), machines.makespan(relaxed), pools.makespan(relaxed))
     if not problem.tardiness:
-        return Score(services, 0, 0, makespan)
+        return Score(0, services, 0, 0, makespan)
     lateness = np.maximum(0, relaxed.job_end - jobs.due)
     tardiness = max(int(jobs.weight @ lateness), machines.tardiness(relaxed))
     priced = priced_bound(relaxed, makespan, seconds or DEFAULT_SECONDS)
     if problem.late_jobs:
-        return Score(services, max(priced, int(jobs.weight @ (lateness > 0))), tardiness, makespan)
-    return Score(services, 0, max(priced, tardiness), makespan)
+        return Score(
+            0, services, max(priced, int(jobs.weight @ (lateness > 0))), tardiness, makespan
+        )
+    return Score(0, services, 0, max(priced, tardiness), makespan)

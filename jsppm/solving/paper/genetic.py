@@ -43,7 +43,7 @@ def genetic_algorithm(
         if start
         else rng.permutation(problem.steps.job)
     )
-    score = Score(0, *decode(problem, best, schedules[0]))
+    score = Score(0, 0, *decode(problem, best, schedules[0]))
     generations, confirmations = count(1), 0
     with ThreadPoolExecutor(threads) as pool:
         while confirmations < _CONFIRMATIONS and not budget.is_over():
@@ -92,7 +92,7 @@ def _evolve(
     while stalled < _PATIENCE:
         elite = np.lexsort(parents.scores.T[::-1])[0]
         stalled = stalled + 1 if elite == 0 else 0
-        yield parents.chromosomes[elite], Score(0, *parents.scores[elite].tolist())
+        yield parents.chromosomes[elite], Score(0, 0, *parents.scores[elite].tolist())
         children = Generation(np.empty_like(parents.chromosomes), np.empty_like(parents.scores))
         children.chromosomes[0], children.scores[0] = (part[elite] for part in parents)
         wheel, streams = np.cumsum(fitness(parents.scores)), new_streams(rng, size)

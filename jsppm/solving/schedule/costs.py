@@ -32,6 +32,15 @@ def charge_job(problem: Problem, timed: TimedSolution, op: int, was: int) -> Non
     state.rise += (
         state.per_late * late + state.per_tardiness * tardiness + state.per_overrun * overrun
     )
+    if problem.has_further:
+        deadline = problem.further.deadlines[problem.steps[op].job]
+        charge_missed(timed, max(end, deadline) - max(was, deadline))
+
+
+@inline
+def charge_missed(timed: TimedSolution, more: int) -> None:
+    timed.totals[0].missed += more
+    timed.state[0].rise += timed.state[0].per_missed * more
 
 
 @inline
@@ -47,11 +56,15 @@ def charge_service(timed: TimedSolution, machine: Record, was: int, unused: int)
 def tally(problem: Problem, timed: TimedSolution) -> None:
     """Count the totals afresh, but for `moved`."""
     totals = timed.totals[0]
-    totals.services = totals.late_jobs = totals.tardiness = totals.overrunning = 0
+    totals.services = totals.late_jobs = totals.tardiness = totals.overrunning = totals.missed = 0
     for op in range(problem.none):
         totals.services += timed.times[op].unused > 0
+        if problem.has_further:
+            totals.missed += timed.times[op].missed
     for job in problem.jobs:
         end = job_end(timed, job, problem.none)
+        if problem.has_further:
+            totals.missed += max(0, end - problem.further.deadlines[problem.steps[job.first].job])
         totals.late_jobs += job.weight * (end > job.due)
         totals.tardiness += job.weight * max(0, end - job.due) * problem.tardiness
         totals.overrunning += end > timed.state[0].horizon

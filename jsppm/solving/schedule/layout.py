@@ -2,10 +2,24 @@
 
 import numpy as np
 
-from jsppm.solving.arrays import INDEX, NO_CREW, Integers, Problem, Record, Records, Solution
+from jsppm.solving.arrays import (
+    INDEX,
+    NO_CREW,
+    Integers,
+    Problem,
+    Record,
+    Records,
+    Solution,
+    processing_order,
+)
+from jsppm.solving.further.arrays import CHOICE
+from jsppm.solving.further.demands import take_seats
+from jsppm.solving.further.loads import fits_behind
+from jsppm.solving.further.upkeep import unpin_needless_services
 from jsppm.solving.kernels import boolean, inline, int64, kernel
 from jsppm.solving.schedule.costs import tally
-from jsppm.solving.schedule.propagation import mark, propagate
+from jsppm.solving.schedule.marks import mark
+from jsppm.solving.schedule.propagation import propagate
 from jsppm.solving.schedule.timed_solution import (
     EMPTY,
     FIRST_SLOT,
@@ -16,9 +30,21 @@ from jsppm.solving.schedule.timed_solution import (
     TimedSolution,
 )
 
+_MOST_TRIES = 300  # for one operation to send the timing back
+
+
+class FallingBehind(Exception):
+    """The inspections before an operation fall due again before it can start."""
+
+    def __init__(self, op: int, machine: int) -> None:
+        self.op, self.machine = op, machine
+
 
 def load(problem: Problem, timed: TimedSolution, solution: Solution) -> Integers:
-    """Time a solution. Returns its activities in order."""
+    """Time a solution. Returns its activities in order.
+
+    If it is stuck, its loads are broken up, and nothing comes between a setup and its run.
+    """
     order, split = solution.order.astype(np.intp), timed.nodes.split
     if len(order) == problem.none:
         activities: Integers = (4 * order[:, None] + [SERVICE, SETUP, RUN]).ravel()
@@ -28,8 +54,32 @@ def load(problem: Problem, timed: TimedSolution, solution: Solution) -> Integers
     activities = activities[split[activities >> 2] | (activities & 3 == RUN)].astype(INDEX)
     timed.option[: problem.none] = solution.option
     timed.nodes.pinned[: problem.none] = solution.service
-    lay_out(problem, timed, activities)
-    return activities
+    if not problem.has_further:
+        lay_out(problem, timed, activities)
+        return activities
+    choices = np.zeros(problem.none, CHOICE) if solution.choices is None else solution.choices
+    timed.nodes.choice[: problem.none], timed.times.hold[: problem.none] = choices, choices["hold"]
+    if _is_timed(problem, timed, activities):
+        return activities
+    if len(order) == problem.none and not choices["in_load"].any():
+        op = int(timed.old_times.op[0])  # the last that was timed
+        raise FallingBehind(op, int(problem.owners[timed.nodes.machine[op]]))
+    apart = choices.copy()
+    apart["in_load"] = False
+    return load(problem, timed, solution._replace(order=processing_order(order), choices=apart))
+
+
+def _is_timed(problem: Problem, timed: TimedSolution, activities: Integers) -> bool:
+    """No needless service may stay where it would give later ones other levels."""
+    pins = ~timed.nodes.pinned
+    while lay_out(problem, timed, activities):
+        if not len(problem.levels) or np.array_equal(pins, timed.nodes.pinned):
+            return True
+        pins = timed.nodes.pinned.copy()
+        if unpin_needless_services(problem, timed):
+            timed.nodes.pinned = pins
+            return True
+    return False
 
 
 def by_start(activities: Integers, times: Records) -> Integers:
@@ -48,31 +98,60 @@ def as_order(problem: Problem, timed: TimedSolution, activities: Integers) -> In
 
 
 @kernel
-def lay_out(problem: Problem, timed: TimedSolution, activities: Integers) -> None:
-    """Spread the activities evenly over the slots, link them in that order, and time them all."""
-    nodes, seats, none = timed.nodes, timed.seats, problem.none
-    for ring in range(none + 1, len(nodes)):
+def lay_out(problem: Problem, timed: TimedSolution, activities: Integers) -> bool:
+    """Spread the activities evenly over the slots, link them in that order, and time them all.
+
+    Returns False if they are stuck.
+    """
+    clear(problem, timed)
+    for turn in range(len(activities)):
+        append(problem, timed, int64(activities[turn]), turn)
+    is_timed = propagate(problem, timed, np.inf, int64(0))
+    tally(problem, timed)
+    return is_timed
+
+
+@inline
+def clear(problem: Problem, timed: TimedSolution) -> None:
+    """Empty the slots, and the rings of all machines and crews."""
+    nodes, seats, state = timed.nodes, timed.seats, timed.state[0]
+    for ring in range(problem.none + 1, len(nodes)):
         nodes[ring].machine_prev = nodes[ring].machine_next = ring
-    for ring in range(4 * none, len(seats)):
+    heads = len(seats) - len(problem.crews)
+    for ring in range(heads, len(seats)):
         seats[ring].prev = seats[ring].next = ring
-        seats[ring].crew = ring - 4 * none
+        seats[ring].crew = ring - heads
     for slot in range(FIRST_SLOT, len(timed.at)):
         timed.at[slot] = EMPTY
-    for turn in range(len(activities)):
-        activity = int64(activities[turn])
-        op, machine = activity >> 2, problem.options[timed.option[activity >> 2]].machine
-        set_slot(timed, activity, FIRST_SLOT + SPREAD * (turn + 1))
-        mark(timed, activity, boolean(True))
-        if activity & 3 == RUN:
-            assign(problem, timed, op, int64(timed.option[op]))
-            link_machine(timed, op, int64(nodes[none + 1 + machine].machine_prev))
-            timed.times[op].held = 0
-        if len(seats):
-            crew = crew_of(problem.machines[machine], activity & 3)
-            link_crew(timed, activity, crew, int64(seats[4 * none + max(0, crew)].prev))
-    timed.state[0].retimed = timed.state[0].recrewed = 0
-    propagate(problem, timed, np.inf, int64(0))
-    tally(problem, timed)
+    state.retimed = state.recrewed = 0
+    if problem.has_further:
+        for seat in seats[:heads]:
+            seat.crew, seat.units = NO_CREW, 0
+        state.epoch, state.is_stuck, state.most_tries = state.epoch + 1, False, _MOST_TRIES
+
+
+@inline
+def append(problem: Problem, timed: TimedSolution, activity: int, turn: int) -> None:
+    """Put an activity behind all that have slots, to be timed by the next propagation."""
+    op, option = activity >> 2, int64(timed.option[activity >> 2])
+    node, machine = timed.nodes[op], problem.options[option].machine
+    set_slot(timed, activity, FIRST_SLOT + SPREAD * (turn + 1))
+    mark(timed, activity, boolean(True))
+    assign(problem, timed, op, option)
+    if activity & 3 == RUN:
+        last = int64(timed.nodes[problem.none + 1 + machine].machine_prev)
+        link_machine(timed, op, last)
+        timed.times[op].held = 0
+        if problem.has_further:
+            joins = node.choice.in_load and fits_behind(problem, timed, option, last)
+            node.choice.in_load = joins or (node.running and last < problem.none)
+            timed.times[op].ready = timed.times[op].ready_to_set = timed.times[op].waited = 0
+    if problem.has_further:
+        take_seats(problem, timed, activity)
+    elif len(timed.seats):
+        crew = crew_of(problem.machines[machine], activity & 3)
+        head = timed.seats[4 * problem.none + max(0, crew)]
+        link_crew(timed, activity, crew, int64(head.prev))
 
 
 @inline

@@ -3,9 +3,11 @@
 import numpy as np
 
 from jsppm.solving.arrays import NEVER, NO_CREW, Problem, Record
+from jsppm.solving.further.retiming import retime
 from jsppm.solving.intrinsics import copy_record, lowest_bit
 from jsppm.solving.kernels import boolean, inline, inner, int64, unsigned
 from jsppm.solving.schedule.costs import charge_job, charge_service
+from jsppm.solving.schedule.marks import mark
 from jsppm.solving.schedule.timed_solution import (
     FIRST_SLOT,
     PROVEN,
@@ -28,20 +30,12 @@ from jsppm.solving.timing import (
 )
 
 
-@inline
-def mark(timed: TimedSolution, activity: int, wanted: bool) -> None:
-    """Put an activity's times in doubt, if `wanted`. A branch on that could not be predicted."""
-    slot = int64(timed.slots[unsigned(activity)])
-    timed.marks[unsigned(slot >> 6)] |= int64(wanted) << (slot & 63)
-    timed.summary[unsigned(slot >> 12)] |= int64(wanted) << (slot >> 6 & 63)
-
-
 @inner
 def propagate(problem: Problem, timed: TimedSolution, limit: float, earnest: int) -> bool:
     """Retime what is marked, in the order of the slots, and mark what that affects.
 
     Gives up if the cost has risen past `limit` anywhere behind the slot `earnest`. With an
-    infinite limit it never does, and cannot be undone.
+    infinite limit it does so only if it is stuck, and cannot be undone.
     """
     state, marks, summary = timed.state[0], timed.marks, timed.summary
     group, within = unsigned(FIRST_SLOT >> 12), True
@@ -53,12 +47,15 @@ def propagate(problem: Problem, timed: TimedSolution, limit: float, earnest: int
         slot = int64(word) * 64 + lowest_bit(marks[word])
         marks[word] = rest = marks[word] & (marks[word] - 1)
         summary[group] &= summary[group] - int64(rest == 0)
-        goes_back = _retime(problem, timed, int64(timed.at[unsigned(slot)]))
+        if problem.has_further:
+            goes_back = retime(problem, timed, int64(timed.at[unsigned(slot)]))
+        else:
+            goes_back = _retime(problem, timed, int64(timed.at[unsigned(slot)]))
         if limit == np.inf:
             state.retimed = state.recrewed = 0
         within = (state.rise <= limit) | (slot < earnest)
         if goes_back:  # only then can the logs outgrow one entry for each activity
-            within &= 2 * state.retimed < len(timed.old_times)
+            within &= (not state.is_stuck) and 2 * state.retimed < len(timed.old_times)
             within &= 2 * state.recrewed <= len(timed.old_members)
             group = unsigned(FIRST_SLOT >> 12)
     for rest_of in range(int64(group), len(summary)):

@@ -54,7 +54,12 @@ def _child(
 ) -> Solution:
     option = np.where(from_one, one.solution.option, other.solution.option)
     service = np.where(from_one, one.solution.service, other.solution.service)
-    return by_time(problem, times, option, service)
+    child = by_time(problem, times, option, service)
+    if not problem.has_further:
+        return child
+    choices = other.solution.choices.copy()
+    choices[from_one] = one.solution.choices[from_one]
+    return child._replace(choices=choices)
 
 
 def shift_jobs(problem: Problem, parent: Member, rng: np.random.Generator) -> Solution:
@@ -67,4 +72,6 @@ def shift_jobs(problem: Problem, parent: Member, rng: np.random.Generator) -> So
     by = job_ends[ranked[other]] - job_ends[ranked[place]]
     ends[jobs == ranked[place]] += by
     ends[jobs == ranked[other]] -= by * (rng.random() < _SWAPPED)
-    return by_time(problem, ends, parent.solution.option, parent.solution.service)
+    return by_time(problem, ends, parent.solution.option, parent.solution.service)._replace(
+        choices=parent.solution.choices
+    )

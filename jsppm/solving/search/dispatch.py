@@ -17,6 +17,7 @@ from jsppm.solving.arrays import (
 )
 from jsppm.solving.bundles import bundle
 from jsppm.solving.kernels import inline, inner, int64, kernel
+from jsppm.solving.search.appending import appended
 from jsppm.solving.search.heap import ENTRY, push, remove
 from jsppm.solving.timing import (
     changeover,
@@ -51,6 +52,8 @@ def dispatch(problem: Problem, priority: Integers, lookahead: int) -> Solution:
     Of the `lookahead` most urgent operations, a machine takes the one that wastes the least of
     its time on changeovers, on stops and on an interval left unused.
     """
+    if problem.has_further:
+        return appended(problem, priority)
     size, stations = problem.none, records(len(problem.machines), _STATION)
     counts = np.bincount(problem.options.machine, minlength=len(stations))
     stations.offset, stations.age = np.cumsum(counts) - counts, problem.machines.age

@@ -11,7 +11,7 @@ from jsppm.solving.search.population import Member
 
 TINY = 40  # operations, up to which the annealing tries all kinds of plan, to miss none
 _SLICE_SECONDS = 0.02
-_UNREACHABLE = Score(-1, 0, 0, 0)
+_UNREACHABLE = Score(-1, 0, 0, 0, 0)
 
 GoOn = Callable[[Score], bool]  # sees the best after each slice
 
@@ -34,6 +34,8 @@ class Cooling(Task):
     seeks_free: bool = True
     packs: bool = False  # cycles are filled up, for fewer services, at the cost of all else
     clock: Callable[[], float] | None = None  # the share of its time that the run has used
+    firmness: float = 30.0  # what it costs to miss a firm time by a mean operation
+    most_holds: int = 6  # how often a move may hold work back for one step's longest wait
 
 
 @dataclass(frozen=True)

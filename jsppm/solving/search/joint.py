@@ -37,7 +37,7 @@ class Search:
         given: Solution | None = None,
     ) -> None:
         name, rng = engine_for(problem, bool(anchor)), np.random.default_rng(seed)
-        self.goal, self.iterations, self.is_tabu = scoreboard.bound, 0, name != "annealing"
+        self.goal, self.iterations, self.is_tabu = scoreboard.bound, 0, name.endswith("tabu")
         self._problem, self._budget, self._report = problem, scoreboard.budget, scoreboard.report
         self._engine, self._workers = new_engine(name, problem, anchor), workers
         self._last_gain, self._halt = 0, threading.Event()
@@ -63,7 +63,7 @@ class Search:
         self._live_score = first.score
         self._report(first.score)
         starts = sorted([first, *self._value(rules)], key=lambda member: member.score)[:2]
-        if not (problem.tardiness or anchor or self.is_done()):
+        if not (problem.tardiness or anchor or problem.has_further or self.is_done()):
             option, makespan = self.best.solution.option, self.best.score.makespan
             self._consider(paced := self._engine.value(paced_start(problem, option, makespan)))
             if paced.score.makespan < 2 * self.best.score.makespan:

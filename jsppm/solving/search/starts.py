@@ -14,7 +14,9 @@ from jsppm.solving.arrays import (
     has_downtime,
     least,
     longest_from,
+    records,
 )
+from jsppm.solving.further.arrays import CHOICE
 from jsppm.solving.ordering import by_time
 from jsppm.solving.search.bottlenecks import ends_by_bottleneck
 from jsppm.solving.search.dispatch import dispatch
@@ -29,6 +31,7 @@ def rule_starts(problem: Problem) -> Iterator[Solution]:
     machines = problem.machines
     wears = (machines.interval < NEVER).any()
     wasteful = wears or machines.families.any() or has_downtime(problem)
+    wasteful &= not problem.has_further  # whose dispatching does not look ahead
     for urgency in _rules(problem):
         for lookahead in (_LOOKAHEAD, 1)[:: -1 if problem.tardiness else 1] if wasteful else (1,):
             yield dispatch(problem, _ranks(urgency), lookahead)
@@ -61,7 +64,13 @@ def shuffled_start(problem: Problem, rng: np.random.Generator) -> Solution:
     steps = problem.steps
     option = rng.integers(steps.first_option, steps.end_option).astype(INDEX)
     service = rng.random(problem.none) < rng.random() / 2
-    return by_time(problem, rng.random(problem.none), option, service)
+    start = by_time(problem, rng.random(problem.none), option, service)
+    if not problem.has_further:
+        return start
+    choices = records(problem.none, CHOICE)
+    choices.workers = rng.integers(2**60, size=problem.none)
+    choices.in_load, choices.inspects_first = rng.random((2, problem.none)) < 0.5
+    return start._replace(choices=choices)
 
 
 def _lengths(problem: Problem) -> Floats:

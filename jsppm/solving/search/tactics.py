@@ -26,7 +26,7 @@ class Standing(NamedTuple):
 
     @property
     def has_only_ties_left(self) -> bool:
-        return self.spent >= TIES_FROM or self.best.score[:3] <= self.goal[:3]
+        return self.spent >= TIES_FROM or self.best.score[:-1] <= self.goal[:-1]
 
     @property
     def may_save_services(self) -> bool:

@@ -8,6 +8,7 @@ from jsppm.solving.random_streams import below, uniform
 from jsppm.solving.schedule.changes import toggle_pin
 from jsppm.solving.schedule.propagation import arrival
 from jsppm.solving.schedule.timed_solution import RUN, SERVICE, SETUP, TimedSolution
+from jsppm.solving.search.annealing.further_moves import rechoose, reload
 from jsppm.solving.search.annealing.job_moves import shift_job, swap_jobs
 from jsppm.solving.search.annealing.placing import (
     last_awaited,
@@ -18,6 +19,8 @@ from jsppm.solving.search.annealing.placing import (
 from jsppm.solving.search.annealing.state import (
     EXCHANGE,
     REASSIGN,
+    RECHOOSE,
+    RELOAD,
     REORDER,
     REPIN,
     RESEAT,
@@ -49,6 +52,11 @@ def make_move(problem: Problem, timed: TimedSolution, walk: Walk) -> bool:
         return _repin(problem, timed, walk, op)
     if kind == RESEAT:
         return _reseat(problem, timed, walk, op)
+    if problem.has_further:
+        if kind == RELOAD:
+            return reload(problem, timed, walk, op)
+        if kind == RECHOOSE:
+            return rechoose(problem, timed, walk, op)
     return _return_home(problem, timed, walk, op)
 
 
@@ -136,7 +144,10 @@ def _reassign(problem: Problem, timed: TimedSolution, walk: Walk, op: int, excha
 def _repin(problem: Problem, timed: TimedSolution, walk: Walk, op: int) -> bool:
     """The next service of a machine comes here instead; or, if it is pinned here, falls due."""
     nodes, stream = timed.nodes, walk.run[0].stream
-    if problem.machines[nodes[op].machine].interval == NEVER:
+    has_none = problem.machines[nodes[op].machine].interval == NEVER
+    if problem.has_further:
+        has_none &= problem.further.stations[nodes[op].machine].period == NEVER
+    if has_none:
         return False
     if not nodes[op].pinned and below(stream, 4):
         other, is_later = op, below(stream, 2)
@@ -153,8 +164,11 @@ def _reseat(problem: Problem, timed: TimedSolution, walk: Walk, op: int) -> bool
     """An activity takes another turn with its crew, but keeps that on its machine."""
     node, run, times = timed.nodes[op], walk.run[0], timed.times[op]
     part = below(run.stream, 3) if node.split else RUN
-    part = SETUP if part == SERVICE and not times.unused else part
-    if timed.seats[4 * op + part].crew < 0:
+    if problem.has_further:
+        part = SETUP if part == SERVICE and times.service_start == times.free else part
+    else:
+        part = SETUP if part == SERVICE and not times.unused else part
+    if not problem.has_further and timed.seats[4 * op + part].crew < 0:
         part = RUN
         if timed.seats[4 * op].crew < 0 and not node.split:
             return False

@@ -1,7 +1,11 @@
 """Putting an operation somewhere else, and finding slots for it and for what it displaces."""
 
 from jsppm.solving.arrays import Problem
+from jsppm.solving.further.demands import with_worker, worker_in
+from jsppm.solving.further.loads import fits_behind, next_in_load
+from jsppm.solving.further.staffing import choose_worker
 from jsppm.solving.kernels import inline, inner, int64, unsigned
+from jsppm.solving.random_streams import below, uniform
 from jsppm.solving.schedule.changes import draft, make
 from jsppm.solving.schedule.timed_solution import (
     EMPTY,
@@ -13,9 +17,10 @@ from jsppm.solving.schedule.timed_solution import (
     TimedSolution,
 )
 from jsppm.solving.search.annealing.state import Walk
-from jsppm.solving.timing import fit_operation
+from jsppm.solving.timing import changeover, fit_operation
 
 _MOST_SLIDES = 3
+_JOINING = 0.8  # the chance that an operation joins a load that it is put behind, if it fits
 
 
 @inner
@@ -58,7 +63,10 @@ def put(
         slots[4 * before] <= arrived + 1 or nodes[before].queued > node.queued
     ):
         after, before = before, next_but(timed, before, op)
-    if (node.queued and after != node.machine_prev) or timed.state[0].changed + 5 > MOST_CHANGES:
+    if problem.has_further:
+        after, joins = _place_among_loads(problem, timed, walk, op, option, after)
+        before = next_but(timed, after, op)
+    if (node.queued and after != node.machine_prev) or timed.state[0].changed + 6 > MOST_CHANGES:
         return False
     low, high = (
         int64(slots[4 * after]),
@@ -67,7 +75,10 @@ def put(
     choice, free = problem.options[option], expected_end(timed, walk, after)
     begin = max(free, time - choice.setup)
     end = begin + choice.setup + choice.processing
-    if len(timed.seats):  # its turns with crews follow from these times, so they must be good
+    if problem.has_further:
+        workers, begin, time, end = _manned(problem, timed, walk, op, option, after, joins, time)
+        free = min(free, begin)
+    elif len(timed.seats):  # its turns with crews follow from these times, so they must be good
         machine = problem.machines[choice.machine]
         begin, _, time, end = fit_operation(
             problem.windows, machine, begin, time, choice.setup, choice
@@ -83,6 +94,11 @@ def put(
         return False
     change = draft(timed, 4 * op + RUN)
     change.slot, change.option, change.after = slot, option, after
+    if problem.has_further:
+        chosen = change.choice
+        chosen.workers, chosen.in_load, chosen.hold = workers, joins, 0
+        if after != node.machine_prev:
+            chosen.service_hold = chosen.inspected_until = 0
     if len(walk.homes) and walk.homes[op].rank >= 0:
         change.in_place = _is_home(problem, timed, walk, op, option, after, before)
         moved = int64(node.in_place) - int64(change.in_place)
@@ -96,6 +112,68 @@ def put(
                 room += 1
                 slot = reslot(problem, timed, walk, activity, own, end, slot, min(room, high))
     return slot < high
+
+
+@inline
+def _place_among_loads(
+    problem: Problem, timed: TimedSolution, walk: Walk, op: int, option: int, after: int
+) -> tuple[int, bool]:
+    """The end of the load of `after`, and whether to join it. If not moved, it keeps its load."""
+    node, run = timed.nodes[op], walk.run[0]
+    wish, run.joins = run.joins, -1
+    if (after == node.machine_prev and wish < 0) or node.running:
+        return after, node.choice.in_load
+    following = next_in_load(timed, op)
+    if following >= 0 and not node.choice.in_load and timed.state[0].changed + 7 <= MOST_CHANGES:
+        change = draft(timed, 4 * following + RUN)
+        change.choice.in_load = False  # it leads what is left
+        make(problem, timed, change)
+    if not problem.further.stations[problem.options[option].machine].capacity:
+        return after, False
+    while timed.nodes[next_but(timed, after, op)].choice.in_load:
+        after = next_but(timed, after, op)
+    wants = wish > 0 or (wish < 0 and uniform(run.stream) < _JOINING)
+    return after, wants and fits_behind(problem, timed, option, after)
+
+
+@inline
+def _manned(
+    problem: Problem,
+    timed: TimedSolution,
+    walk: Walk,
+    op: int,
+    option: int,
+    after: int,
+    joins: bool,
+    time: int,
+) -> tuple[int, int, int, int]:
+    """The workers of an operation that starts about then, and its setup start, start and end."""
+    choice, run, workers = problem.options[option], walk.run[0], timed.nodes[op].choice.workers
+    free, ready = expected_end(timed, walk, after), max(time, problem.further.terms[op].not_before)
+    if joins:
+        start = free - timed.times[after].end + timed.times[after].start
+        return workers, start, start, free
+    machine = problem.machines[choice.machine]
+    setup = choice.setup + changeover(
+        problem.changeovers, machine, timed.nodes[after].family, choice.family
+    )
+    begin = start = end = max(free, ready - setup)
+    for part, length in ((int64(SETUP), setup), (int64(RUN), choice.processing)):
+        duty, own = problem.further.duties[3 * option + part], worker_in(workers, part)
+        end = max(end, ready) if part == RUN else end
+        worker, start, end = choose_worker(
+            problem, timed, op, duty, own, slot_near(walk, end + 1), end, length
+        )
+        if duty.count > 1 and uniform(run.stream) < run.whim:
+            worker = below(run.stream, duty.count)
+        workers, begin = with_worker(workers, part, worker), start if part == SETUP else begin
+    return workers, begin, start, start + choice.processing if machine.unattended else end
+
+
+@inline
+def slot_near(walk: Walk, time: int) -> int:
+    moment = min(max(0.0, time * walk.run[0].per_tick), len(walk.slot_at) - 1.0)
+    return int64(walk.slot_at[unsigned(moment)])
 
 
 @inline
@@ -139,8 +217,7 @@ def reslot(
 @inner
 def free_slot(timed: TimedSolution, walk: Walk, time: int, low: int, high: int) -> int:
     """One between `low` and `high`, near the activities of that time. Past all, if none is."""
-    moment = min(max(0.0, time * walk.run[0].per_tick), len(walk.slot_at) - 1.0)
-    slot = max(min(int64(walk.slot_at[unsigned(moment)]), high - 3), low + 1, FIRST_SLOT)
+    slot = max(min(slot_near(walk, time), high - 3), low + 1, FIRST_SLOT)
     while slot < high and timed.at[unsigned(slot)] != EMPTY:
         slot += 1
     return slot if slot < high else len(timed.at)

@@ -28,6 +28,7 @@ def postpone_services(problem: Problem, timed: TimedSolution) -> None:
                 toggle_pin(problem, timed, last)
             is_timed = settle(problem, timed, _NO_LIMIT, 0.0)
             is_worse = (now.late_jobs > before.late_jobs) | (now.tardiness > before.tardiness)
+            is_worse |= now.missed > before.missed
             if is_timed and not (is_worse or now.overrunning or now.services > before.services):
                 break
             take_back(problem, timed)

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 
 from jsppm.model.matching import longest_rise
-from jsppm.solving.arrays import NEVER, Problem, Score, Solution, processing_order
+from jsppm.solving.arrays import NEVER, Problem, Score, Solution, has_services, processing_order
 from jsppm.solving.keeping import Anchor, mean_length
 from jsppm.solving.schedule.finishing import pin_needed_services
 from jsppm.solving.schedule.layout import as_order, by_start, lay_out, load
@@ -15,7 +15,7 @@ from jsppm.solving.search.annealing.job_moves import LEAST_SHIFT
 from jsppm.solving.search.annealing.postponing import postpone_services
 from jsppm.solving.search.annealing.prices import kinds_of_move, prices
 from jsppm.solving.search.annealing.state import Walk, new_walk
-from jsppm.solving.search.annealing.steps import anneal
+from jsppm.solving.search.annealing.steps import anneal, anneal_further
 from jsppm.solving.search.engine import TINY, Cooling, Engine, GoOn, Task, slices
 from jsppm.solving.search.population import Member, member_of
 
@@ -30,32 +30,46 @@ class Annealing(Engine):
     def improve(self, task: Task, go_on: GoOn) -> tuple[Member, int]:
         task = task if isinstance(task, Cooling) else Cooling(**vars(task))
         problem, (timed, walk) = self._problem, self.workspace()
-        run = walk.run[0]
+        run, go = walk.run[0], anneal_further if problem.has_further else anneal
         self._begin(task, timed, walk)
 
         def best() -> Score:
             return Score(*run["best"].tolist())
 
-        anneal(problem, timed, walk, 0)
+        go(problem, timed, walk, 0)
         for until in slices(task.most_iterations):
             run["clock"] = task.clock() if task.clock else 0
-            if not (go_on(best()) and run["clock"] < 1 and anneal(problem, timed, walk, until)):
+            if not (go_on(best()) and run["clock"] < 1 and go(problem, timed, walk, until)):
                 run["most_iterations"] = 0
-                anneal(problem, timed, walk, 0)
+                go(problem, timed, walk, 0)
                 break
         go_on(best())
-        order = as_order(problem, timed, by_start(walk.best_activities, walk.best))
-        solution = Solution(order, walk.best["option"].copy(), walk.best["served"].copy())
-        return member_of(problem, best(), solution, walk.best["end"].copy()), int(run["iteration"])
+        kept, activities = walk.best, walk.best_activities
+        if problem.has_further:  # another order could let a step end too soon for its longest wait
+            order, choices = as_order(problem, timed, activities), kept.choice.copy()
+        else:
+            order, choices = as_order(problem, timed, by_start(activities, kept)), None
+        solution = Solution(order, kept["option"].copy(), kept["served"].copy(), choices)
+        member, iterations = (
+            member_of(problem, best(), solution, kept["end"].copy()),
+            int(run["iteration"]),
+        )
+        # Timed afresh, a service by date may fall otherwise than the moves have left it.
+        return self.value(solution) if problem.has_further and iterations else member, iterations
 
     def finish(self, member: Member) -> Solution:
+        if not has_services(self._problem):
+            return member.solution
         problem, timed = self._problem, new_timed_solution(self._problem)
         timed.state.horizon = member.ends.max()
         activities = load(problem, timed, member.solution)
-        pin_needed_services(problem, timed)
-        lay_out(problem, timed, activities)
+        if not problem.has_further:
+            pin_needed_services(problem, timed)
+            lay_out(problem, timed, activities)
         postpone_services(problem, timed)
-        return member.solution._replace(service=timed.times.unused[: problem.none] > 0)
+        late = member.solution._replace(service=timed.times.unused[: problem.none] > 0)
+        is_worse = problem.has_further and self.value(late).score > member.score
+        return member.solution if is_worse else late
 
     def workspace(self) -> tuple[TimedSolution, Walk]:
         if not hasattr(self._threads, "timed"):
@@ -72,19 +86,23 @@ class Annealing(Engine):
         walk.traces["move"] = -1
         run["stream"]["seed"], run["most_iterations"] = task.seed, task.most_iterations
         run["first_heat"], run["last_heat"] = task.first_heat, task.last_heat
-        run["best"], run["goal"], run["length"] = (NEVER,) * 4, tuple(task.goal), self._length
+        run["best"], run["goal"], run["length"] = (NEVER,) * 5, tuple(task.goal), self._length
         state["visits"], state["horizon"] = 0, NEVER
         state["seeks_free"] = task.seeks_free and not problem.fewest_services
         hope = _HOPE * problem.machines.pauses.any()
         run["hope"] = 1e300 if problem.none <= TINY else hope
         for name, price in (
-            prices(problem, self._anchor, task.is_strict, task.packs)._asdict().items()
+            prices(problem, self._anchor, task.is_strict, task.packs, task.firmness)
+            ._asdict()
+            .items()
         ):
             state[f"per_{name}"] = price
         start = task.start
         if problem.fewest_services and task.most_iterations and problem.none > TINY:
             # Left to fall where they are due, services are fewest for any order.
             start = start._replace(service=np.zeros_like(start.service))
+        run["most_holds"], run["joins"] = task.most_holds, -1
+        run["whim"] = 0.3 if problem.none <= TINY else 0.02
         load(problem, timed, start)
         if self._anchor:
             run["price"] = self._anchor.price

@@ -3,6 +3,7 @@
 from jsppm.solving.arrays import Integers, Problem, Records
 from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import inline, inner, int64, unsigned
+from jsppm.solving.random_streams import below
 from jsppm.solving.schedule.layout import lay_out
 from jsppm.solving.schedule.propagation import arrival
 from jsppm.solving.schedule.timed_solution import (
@@ -31,10 +32,19 @@ def sort_slots(problem: Problem, timed: TimedSolution, walk: Walk) -> None:
     """Ties keep their order, so each activity stays behind all that it waits for."""
     activities, count = walk.activities, len(walk.activities)
     list_activities(timed, activities)
+    if problem.has_further:
+        list_activities(timed, walk.unsorted)
     for turn, activity in enumerate(activities):
         times, part, row = timed.times[activity >> 2], activity & 3, walk.keyed[turn]
         prepared = times.setup_start if part == SETUP else times.service_start
         row.key, row.activity = times.start if part == RUN else prepared, activity
+        if problem.has_further:
+            # Lots that were made before now may be worked on before their step goes on.
+            node = timed.nodes[activity >> 2]
+            for after in problem.links[
+                problem.steps[times.op].first_after : problem.steps[times.op].end_after
+            ]:
+                row.key *= not (node.running and timed.times[after].taken_at < times.start)
     _merge_sort(walk.keyed[:count], walk.keyed[count:])
     run, slot_at, moment = walk.run[0], walk.slot_at, 0
     run.per_tick = (len(slot_at) - 2) / (walk.keyed[count - 1].key + 1)
@@ -45,7 +55,8 @@ def sort_slots(problem: Problem, timed: TimedSolution, walk: Walk) -> None:
             until = int64(walk.keyed[turn].key * run.per_tick)
         while moment <= until:
             slot_at[moment], moment = FIRST_SLOT + SPREAD * turn + 2, moment + 1
-    lay_out(problem, timed, activities)
+    if not lay_out(problem, timed, activities) and problem.has_further:
+        lay_out(problem, timed, walk.unsorted)  # upkeep may come too far ahead to keep to its dates
 
 
 @inline
@@ -75,12 +86,18 @@ def _merge_sort(rows: Records, spare: Records) -> None:
 def find_critical(problem: Problem, timed: TimedSolution, walk: Walk) -> None:
     """List the operations on the longest paths to jobs that cost something, machine by machine."""
     traces, state, count = walk.traces, timed.state[0], 0
+    # Every other time, only the firm times that are missed count.
+    is_missing = timed.totals[0].missed > 0 and below(walk.run[0].stream, 2) == 0
     for activity in walk.activities[::-1]:
         op = int64(activity >> 2)
         if activity & 3 != RUN:
             continue
         node, times, step = timed.nodes[op], timed.times[op], problem.steps[op]
-        if node.is_last:
+        if problem.has_further and is_missing:
+            traces[op].is_critical |= (
+                times.missed > 0 or times.end > problem.further.deadlines[step.job]
+            )
+        elif node.is_last:
             is_late = problem.tardiness and times.end > problem.jobs[step.job].due
             traces[op].is_critical |= is_late or (
                 state.per_overrun > 0 and times.end > state.horizon

@@ -3,6 +3,8 @@
 import math
 
 from jsppm.solving.arrays import Problem, Record
+from jsppm.solving.further.upkeep import find_needed_services
+from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
 from jsppm.solving.random_streams import below, uniform
 from jsppm.solving.schedule.changes import begin_changes, settle, take_back
@@ -21,10 +23,23 @@ _SAVING_CREDIT = 100_000  # visits
 @kernel
 def anneal(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bool:
     """Go on to iteration `until`. Returns whether the goal is yet to be reached."""
+    return _anneal(problem, timed, walk, until)
+
+
+@kernel
+def anneal_further(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bool:
+    """The same under further rules. Its own name tells whether it has been compiled."""
+    return _anneal(problem, timed, walk, until)
+
+
+@inline
+def _anneal(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bool:
     run, state = walk.run[0], timed.state[0]
     while True:
         if state.visits >= run.sort_at:
             _refresh(problem, timed, walk)
+        if state.is_stuck:
+            return False
         if run.iteration >= until or _parts(run.best) <= _parts(run.goal):
             if run.iteration >= run.most_iterations:
                 _consider(problem, timed, walk, boolean(True))
@@ -36,6 +51,8 @@ def anneal(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bo
         for _ in range(MOVES_PER_ITERATION):
             begin_changes(timed)
             state.visits += 4
+            if problem.has_further:
+                state.most_holds, state.insists = run.most_holds, below(run.stream, 4) == 0
             is_made = make_move(problem, timed, walk) and drag_followers(problem, timed, walk)
             if is_made and settle(
                 problem, timed, -run.heat * math.log(uniform(run.stream)), run.hope
@@ -43,6 +60,8 @@ def anneal(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bo
                 _consider(problem, timed, walk, boolean(False))
             else:
                 take_back(problem, timed)
+        if problem.has_further:
+            state.most_holds, state.is_stuck = 0, False
 
 
 @inline
@@ -50,6 +69,10 @@ def _refresh(problem: Problem, timed: TimedSolution, walk: Walk) -> None:
     run = walk.run[0]
     if run.iteration == 0:
         _consider(problem, timed, walk, boolean(True))
+    if problem.has_further:
+        find_needed_services(problem, timed)
+        for op in range(problem.none):
+            timed.nodes[op].pinned &= timed.further.is_needed[op]
     sort_slots(problem, timed, walk)
     _consider(problem, timed, walk, boolean(False))
     find_critical(problem, timed, walk)
@@ -60,8 +83,8 @@ def _refresh(problem: Problem, timed: TimedSolution, walk: Walk) -> None:
 
 
 @inline
-def _parts(score: Record) -> tuple[int, int, int, int]:
-    return score.services, score.late_jobs, score.tardiness, score.makespan
+def _parts(score: Record) -> tuple[int, int, int, int, int]:
+    return score.missed, score.services, score.late_jobs, score.tardiness, score.makespan
 
 
 @inner
@@ -70,21 +93,27 @@ def _consider(problem: Problem, timed: TimedSolution, walk: Walk, at_any_cost: b
     run, totals, state = walk.run[0], timed.totals[0], timed.state[0]
     paid = int64(math.ceil(run.price * totals.moved))
     first = (
+        totals.missed,
         totals.services * problem.fewest_services,
         (totals.late_jobs + paid) * problem.late_jobs,
         (totals.tardiness + paid * (not problem.late_jobs)) * problem.tardiness,
     )
     best, is_paid_in_time = _parts(run.best), len(walk.homes) > 0 and not problem.tardiness
-    if first > best[:3] or (first == best[:3] and totals.overrunning and not is_paid_in_time):
+    if first > best[:4] or (first == best[:4] and totals.overrunning and not is_paid_in_time):
         return
     if run.saved_at > state.visits + _SAVING_CREDIT and not at_any_cost:
         return
     makespan = 0
     for ring in timed.nodes[problem.none + 1 :]:
         makespan = max(makespan, timed.times[ring.machine_prev].end)
-    if first == best[:3] and makespan + paid * is_paid_in_time >= best[3]:
+    if first == best[:4] and makespan + paid * is_paid_in_time >= best[4]:
         return
-    run.best.services, run.best.late_jobs, run.best.tardiness = first
+    if problem.has_further:  # noqa: SIM102  (the outer test is settled by the compiler)
+        if state.is_stuck or (
+            len(problem.levels) and not find_needed_services(problem, timed) and run.iteration
+        ):
+            return
+    run.best.missed, run.best.services, run.best.late_jobs, run.best.tardiness = first
     run.best.makespan, state.horizon = makespan + paid * is_paid_in_time, makespan - 1
     run.saved_at = max(run.saved_at, state.visits) + int64(problem.none / _SAVING_SHARE)
     tally(problem, timed)
@@ -94,3 +123,6 @@ def _consider(problem: Problem, timed: TimedSolution, walk: Walk, at_any_cost: b
         kept.service_start, kept.setup_start = times.service_start, times.setup_start
         kept.start, kept.end = times.start, times.end
         kept.option, kept.served = timed.option[op], times.unused > 0
+        if problem.has_further:
+            copy_record(kept.choice, timed.nodes[op].choice)
+            kept.choice.hold, kept.choice.inspected_until = times.hold, times.inspected_until

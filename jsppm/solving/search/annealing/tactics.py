@@ -1,5 +1,7 @@
 """Which runs the annealing makes: many, bred from a population, or one long cooling."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from jsppm.solving.arrays import Problem
@@ -42,7 +44,11 @@ class AnnealedBreeding(Breeding):
             is_strict, seeks_free, hot = rng.random() < 0.3, rng.random() < 0.5, 8 ** rng.random()
         most = min(standing.iterations_left, cooling_length(problem))
         manner = is_strict, seeks_free, standing.may_save_services
-        return Cooling(start, standing.goal, new_seed(rng), most, hot, cold, *manner)
+        task = Cooling(start, standing.goal, new_seed(rng), most, hot, cold, *manner)
+        if is_tiny and problem.has_further:
+            firmness, most_holds = 100 ** rng.random(), int(rng.choice([0, 1, 3, 12]))
+            return replace(task, firmness=firmness, most_holds=most_holds)
+        return task
 
 
 class OneCooling(Breeding):
@@ -97,7 +103,7 @@ def annealing_tactics(
 ) -> Breeding:
     """A population needs time for several coolings on each thread."""
     pace = _ITERATIONS_PER_SECOND / (
-        3 if len(problem.crews) or problem.machines.pauses.any() else 1
+        3 if problem.has_further or len(problem.crews) or problem.machines.pauses.any() else 1
     )
     affordable = budget.iterations / workers if budget.iterations else budget.seconds_left * pace
     if affordable < _FEWEST_COOLINGS * cooling_length(problem) and problem.none > TINY:

@@ -18,7 +18,7 @@ from jsppm.solving.search.tabu.steps import advance, begin
 
 # Iterations without gain that end a run. With due dates or alternatives, more runs pay better.
 _PATIENCE, _SHORT_PATIENCE = 4000, 1500
-_UNVALUED = Score(NEVER, NEVER, NEVER, NEVER)
+_UNVALUED = Score(NEVER, NEVER, NEVER, NEVER, NEVER)
 
 
 class TabuSearch(Engine):
@@ -37,7 +37,7 @@ class TabuSearch(Engine):
         graph.details.view(np.uint8, np.ndarray).fill(0)
 
         def best() -> Score:
-            return Score(0, 0, int(run["best_tardiness"]), int(run["best"]))
+            return Score(0, 0, 0, int(run["best_tardiness"]), int(run["best"]))
 
         first, further = self._bound_kernels(graph, scratch)
         first(self._junctions.add_to(task.start))
