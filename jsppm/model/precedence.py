@@ -35,6 +35,8 @@ def open_tasks(jobs: Sequence[Job]) -> list[Task]:
                 tasks.append(Task(job, step, operation, own or entry))
         if job.name in parts:
             followed = {before for place in places.values() for before in tasks[place].after}
+            # A step that hands on lots may outlast those that follow it, if they are running.
+            followed = {place for place in followed if tasks[place].operation.lots == 1}
             ends[job.name] = [place for place in places.values() if place not in followed]
     return tasks
 
