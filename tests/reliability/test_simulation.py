@@ -4,61 +4,15 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
-import numpy as np
 import pytest
+from failing_shops import after_failures, failing, times, with_laws
 from shops import SETUPS, mixed_shop, one_machine, solve
 
 import jsppm
-from jsppm import Crew, Job, Level, Machine, Maintenance, Operation, Repair, Running, Shop, simulate
-from jsppm.model.plan import completions, remembering, retimed
-from jsppm.model.ticks import Scale
-from jsppm.reliability.simulation_input import SimulationInput
+from jsppm import Crew, Job, Level, Machine, Operation, Repair, Running, Shop, simulate
+from jsppm.model.plan import completions, remembering
 
 EVERY_RULE = "wear downtime waits changeovers options breaks shifts crews assemblies levels state"
-
-
-def failing(repair, **more):
-    rule = {"interval": 10**6, "duration": 0, "mtbf": 10**12, "repair": Repair(repair)}
-    return Maintenance(**rule | more)
-
-
-def with_laws(shop, repair):
-    """Every machine can fail, though hardly by chance."""
-    law = {"mtbf": 10**12, "repair": Repair(repair)}
-    rules = (m.maintenance and replace(m.maintenance, **law) for m in shop.machines)
-    machines = [
-        machine if machine.unlimited else replace(machine, maintenance=rule or failing(repair))
-        for machine, rule in zip(shop.machines, rules, strict=True)
-    ]
-    return replace(shop, machines=machines)
-
-
-def after_failures(shop, plan, victims):
-    """The plan as it turns out, if these operations fail once."""
-    model = SimulationInput(shop, plan)
-    model.job_ends(np.array([[int((t.job.name, t.step) in victims) for t in shop.tasks]]))
-    scale, found = Scale(model.parts), {}
-    for piece, row in zip(model.pieces, model.rows[1:], strict=True):
-        start, end = (scale.number(ticks + scale.ticks(shop.now)) for ticks in (row.start, row.end))
-        times = found.get(piece.slot.key, {})
-        found |= {id(work): times for work in piece.slot.turn}
-        if piece.kind == "service":
-            times |= {"start": start, "end": end}
-        elif piece.kind == "run":
-            times |= (
-                {"setup_start": start, "setup_end": None} | times | {"start": start, "end": end}
-            )
-        else:
-            times |= {"setup_start": start, "setup_end": end}
-    operations, services = (
-        [replace(work, **found[id(work)]) for work in kind]
-        for kind in (plan.operations, plan.maintenance)
-    )
-    return retimed(shop, plan, operations, services)
-
-
-def times(plan):
-    return [(getattr(a, "setup_start", None), a.start, a.end) for a in plan.activities()]
 
 
 @pytest.mark.parametrize("seed", range(90))
