@@ -97,12 +97,8 @@ def states_in(
             for step, q in pairs
         ]
         is_chain = steps[1:] and all(step.after is None for step in steps)
-        has_lots = any(operation.lots > 1 for operation in operations[job])
-        if (
-            is_chain
-            and not has_lots
-            and all(state and state.status == "running" for state in states)
-        ):
+        is_chain = is_chain and any(operation.lots == 1 for operation in operations[job][:-1])
+        if is_chain and all(state and state.status == "running" for state in states):
             vague.append(quoted(job))  # the order's status, not its steps'
             for state in filter(None, states):
                 is_told = state.left is not None or state.share not in (None, 1)
