@@ -13,7 +13,7 @@ from jsppm.model.memory import Condition, DoneStep, Outset, ShortStep
 from jsppm.model.open_time import measured
 from jsppm.model.plan import Plan, span
 from jsppm.model.shop import Shop
-from jsppm.model.ticks import in_full
+from jsppm.model.ticks import Number, in_full
 
 
 def outset_of(filed: Shop, today: Shop) -> Outset | None:
@@ -64,7 +64,19 @@ def history_of(filed: Shop, plan: Plan) -> History:
                     age=was.age, services=was.services, family=was.family
                 )
     events = [event.but(id=content_id(event, place)) for place, event in enumerate(events)]
-    return History(now, events, states, min(now, filed.now))
+    return History(now, events, states, min(now, filed.now), inspections=_dates_due(filed, plan))
+
+
+def _dates_due(filed: Shop, plan: Plan) -> dict[tuple[str, str], Number]:
+    """By machine and name, the latest date for which each planned inspection can have been."""
+    planned = sorted(plan.maintenance, key=span, reverse=True)
+    first = {(service.machine, service.inspection): service.start for service in planned}
+    return {
+        key: min(one.due, first[key] + one.early)
+        for machine in filed.machines
+        for one in machine.inspections
+        if (key := (machine.name, one.name)) in first
+    }
 
 
 def _events_of(outset: Outset, filed: Shop, plan: Plan) -> Iterator[Event]:
