@@ -10,6 +10,7 @@ from jsppm.model.machine import Kind
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import Service
 from jsppm.model.resources import Person, Tool
+from jsppm.planning.due_dates import due_dates
 from jsppm.planning.links import Step
 from jsppm.planning.timed_plan import Slot, TimedPlan
 
@@ -62,6 +63,11 @@ class MachineTime:
         self._stops = [to for _, to in timed.stops(self._machine)]
         self._open = timed.open_times.within(timed.shop.hours_of(self._machine))
         self._steps = [slot.steps for slot in line]
+        self._served_until = {  # by service, the first end from which its period lasts long enough
+            due.after.key: due.after.end - (due.date - due.slot.start)
+            for due in due_dates(timed, line)
+            if due.after
+        }
         self._edges: list[Ticks] = [timed.now]
         self._stretches: list[_Stretch] = []
         self._sums: list[dict[State, Ticks]] = [{}]
@@ -142,9 +148,14 @@ class MachineTime:
             yield _Stretch(min(start, awaited.unpinned), State("pin"), slot, kind)
         if kind == "service":  # an inspection must not be too early
             yield _Stretch(min(start, own.unpinned), _busy(slot, kind), slot, kind)
+        if held:
+            yield held._replace(end=start)
+            return
         could_end = slot.end - (slot.start - ready)
-        idle = State("held" if timed.held_until.get(slot.key, could_end) > could_end else "idle")
-        yield held._replace(end=start) if held else _Stretch(start, idle, slot, kind)
+        if self._served_until.get(slot.key, could_end) > could_end:
+            yield _Stretch(start, _busy(slot, kind), slot, kind)
+        is_held = timed.held_until.get(slot.key, could_end) > could_end
+        yield _Stretch(start, State("held" if is_held else "idle"), slot, kind)
 
     def _lacking(self, slot: Slot, kind: Kind, ready: Ticks, start: Ticks) -> _Stretch | None:
         """A tool or a worker that comes straight from other work or time off, to begin then."""

@@ -9,7 +9,7 @@ from shops import SETUPS, solve
 from written_plans import written
 
 import jsppm
-from jsppm import Inspection, Job, Machine, Operation, Option, Person, Pin, Shop, Tool
+from jsppm import Inspection, Job, Machine, Maintenance, Operation, Option, Person, Pin, Shop, Tool
 from jsppm.analysis.causes import Causes
 from jsppm.analysis.critical_path import critical_path
 from jsppm.analysis.remedies import remedies
@@ -98,6 +98,15 @@ CASES = {
         ),
         [("A", 1, "M", 0, 4), ("M", 4, 6, {"inspection": "Guard"}), ("B", 1, "M", 6, 7)],
         {"waiting on M behind A": 4, "the inspection Guard of M": 2, "its own work": 1},
+    ),
+    # Had the service ended before 4, C could not start at 10 without another.
+    "period": (
+        Shop(
+            [Machine("M", Maintenance(duration=1, period=6, last=-9))],
+            [job("B", Operation("M", 1)), job("C", Operation("M", 1), release=10)],
+        ),
+        [("M", 3, 4), ("B", 1, "M", 4, 5), ("C", 1, "M", 10, 11)],
+        {"a service of M": 4, "its own work": 1},
     ),
     # The last of four lots arrives at 13, when N has done 3 of its 4: so it could start at 10.
     "lots": (
