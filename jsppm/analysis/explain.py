@@ -98,9 +98,12 @@ def _ranking(causes: Causes) -> tuple[tuple[Bottleneck, ...], list[Cause]]:
     blame: defaultdict[Cause, float] = defaultdict(float)
     waits: defaultdict[tuple[str, str], dict[str, Ticks]] = defaultdict(lambda: defaultdict(int))
     shares: defaultdict[tuple[str, str], float] = defaultdict(float)
+    outside = {machine.name for machine in shop.machines if machine.unlimited}
     for job in late or jobs:
         found = causes.of(job, most_jobs=1, into_parts=True)
         holdups = [cause for cause in found if cause.machine and cause.cause not in OWN]
+        # The nights of a vendor are part of the time away, which is the job's own.
+        holdups = [c for c in holdups if c.cause != "closed" or c.machine not in outside]
         waiting = float(sum(cause.time for cause in holdups))
         burden = float(job.weight) * float(_lateness(causes, job)) if late else waiting
         for cause in holdups:

@@ -144,6 +144,10 @@ def test_the_ranking_names_the_culprit(name, first):
     assert (found.kind, found.name, found.time) == first
 
 
+def test_time_away_is_no_hold_up():
+    assert jsppm.explain(*case("outside")).ranking == ()
+
+
 @pytest.mark.parametrize(
     ("name", "path"),
     [("person", "AB"), ("tool", "AB"), ("material", "B"), ("load", "AB"), ("outside", "B")],
