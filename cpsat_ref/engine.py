@@ -20,7 +20,14 @@ class Watch(cp_model.CpSolverSolutionCallback):
 
 
 def new_solver(
-    seconds: float, effort: float | None, workers: int, seed: int, *, with_lp: bool, large: bool
+    seconds: float,
+    effort: float | None,
+    workers: int,
+    seed: int,
+    *,
+    with_lp: bool,
+    large: bool,
+    may_creep: bool,
 ) -> tuple[cp_model.CpSolver, Watch]:
     """Only one worker under a limit of deterministic `effort` is repeatable."""
     solver, watch = cp_model.CpSolver(), Watch()
@@ -41,4 +48,7 @@ def new_solver(
         # The second setting is for the small models that it presolves during the search.
         parameters.cp_model_presolve = False
         parameters.presolve_inclusion_work_limit = 0
+    if may_creep:
+        # Its newer propagator goes round a circle of rounded times tick by tick, deaf to the limit.
+        parameters.new_linear_propagation = False
     return solver, watch

@@ -224,9 +224,12 @@ class Instance:
         return tuple(sorted(numbers, key=rank))
 
     def fit_together(self, where: int, load: Sequence[int]) -> bool:
-        """Whether family and size let several tasks be one load. Nothing joins a running one."""
+        """Whether family, size and tools let tasks be one load. Nothing joins a running one."""
         capacity, tasks = self.resources[where].machine.capacity, [self.tasks[n] for n in load]
         if capacity is None or len({(task.family, task.running) for task in tasks}) > 1:
+            return False
+        tools = [tool for task in tasks for tool in task.tools]
+        if any(tools.count(tool) > self.staffing.capacities[tool] for tool in tools):
             return False
         return tasks[0].running or sum(task.size for task in tasks) <= capacity
 

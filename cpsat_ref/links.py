@@ -40,6 +40,11 @@ class Links:
         first, second, task = v.tasks[source], v.tasks[target], v.instance.tasks[source]
         for number in (source, target):
             self._add_whole(source, target, self._joined.get(number, False))
+        if not task.running:  # implied, but they hold before anything is chosen
+            wait, least = task.wait * v.grain, min(mode.processing for mode in task.modes.values())
+            v.require(self._begin(target) >= first.run.start + least // task.lots * v.grain + wait)
+            least = min(mode.processing for mode in v.instance.tasks[target].modes.values())
+            v.require(second.run.end >= first.run.end + least // task.lots * v.grain + wait)
         for made_on, used_on in product(first.on, second.on):
             lots = v.instance.lots(source, made_on, target, used_on)
             is_instant = not (task.processed or task.modes[made_on].processing)

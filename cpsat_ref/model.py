@@ -86,8 +86,12 @@ class Model(Variables):
         run = self._activities.add(all_cases, self.hinted("run", number), least=1, joins=joins)
         setup, setup_cases = self._add_setup(number, setups, run, joins)
         self.tasks.append(TaskVariables(setup, run, on, setups, lengths, setup_cases, cases))
-        if instance.delay_can_help:
+        if instance.delay_can_help:  # so that it gains no time that a plan cannot have
             self.require(run.end <= self.horizon)
+            for case in (case for case in all_cases if not case.length):
+                self.require(
+                    self.tick_of(number, "end") == self.tick_of(number, "start"), case.chosen
+                )
         for where in on:
             self._add_block(number, where)
         if task.tools:

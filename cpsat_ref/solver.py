@@ -20,11 +20,14 @@ from jsppm.model.ticks import Number
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model
 
+    from cpsat_ref.model import Model
+
 _LARGEST_MODEL = 250_000  # variables; past this CP-SAT needs gigabytes and gains nothing
 _LARGEST_PROOF = 20_000  # variables, where a model that proves nothing can do the searching
 _ROUNDS = 5  # of such searching, each twice as far ahead as the one before
 _LARGEST_VALUE = 2**52  # CP-SAT reports bounds as floats, and sums all domains in 64 bits
 _LARGE_VALUE = 2**27  # from here on, a sum of a few may pass 31 bits
+_LONG_HORIZON = 20_000  # ticks; to creep through more takes too long
 _EFFORT_PER_ITERATION = 1e-5  # in CP-SAT's deterministic seconds
 _STAGES = {
     "makespan": ["makespan"],
@@ -207,7 +210,7 @@ class _Run:
             raise _GivenUp from None
         # Reading the plan out, and CP-SAT's own winding down, grow with the model too.
         seconds = self.deadline - time.monotonic() - 0.5 * (time.monotonic() - building)
-        solver, status = self._search(model.model, attempt, seconds, is_large, scope.proves)
+        solver, status = self._search(model, attempt, scope, seconds, is_large)
         if status == "UNKNOWN":
             return None, False
         if status not in ("OPTIMAL", "FEASIBLE"):
@@ -262,12 +265,7 @@ class _Run:
         raise _GivenUp
 
     def _search(
-        self,
-        model: "cp_model.CpModel",
-        attempt: _Attempt,
-        seconds: float,
-        large: bool,
-        proves: bool,
+        self, model: "Model", attempt: _Attempt, scope: Scope, seconds: float, large: bool
     ) -> tuple["cp_model.CpSolver", str]:
         """Solve on another thread, so that this one can report and stop it."""
         from cpsat_ref.engine import new_solver
@@ -281,16 +279,17 @@ class _Run:
             settings.seed,
             with_lp=attempt.with_lp,
             large=large,
+            may_creep=model.has_ticks and scope.horizon - self.instance.now > _LONG_HORIZON,
         )
         with ThreadPoolExecutor(1) as pool:
-            solving = pool.submit(solver.solve, model, watch)
+            solving = pool.submit(solver.solve, model.model, watch)
             try:
                 while not solving.done():
                     try:
                         wait([solving], 0.05)
                         if attempt.stage == settings.objective:
                             self.value = min(self.value, watch.best)
-                        if proves and watch.bound <= self.best.totals[attempt.stage]:
+                        if scope.proves and watch.bound <= self.best.totals[attempt.stage]:
                             self._raise_bound(attempt.stage, watch.bound)
                         self._report("proving")
                     except KeyboardInterrupt:

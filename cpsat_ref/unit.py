@@ -1,7 +1,7 @@
 """The largest tick that loses no best plan. Proofs come sooner in larger ticks."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from jsppm.model.hours import Hours
 from jsppm.model.shop import Shop
@@ -14,12 +14,16 @@ def may_hold_back(shop: Shop) -> bool:
     return shop.has_firm_times and any(op.max_wait is not None for _, _, op in shop.steps())
 
 
-def largest_unit(shop: Shop, arrivals: Iterable[int], hours: Iterable[Hours]) -> int:
+def largest_unit(shop: Shop, arrivals: Iterable[int], hours: Sequence[Hours]) -> int:
     """The greatest divisor of the shop's times, in its own ticks.
 
-    Work that is held back may do best to begin one tick before a pause, so it needs them all.
+    It is 1 where a single tick can pay: work that is held back may do best to begin just before a
+    pause, or just after the date of a service that has levels or takes no time.
     """
-    if may_hold_back(shop):
+    rules = (machine.maintenance for machine in shop.machines)
+    if any(rule and rule.period and (rule.levels or not rule.duration) for rule in rules):
+        return 1
+    if any(own.pauses for own in hours) and may_hold_back(shop):
         return 1
     divisor = 0
     for value in _all_ticks(shop, arrivals, hours):
@@ -41,6 +45,9 @@ def _all_ticks(shop: Shop, arrivals: Iterable[int], hours: Iterable[Hours]) -> I
             lengths = [option.processing for option in operation.options]
             lengths += [running[job.name, step][1].left] if (job.name, step) in running else []
             yield from (1 if ticks(t) % lots else ticks(t) // lots for t in lengths)
+    for _, _, operation in shop.steps() if shop.has_firm_times else ():
+        if operation.max_wait is not None:
+            yield from map(ticks, (operation.max_wait, operation.done))
     for machine in shop.machines:
         yield from (ticks(entry.left) for entry in machine.under_way)
         yield ticks(machine.setup_left or 0)
@@ -48,6 +55,7 @@ def _all_ticks(shop: Shop, arrivals: Iterable[int], hours: Iterable[Hours]) -> I
         yield from (ticks(edge) for stop in machine.stops for edge in stop)
         if rule := machine.maintenance:
             yield from map(ticks, (rule.age, rule.duration, *(x.duration for x in rule.levels)))
+            yield from map(ticks, (rule.period, rule.last or 0) if rule.period else ())
         for one in machine.inspections:
             yield from map(ticks, (one.due, one.every or 0, one.early, one.duration))
     for own in hours:

@@ -110,25 +110,24 @@ class Variables:
         slot = self.hint.slots[task]
         return slot if slot.resource == where and slot.load[0] == task else None
 
-    def tick(self, time: Linear, hint: int) -> Linear:
-        """The tick in which a time lies."""
-        if self.grain == 1:
-            return time
-        tick = self.integer(0, max(hint, self.horizon // self.grain), hint)
-        self.model.add_linear_constraint(time - tick * self.grain, 0, self.grain - 1)
-        return tick
+    @property
+    def has_ticks(self) -> bool:
+        """Whether any time is rounded down to its tick."""
+        return bool(self._ticks)
 
     def tick_of(self, task: int, moment: str) -> Linear:
-        """The tick of a task's "setup", "start" or "end"."""
+        """The tick in which a task has its "setup", "start" or "end"."""
+        mine, slot = self.tasks[task], self.hint.slots[task]
+        time, hint = {
+            "setup": (mine.setup.start, slot.setup[0]),
+            "start": (mine.run.start, slot.start),
+            "end": (mine.run.end, slot.end),
+        }[moment]
+        if self.grain == 1:
+            return time
         if (task, moment) not in self._ticks:
-            mine, slot = self.tasks[task], self.hint.slots[task]
-            self._ticks[task, moment] = self.tick(
-                *{
-                    "setup": (mine.setup.start, slot.setup[0]),
-                    "start": (mine.run.start, slot.start),
-                    "end": (mine.run.end, slot.end),
-                }[moment]
-            )
+            tick = self._ticks[task, moment] = self.integer(0, self.horizon // self.grain, hint)
+            self.model.add_linear_constraint(time - tick * self.grain, 0, self.grain - 1)
         return self._ticks[task, moment]
 
     def keep_time(self) -> None:
