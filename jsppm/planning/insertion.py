@@ -57,6 +57,7 @@ class _Insertion:
     ) -> None:
         self._shop, self._translation = shop, Translation(shop, Settings(setups=plan.setups))
         self._problem = problem = self._translation.problem
+        self._machines = [shop.machines[owner] for owner in problem.owners.tolist()]  # by row
         self._timed_solution = new_timed_solution(problem)
         tasks, ticks = shop.tasks, shop.resolution.ticks
         self._pending = self._loose(wanted)
@@ -109,7 +110,7 @@ class _Insertion:
 
     def _lines(self) -> list[list[int]]:
         """By machine, the operations that have their place."""
-        solution, lines = self._layout.solution, [list[int]() for _ in self._shop.machines]
+        solution, lines = self._layout.solution, [list[int]() for _ in self._machines]
         order = processing_order(solution.order)
         order = order[~self._pending[order]]
         machines = self._problem.options.machine[solution.option[order]]
@@ -135,9 +136,7 @@ class _Insertion:
                 for machine, start, end in zip(
                     machines, starts.tolist(), ends.tolist(), strict=True
                 ):
-                    self._placer.hold(
-                        self._shop.machines[machine].name, kind, start + now, end + now
-                    )
+                    self._placer.hold(self._machines[machine].name, kind, start + now, end + now)
 
     def _places(self, op: int, lines: list[list[int]]) -> Iterator[_Place]:
         """Each gap that can be widened enough, taking the crews at once or when they are free."""
@@ -148,7 +147,7 @@ class _Insertion:
         ready = max([now + int(step.release), *handovers])
         for option in range(step.first_option, step.end_option):
             choice = problem.options[option]
-            machine, line = shop.machines[choice.machine], lines[choice.machine]
+            machine, line = self._machines[choice.machine], lines[choice.machine]
             processing = int(choice.processing)
             for turn, (before, after) in enumerate(pairwise([None, *line, None])):
                 room = NEVER if after is None else self._latest[after]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
-from further_shops import FURTHER_RULES, further_shop
+from further_shops import further_shop
 from shops import SETUPS, solve
 from written_plans import written
 
@@ -230,7 +230,7 @@ def holds_for_any_plan(shop, plan):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_remedies_can_be_tried_under_all_rules(seed):
-    shop = further_shop(seed, 4, 2, 2, {*FURTHER_RULES, "wear", "options", "crews"} - {"outside"})
+    shop = further_shop(seed, 4, 2, 2)
     plan = solve(shop, "search", iterations=10, workers=1)
     name = plan.operations[-1].job if seed % 2 else None
     answer = jsppm.explain(shop, plan, name, **QUICK | {"iterations": 20})
