@@ -28,13 +28,10 @@ def marked_sheets(sheets: list[Sheet], columns: Chosen) -> dict[str, Sheet]:
     """
     found: dict[str, Sheet] = {}
     for sheet in sheets:
-        if (kind := key_of(sheet.name or "")) in _MARKED and sheet.rows and sheets[1:]:
+        if (kind := key_of(sheet.name or "")) in _MARKED:
             roles = TABLES[kind]
             if has_table(sheet, roles, for_table(kind, sheet, roles, columns)):
                 found.setdefault(kind, sheet)
-            else:
-                titles = [quoted(r.names.split(",")[0]) for r in roles.values() if r.required]
-                note(f"{sheet.title} is read only if it has the columns {listed(titles)}.")
     return found
 
 
@@ -66,6 +63,10 @@ def side_sheets(sheets: list[Sheet], spent: list[Sheet], operations: Table) -> d
                 others["machines"] = unused.pop(unused.index(sheet))
     if unused:
         note(f"Not used: {listed([sheet.title + ' (hidden)' * sheet.hidden for sheet in unused])}.")
+    for sheet in (sheet for sheet in unused if key_of(sheet.name or "") in _MARKED):
+        roles = TABLES[key_of(sheet.name or "")].values()
+        titles = [quoted(role.names.split(",")[0]) for role in roles if role.required]
+        note(f"{sheet.title} is read only if it has the columns {listed(titles)}.")
     if hidden := [sheet.title for sheet in (*spent, *others.values()) if sheet.hidden]:
         warn(f"Hidden, but read all the same: {listed(hidden)}.")
     return others

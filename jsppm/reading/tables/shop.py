@@ -56,7 +56,7 @@ _FIGURES = (*TIMES, "quantity", "release", "due", "weight", *_PROGRESS, *_RULES)
 def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
     require_known(reading.columns)
     sheets = [set_aside(sheet, reading.columns) for sheet in sheets]
-    marked = marked_sheets(sheets, reading.columns)
+    marked = marked_sheets(sheets, reading.columns) if sheets[1:] else {}
     sheets = [sheet for sheet in sheets if sheet not in marked.values()]
     table, layout, spent = operations_in(sheets, reading.columns, reading.sheet)
     if not table.rows:
