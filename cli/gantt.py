@@ -74,8 +74,8 @@ def draw_gantt(
     )
     keys = [f"{g} {word}" for g, word in zip(glyphs, meanings, strict=False) if drawn & set(g)]
     keys += ["1-9 steps away at once"] * any(machine.machine.unlimited for machine in machines)
-    if kinds := dict.fromkeys(one.kind for one in resources):
-        keys.append(f"{glyphs.shades[1:]} {' or '.join(kinds)} load")
+    kinds = "/".join(dict.fromkeys(one.kind for one in resources))
+    keys += [f"{glyphs.shades[1:]} {kinds} load"] * bool(resources)
     lines = [""]
     for key in keys:
         lines += [""] * (len(lines[-1] + key) > width)

@@ -275,10 +275,13 @@ class Figures:
         return self.open_times.crew(self._machines[activity.machine], kind, activity)
 
     def hours(self, machine: Machine, kind: Kind, activity: Activity | None = None) -> Hours:
-        """When such work goes on once it has begun; by default, with the machine's own crew."""
+        """When such work goes on once it has begun; by default, with the machine's own crew.
+
+        Outside work is shown without its pauses, since it stays away through them.
+        """
         worker = self.open_times.worker(machine, kind, activity) if self.shop.members else None
         if (key := (machine.name, kind, id(worker))) not in self._hours:
-            runs_on = kind == "run" and machine.unattended
+            runs_on = kind == "run" and (machine.unattended or machine.unlimited)
             self._hours[key] = (
                 _NO_PAUSES if runs_on else self.shop.hours_with(machine, kind, worker)
             )

@@ -2,7 +2,7 @@
 
 function explanation(order) {
   const longest = order.causes[0]?.time || 1;
-  const swatch = (cause) => element("i", { className: "swatch", style: `background:${causeColour(cause)}` });
+  const swatch = (cause) => element("i", { className: "swatch", style: `background:${CAUSE_COLOURS[cause.kind]}` });
   return [
     element("h2", {}, order.name),
     element("p", { className: "hint" }, detailsOf(order).filter(Boolean).join(" · ")),
@@ -14,7 +14,7 @@ function explanation(order) {
       "div",
       { className: "shares" },
       order.causes.map((cause) =>
-        element("i", { style: `flex:${(100 * Math.max(0, cause.time)) / longest};background:${causeColour(cause)}` }),
+        element("i", { style: `flex:${(100 * Math.max(0, cause.time)) / longest};background:${CAUSE_COLOURS[cause.kind]}` }),
       ),
     ),
     table(
@@ -146,7 +146,8 @@ if (watched.length > lateOrders.length) {
   byId("late").firstChild.textContent = lateOrders.length ? "Late orders, and the closest calls" : "The closest calls";
 }
 glance("late", watched, [...orderColumns(1).slice(0, -1), ["Main cause", (order) => data.briefCauses[orders.indexOf(order)]]], "#orders");
-glance("soon", services, SERVICE_COLUMNS.slice(0, 5), "#services");
+const unglanced = services.slice(0, AT_A_GLANCE).some((bar) => bar.note) ? "Meter" : "Due by";
+glance("soon", services, SERVICE_COLUMNS.slice(0, 5).filter(([title]) => title !== unglanced), "#services");
 fill("orders", orders, (rows) => table(orderColumns(data.mainDetails), rows, { first: 20 }));
 fill("load", machines, loadTable);
 fill("services", services, (rows) => table(SERVICE_COLUMNS, rows, { first: 12 }));

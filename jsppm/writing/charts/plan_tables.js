@@ -22,7 +22,6 @@ const CAUSE_COLOURS = {
   tool: "#7a8b2e",
   held: "#b5aa72",
 };
-const causeColour = (cause) => CAUSE_COLOURS[cause.kind] ?? colours.inspection;
 const beforePrinting = [];
 
 // A column is a heading, what a row shows in it, and a class or a function that gives one.

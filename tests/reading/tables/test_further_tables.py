@@ -26,7 +26,7 @@ DATED = {
             "shifts": [{"days": ["mon"], "from": "06:00", "to": "14:00"}],
             "holidays": ["2027-01-11"],
         },
-        {"name": "New hand"},
+        {"name": "New hand", "crews": []},
     ],
     "tools": [{"name": "none", "count": 2}, {"name": "Die, large"}, {"name": "Box"}],
     "machines": [
