@@ -154,7 +154,7 @@ def test_the_template_uses_every_rule_in_any_form(run):
     run("template", "-o", "t.json")
     result = run("inspect", "t.xlsx", "--json")
     assert (len(result.json["rules"]), result.json["running"], "Warning" in result.err) == (
-        11,
+        18,
         1,
         False,
     )
