@@ -156,7 +156,8 @@ def miss_text(figures: Figures, miss: Miss) -> str:
         if miss.after is not None:
             before = figures.operation(replace(op, step=miss.after))
             longest = length(figures, before.max_wait or 0)
-            firm = f"the longest wait of {longest} after {before.name or f'step {miss.after}'}"
+            source = work_name(replace(op, step=miss.after, name=before.name))
+            firm = f"the longest wait of {longest} after {source}"
     text = f"{what}, {length(figures, figures.number(miss.late))} past {firm}."
     obstacles = [one.text(when) for one in figures.clash(miss).obstacles[:_MOST_OBSTACLES]]
     return f"{text} It clashes with {'; and with '.join(obstacles)}." if obstacles else text
