@@ -56,7 +56,11 @@ def suggestions(
     None misses firm times by more than the plan does. A pin that it lifts counts for neither.
     """
     with collect_warnings():  # they were given when the plan was made
-        return tuple(sorted(_trials(shop, plan, job, causes, options), key=lambda s: -s.gain))
+        return tuple(sorted(_trials(shop, plan, job, causes, options), key=_rank))
+
+
+def _rank(idea: Suggestion) -> tuple[Number, bool]:
+    return -idea.gain, idea.kind == "priority"
 
 
 def _trials(
@@ -74,9 +78,9 @@ def _trials(
             "resequence", "change the order of work" + " at no other job's cost" * bool(job), rest
         )
     ]
-    ideas += islice(remedies(rest, causes, until, job), _MOST_REMEDIES)
-    if job:
+    if job:  # before the remedies, which may use up the time
         ideas.append(Remedy("priority", "put it first, whatever that costs other jobs", rest))
+    ideas += islice(remedies(rest, causes, until, job), _MOST_REMEDIES)
     is_timed = options.get("time_limit") is not None or options.get("iterations") is None
     deadline = began + float(options.get("time_limit") or SECONDS) if is_timed else math.inf
 
