@@ -5,7 +5,6 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 from types import SimpleNamespace
 from typing import Any, Literal, NamedTuple
@@ -13,7 +12,7 @@ from typing import Any, Literal, NamedTuple
 from jsppm.model.machine import KINDS, Kind, Machine
 from jsppm.model.open_time import Ticks
 from jsppm.model.plan import span
-from jsppm.model.resources import Tool
+from jsppm.model.resources import Resource, Tool
 from jsppm.planning.roster import Demand, Roster
 from jsppm.planning.timed_plan import Begun, Slot, TimedPlan
 from jsppm.planning.workplaces import Workplaces
@@ -49,6 +48,7 @@ class Placer:
 
     def __init__(self, timed: TimedPlan, begun: Begun | None = None) -> None:
         self._timed, self._now = timed, timed.now
+        self._parts = math.lcm(*(machine.machines_per_person for machine in timed.shop.machines))
         self._places, self._stops = Workplaces(timed), cache(self._stops_of)
         self._needs = {key: self._needs_of(s, timed.machine(s)) for key, s in timed.slots().items()}
         self.past: list[Slot] = []
@@ -69,7 +69,8 @@ class Placer:
         turn = [*slot.turn] if slot.steps else [replace(work, end=work.start + 1)]
         for resource, share, _, _, kind, _ in self._timed.holding.of(machine, turn):
             key = "whole" if isinstance(resource, Tool) else kind, id(resource)
-            shares[key] = Demand(resource, share + (shares[key].share if key in shares else 0))
+            earlier = shares[key].parts if key in shares else 0  # a load may need a tool twice
+            shares[key] = self._demand(resource, int(share * self._parts) + earlier)
         needs = _Needs(self._places.number(machine, work), {})
         for (part, _), demand in shares.items():
             needs.demands.setdefault(part, []).append(demand)
@@ -81,9 +82,12 @@ class Placer:
         needs = _Needs(self._places.number(machine), {})
         for kind in KINDS:
             if crew := self._timed.shop.crew(machine, kind):
-                parts = machine.parts_of_a_member(kind)
-                needs.demands[kind] = [Demand(crew, 1 if parts == 1 else Fraction(1, parts))]
+                parts = self._parts // machine.parts_of_a_member(kind)
+                needs.demands[kind] = [self._demand(crew, parts)]
         return needs
+
+    def _demand(self, resource: Resource, parts: int) -> Demand:
+        return Demand(resource, parts, resource.size * self._parts)
 
     def _stops_of(self, name: str) -> list[tuple[int, int]]:
         return self._timed.stops(self._timed.machines[name])
@@ -99,8 +103,10 @@ class Placer:
         for demand in self._usual[machine].demands.get(kind, ()):
             self._roster.take(demand, start, end)
 
-    def holds_anything(self, slot: Slot) -> bool:
-        return bool(self._needs[slot.key].demands)
+    def may_be_blocked(self, slot: Slot, deadline: Ticks) -> bool:
+        """Whether people or tools could be what keeps a slot from ending at the deadline."""
+        is_tight = slot.end == deadline and slot.setup_end == slot.start
+        return not is_tight and bool(self._needs[slot.key].demands)
 
     def forget(self) -> None:
         """All people and tools are free again."""

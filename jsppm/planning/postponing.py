@@ -108,7 +108,7 @@ class Postponement:
             key = order[len(undo)]
             undo.append(old := slots[key])
             limits = self._last_end(old), last_starts.get(key)
-            if limits != tried.get(key) or self._placer.holds_anything(old):
+            if limits != tried.get(key) or self._placer.may_be_blocked(old, limits[0]):
                 self._placer.book(old, -1)
                 slots[key], tried[key] = self._placer.latest(old, *limits), limits
                 self._placer.book(slots[key])

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from fractions import Fraction
 from typing import NamedTuple
 
 from jsppm.model.open_time import Ticks
@@ -11,16 +10,17 @@ from jsppm.solving.arrays import NEVER
 
 
 class Demand(NamedTuple):
-    """A share of one member or tool. It may be more than one, for the operations of a load."""
+    """So many `parts` of a crew, a person or a tool, which has `total` of them."""
 
     resource: Resource
-    share: int | Fraction
+    parts: int
+    total: int
 
 
 class Roster:
     def __init__(self) -> None:
         # By the `id` of a resource: some times, and what is taken from each of them on.
-        self._taken: dict[int, tuple[list[int], list[int | Fraction]]] = {}
+        self._taken: dict[int, tuple[list[int], list[int]]] = {}
 
     def take(self, demand: Demand, start: Ticks, end: Ticks, times: int = 1) -> None:
         """Book it from start to end. With -1 `times`, give it back."""
@@ -34,13 +34,13 @@ class Roster:
                 edges.insert(place, time)
                 taken.insert(place, taken[place - 1])
         for place in range(bisect_left(edges, since), bisect_left(edges, until)):
-            taken[place] += times * demand.share
+            taken[place] += times * demand.parts
 
     def first_full(self, demand: Demand, start: int, end: int) -> tuple[int, int] | None:
         """The first stretch that meets start..end, and in which too little is free."""
         if start >= end or id(demand.resource) not in self._taken:
             return None
-        (edges, taken), most = self._taken[id(demand.resource)], demand.resource.size - demand.share
+        (edges, taken), most = self._taken[id(demand.resource)], demand.total - demand.parts
         for place in range(bisect_right(edges, start) - 1, bisect_left(edges, end)):
             if taken[place] > most:
                 return edges[place], edges[place + 1]
