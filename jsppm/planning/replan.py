@@ -44,8 +44,7 @@ def replan(
     def with_moves(whole: Plan) -> Plan:
         return replace(whole, moved=len(moved_operations(earlier, whole)))
 
-    unchanged = split.unchanged() if margin is None else None
-    unmoved = with_moves(unchanged or split.joined(split.shifted, margin))
+    unmoved = with_moves(split.unmoved(margin))
     if right_shift or split.rest is None:
         return unmoved
 

@@ -18,6 +18,7 @@ from jsppm.model.plan import (
     in_ticks,
     remembering,
     retimed,
+    score,
     span,
     times_of,
     with_bound,
@@ -136,13 +137,17 @@ class SplitPlan:
         """The rest in the old orders, with nothing earlier than it was and new jobs last."""
         return self._shifted(self.rest, self.future) if self.rest else None
 
-    def unchanged(self) -> Plan | None:
-        """The earlier plan, where it still holds though the rest may not allow it."""
-        if self.rest and self.future.operations and asks_too_much(self.past):
+    def unmoved(self, margin: Number | None = None) -> Plan:
+        """The past and the `shifted` rest; or the earlier plan, if it still holds and is better.
+
+        That can be, since the rest may be stricter than the whole shop.
+        """
+        shifted = self.joined(self.shifted, margin)
+        if margin is None and len(self.followed.operations) == len(shifted.operations):
             plan = self._whole(self.future)
-            if not check(self.shop, plan):
-                return self._with_bound(plan, self.future)
-        return None
+            if score(plan) < score(shifted) and not check(self.shop, plan):
+                return with_bound(plan, min(plan.value, shifted.lower_bound))
+        return shifted
 
     def joined(self, new: Plan | None, margin: Number | None = None) -> Plan:
         """The past, and then a plan for the rest; just in time, if there is a margin."""
