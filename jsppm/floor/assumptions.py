@@ -10,7 +10,8 @@ from jsppm.floor.reports import ASSUMED, service_id
 from jsppm.floor.state import Floor
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.events import EXPORT, PLAN, Event
-from jsppm.model.plan import Plan, Service, span
+from jsppm.model.identity import Identity
+from jsppm.model.plan import Plan, PlannedOperation, Service, span
 from jsppm.model.ticks import Number
 
 
@@ -117,6 +118,19 @@ def _names(cancelled: Event, label: str) -> bool:
     return cancelled.operation in (None, label, *label.split(" ", 1))
 
 
+def _under_way(
+    floor: Floor, plan: Plan, op: PlannedOperation, key: Identity, now: Number
+) -> Event | None:
+    """That a step with lots is running, if the plan has it so at `now`."""
+    step = floor.routing.get(key)
+    if not (step and step.operation.lots > 1 and op.start < now < op.end):
+        return None
+    if op.machine not in floor.machines:
+        return None
+    event = AsPlanned(floor.shop, plan).running(op, key, step.family, now)
+    return event.but(step=step.number, wait=step.operation.wait)
+
+
 def implied(news: News, earlier: Earlier, plan: Plan | None, now: Number) -> Iterator[Event]:
     """A step that is done or running implies that the planned ones before it are done.
 
@@ -130,25 +144,15 @@ def implied(news: News, earlier: Earlier, plan: Plan | None, now: Number) -> Ite
         for key, after, target in pending:  # which grows meanwhile
             if news.is_over(key) or (may_assume and key not in earlier.planned):
                 continue
-            word, op, step = news.last.get(key), earlier.planned.get(key), routing.get(key)
             if news.feeds(key, after, target):
                 continue
-            is_early = report.type == "started" and after == report.identity and word is None
-            if (
-                plan
-                and op
-                and step
-                and is_early
-                and op.start < now < op.end
-                and routing.hands_on_lots(key, op.machine, after, target)
-            ):
-                pending += ((before, key, op.machine) for before in routing.before(key))
-                yield (
-                    AsPlanned(news.floor.shop, plan)
-                    .event(op, key, step.family, now)
-                    .but(step=step.number, wait=step.operation.wait)
-                )
-                continue
+            word = news.last.get(key)
+            if plan and word is None and report.type == "started" and after == report.identity:
+                start = _under_way(news.floor, plan, earlier.planned[key], key, now)
+                if start and routing.hands_on_lots(key, start.machine, after, target):
+                    pending += ((before, key, start.machine) for before in routing.before(key))
+                    yield start
+                    continue
             is_older = word and (word.assumed or (word.at is not None and word.at <= report.time))
             if may_assume and (word is None or is_older):
                 pending += ((before, key, None) for before in routing.before(key))

@@ -27,6 +27,7 @@ class StepState:
     has_progress: bool = False
     setup_left: Ticks = 0
     ended: bool | Number = True
+    ended_by: Number | None = None  # when the floor reported an end without its time
     wait: Number = 0
     is_overdue: bool = False
     is_reopened: bool = False  # though the shop's file calls it done

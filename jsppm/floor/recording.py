@@ -121,18 +121,7 @@ class Recorder:
             elif (interval := self._floor.shop.interval(self._machines[name])) is not None:
                 is_needed = if_likely[name] > self._floor.ticks(interval)
                 chosen[name] = possible[name] if is_needed else likely[name]
-        assumed = (e for line in chosen.values() for e in line if _is_assumed_service(e))
-        if names := sorted({e.machine or "" for e in assumed if e.at is None} - read):
-            note(
-                f"The planned services of {listed(names)} are taken as done, since work after "
-                "them is. If one was not, give the machine's hours since its last service."
-            )
-        unreported = (e for line in chosen.values() for e in line if e.assumed and e.at is None)
-        if names := [f"{e.inspection} on {e.machine}" for e in unreported if e.inspection]:
-            note(
-                f"The planned inspections {listed(names)} are taken as done, since work after "
-                "them is. If one was not, report it as open."
-            )
+        _tell_assumptions([event for line in chosen.values() for event in line], read)
         ends = {planned_id: service.end for service, planned_id in services.items()}
         return {name: [self._dated(e, ends) for e in line] for name, line in chosen.items()}
 
@@ -187,6 +176,21 @@ class Recorder:
         place = max((n + 1 for n, event in enumerate(line) if is_filed(event)), default=0)
         time = max([self._floor.now, self._floor.shop.now, *(e.time for e in line[:place])])
         return [*line[:place], reading.but(at=time), *line[place:]]
+
+
+def _tell_assumptions(events: Sequence[Event], read: set[str | None]) -> None:
+    """The machines that were `read` leave no doubt of their services."""
+    assumed = [e for e in events if e.type == "serviced" and e.assumed and e.at is None]
+    if names := sorted({e.machine or "" for e in assumed if e.inspection is None} - read):
+        note(
+            f"The planned services of {listed(names)} are taken as done, since work after "
+            "them is. If one was not, give the machine's hours since its last service."
+        )
+    if names := [f"{e.inspection} on {e.machine}" for e in assumed if e.inspection]:
+        note(
+            "These planned inspections are taken as done, since work after them is: "
+            f"{listed(names)}. If one was not, give it the status open in a table of progress."
+        )
 
 
 def _is_service(event: Event) -> bool:

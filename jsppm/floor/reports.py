@@ -148,6 +148,11 @@ def _replace_assumed_service(report: Event, log: Log, before: Floor) -> Event | 
     if same := log.standing.get(ASSUMED + (report.event or report.id)):
         log.revoke(same)
         return same
+    if report.type == "reopened" and report.inspection and not report.event:
+        alike = (e for e in log.standing.values() if e.inspection == report.inspection)
+        own = [e for e in alike if e.machine == report.machine and e.type == "serviced"]
+        if own and own[-1].assumed:
+            log.revoke(own[-1])
     if report.type == "serviced" and report.at is not None and report.at <= before.now:
         own = [event for event in log.standing.values() if event.machine == report.machine]
         services = (e for e in own if e.type == "serviced" and e.inspection == report.inspection)

@@ -107,6 +107,8 @@ class Floor:
         step = self.steps.setdefault(key, StepState())
         if event.type == "finished" and event.timed:
             step.ended = event.time
+        elif event.type == "finished" and event.sender == FLOOR and step.ended_by is None:
+            step.ended_by = event.time
         if step.status == "done":
             return
         if event.sender == FLOOR:

@@ -140,9 +140,12 @@ def _operation(floor: Floor, identity: Identity, operation: Operation) -> Operat
     if (state := floor.steps.get(identity)) is None:
         return operation
     if floor.is_done(identity):
-        is_dated = state.status == "done" and state.ended is not True
-        is_news = is_dated or not operation.is_done
-        return replace(operation, done=state.ended) if is_news else operation
+        ended = state.ended
+        if ended is True and operation.max_wait is not None and not operation.wait:
+            # The latest that it can have ended still limits the wait, and holds nothing up.
+            ended = True if state.ended_by is None or operation.is_done else state.ended_by
+        is_news = (state.status == "done" and ended is not True) or not operation.is_done
+        return replace(operation, done=ended) if is_news else operation
     if state.status == "cancelled":
         options = tuple(Option(option.machine, 0) for option in operation.options)
         done = is_ready(floor, identity)

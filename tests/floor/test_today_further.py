@@ -194,6 +194,13 @@ def test_a_longest_wait_counts_from_the_reported_end_until_the_next_step_begins(
     assert [(op.done, op.max_wait) for op in firsts] == [(3, 2), (3, None)]
 
 
+def test_a_longest_wait_counts_from_the_report_of_an_end_without_a_time(tmp_path):
+    shop = Shop([Machine("M")], [Job("A", [Operation("M", 1, max_wait=2), Operation("M", 9)])])
+    assert (
+        loaded(tmp_path, shop, "Job,Step,Status\nA,1,done", now=7).jobs[0].operations[0].done == 7
+    )
+
+
 LOTS = Shop(
     [Machine("M"), Machine("N"), Machine("Oven", capacity=1)],
     [Job("A", [Operation("M", 8, lots=4), Operation(options=[Option("N", 8), Option("Oven", 8)])])],

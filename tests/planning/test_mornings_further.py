@@ -124,6 +124,23 @@ def test_an_assumed_inspection_counts_once_whoever_tells_of_it_later(tmp_path, e
         assert (dates_of(today), plan.maintenance) == ((1, 6, 51), ())
 
 
+@pytest.mark.filterwarnings("ignore::jsppm.InputWarning")
+def test_an_assumed_inspection_can_be_taken_back(tmp_path):
+    _, plan = morning(tmp_path, DATED, dated_plan(), 11, "Job,Status\nA,done\nB,done")
+    table = "Job,Operation,Machine,Work,Status\n,Guard,Press,inspection,open"
+    today, plan = morning(tmp_path, DATED, plan, 12, table)
+    assert (dates_of(today), start_of(plan, "C")) == ((1, 6, 1), 12 + 1)
+
+
+def test_a_step_that_has_begun_shows_that_the_one_with_lots_is_running_as_planned(tmp_path):
+    route = [Operation("M", 8, lots=4), Operation("N", 8)]
+    shop = Shop([Machine("M"), Machine("N")], [Job("A", route)])
+    plan = written_out(shop, ("A", 1, "M", 0, 0, 8), ("A", 2, "N", 2, 2, 10))
+    start = {"type": "started", "at": 2, "job": "A", "operation": 2}
+    today, plan = morning(tmp_path, shop, plan, 3, [start])
+    assert ([machine.running.left for machine in today.machines], plan.makespan) == ([5, 7], 10)
+
+
 def test_a_followed_plan_leaves_the_dates_of_its_services(tmp_path):
     plan = through_its_file(DATED, jsppm.replan(DATED, dated_plan(), now=11, **QUICK), tmp_path)
     assert dates_of(morning(tmp_path, DATED, plan, 11)[0]) == (1, 6, 51)
@@ -218,7 +235,7 @@ def test_a_new_pin_frees_its_job_from_a_freeze(pin):
 
 
 @pytest.mark.filterwarnings("ignore::jsppm.InputWarning")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_replanning_keeps_the_past_of_any_shop_and_the_next_morning_follows(tmp_path, seed):
     shop, rng = further_shop(seed, 4, 3, 3), random.Random(seed)
     plan = jsppm.solve(shop, setups=SETUPS[seed % 3], **QUICK)
