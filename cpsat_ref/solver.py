@@ -93,6 +93,7 @@ class _Attempt(NamedTuple):
     stage: str
     share: float = 1.0
     with_lp: bool = False
+    all_or_nothing: bool = False  # whether only a total of 0 will do
 
 
 class _GivenUp(Exception):
@@ -146,6 +147,8 @@ class _Run:
             if stage == "services":
                 yield _Attempt(stage, 0.5, with_lp=True)
                 continue
+            if stage == "missed":  # firm times propagate far better as rules than as a sum
+                yield _Attempt(stage, 0.3, all_or_nothing=True)
             if stage == "makespan" and any(len(task.modes) > 1 for task in self.instance.tasks):
                 yield _Attempt(stage, 0.2, with_lp=True)
             yield _Attempt(stage, 0.8 if stage in ("missed", "late-jobs") else 1.0)
@@ -205,13 +208,18 @@ class _Run:
             for earlier in self.stages[: self.stages.index(stage)]:
                 model.require(model.total(earlier) <= totals[earlier])
             model.model.minimize(total := model.total(stage))
-            model.model.add_linear_constraint(total, self.bounds[stage], totals[stage])
+            most = 0 if attempt.all_or_nothing else totals[stage]
+            model.model.add_linear_constraint(total, self.bounds[stage], most)
+            if attempt.all_or_nothing:
+                model.model.clear_hints()
         except Abandoned:
             raise _GivenUp from None
         # Reading the plan out, and CP-SAT's own winding down, grow with the model too.
         seconds = self.deadline - time.monotonic() - 0.5 * (time.monotonic() - building)
         solver, status = self._search(model, attempt, scope, seconds, is_large)
-        if status == "UNKNOWN":
+        if status == "INFEASIBLE" and attempt.all_or_nothing:
+            self._raise_bound(stage, int(scope.proves))
+        if status == "UNKNOWN" or (status == "INFEASIBLE" and attempt.all_or_nothing):
             return None, False
         if status not in ("OPTIMAL", "FEASIBLE"):
             self._distrust()
@@ -289,7 +297,11 @@ class _Run:
                         wait([solving], 0.05)
                         if attempt.stage == settings.objective:
                             self.value = min(self.value, watch.best)
-                        if scope.proves and watch.bound <= self.best.totals[attempt.stage]:
+                        if (
+                            scope.proves
+                            and not attempt.all_or_nothing
+                            and watch.bound <= self.best.totals[attempt.stage]
+                        ):
                             self._raise_bound(attempt.stage, watch.bound)
                         self._report("proving")
                     except KeyboardInterrupt:
