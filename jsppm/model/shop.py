@@ -1,5 +1,6 @@
 """What goes in: machines, people, tools and jobs that fit together."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from decimal import Decimal
@@ -228,6 +229,11 @@ class Shop:
     def resolution(self) -> Scale:
         """The coarsest ticks in which every time of the shop is whole."""
         return Scale.fitting(self._times())
+
+    @cached_property
+    def grain(self) -> int:
+        """The most ticks that divide every time of the shop. Work is held back in such steps."""
+        return math.gcd(self.resolution.parts, *map(self.resolution.ticks, set(self._times())))
 
     @cached_property
     def weight_resolution(self) -> Scale:

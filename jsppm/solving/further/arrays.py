@@ -86,3 +86,4 @@ class Further(NamedTuple):
     stations: Records
     inspections: Records
     deadlines: Integers  # by job
+    grain: int

@@ -86,6 +86,7 @@ class FurtherEncoding:
             stations,
             to_records(self._inspections, INSPECTION),
             np.array([self._from_now(job.deadline) for job in jobs], TIME),
+            shop.grain,
         )
 
     def _from_now(self, time: Number | None) -> int:

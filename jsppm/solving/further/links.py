@@ -40,9 +40,15 @@ def start_in_pace(problem: Problem, timed: TimedSolution, op: int, post: int) ->
                     _lot_made(problem, timed, before, lot + 1, lots) + problem.steps[before].wait
                 )
                 if node.processing:
-                    arrives = work_back(problem.windows, hours, arrives, work + 1) + 1
+                    arrives = _start_to_pass(problem, hours, arrives, work + problem.further.grain)
                 start = max(start, arrives)
     return start
+
+
+@inline
+def _start_to_pass(problem: Problem, hours: Record, time: int, length: int) -> int:
+    """The earliest start from which work of some length ends after a time."""
+    return work_back(problem.windows, hours, time, length) + problem.further.grain
 
 
 @inline
@@ -104,7 +110,7 @@ def hold_back(problem: Problem, timed: TimedSolution, op: int, raises: bool) -> 
         if not (end > times.end if raises else times.hold > 0 and end < times.end):
             continue
         hours = _hours(problem, timed, before, times.post)
-        hold = work_back(problem.windows, hours, end - 1, times.length) + 1
+        hold = _start_to_pass(problem, hours, end - problem.further.grain, times.length)
         if raises or hold < times.hold:
             copy_record(timed.old_times[state.retimed], times)
             state.retimed, times.hold, has_moved = state.retimed + 1, max(0, hold), True

@@ -166,9 +166,9 @@ def rechoose(problem: Problem, timed: TimedSolution, walk: Walk, op: int) -> boo
         return False
     change, times = draft(timed, 4 * op + RUN), timed.times[op]
     choice, lifts = change.choice, below(run.stream, 3) == 0
-    by = (1 - int64(run.length * math.log(uniform(run.stream)) * uniform(run.stream))) * (
-        2 * below(run.stream, 2) - 1
-    )
+    grain, distance = problem.further.grain, -run.length * math.log(uniform(run.stream))
+    by = (1 + int64(distance * uniform(run.stream)) // grain) * grain
+    by = by if below(run.stream, 2) else -by
     if kind == _HOLD:
         choice.hold = 0 if lifts else max(0, times.start + by)
     elif kind == _HOLD_SERVICE:
