@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jsppm.solving.arrays import NEVER, NO_CREW, Problem, Records
+from jsppm.solving.further.arrays import Further
 
 Floats = NDArray[np.float64]
 
@@ -53,20 +54,38 @@ def _loads(problem: Problem) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats
         share * options.processing * np.where(machines.unattended, 1, _stretch(machines.run_hours))
     )
     sizes = np.append(problem.crews.people, 1)
-    tanks = np.concatenate(
-        [options.machine, count + machines.setup_crew, count + machines.run_crew]
-    )
-    works = [setup + run]
-    for crew, work in ((machines.setup_crew, setup), (machines.run_crew, run)):
-        works.append(work * (crew != NO_CREW) / sizes[crew])
+    rows, tanks, works = [np.arange(len(options))], [options.machine], [setup + run]
+    if problem.has_further:
+        capacity = problem.further.stations.capacity[options.machine]
+        share *= np.where(capacity, problem.further.ways["size"] / capacity.clip(1), 1).clip(max=1)
+        works = [share * (setup + run) * (steps.end_option - steps.first_option)[options.op]]
+        for part, length in enumerate((options.processing, options.setup)):
+            own, posts, choices = _posts(problem.further, part)
+            rows, tanks = [*rows, own], [*tanks, count + posts.resource]
+            work = (share * length)[own] * _stretch(posts.hours) * posts.units / choices
+            works.append(work * (posts.resource != NO_CREW) / sizes[posts.resource])
+    else:
+        for crew, work in ((machines.setup_crew, setup), (machines.run_crew, run)):
+            rows, tanks = [*rows, rows[0]], [*tanks, count + crew]
+            works.append(work * (crew != NO_CREW) / sizes[crew])
     work, width = np.concatenate(works), count + len(sizes)
-    cells = np.tile(steps.job[options.op].astype(np.intp), 3) * width + tanks
+    cells = steps.job[options.op[np.concatenate(rows)]].astype(np.intp) * width + np.concatenate(
+        tanks
+    )
     found, places = np.unique(cells[work > 0], return_inverse=True)
     return (
         found // width,
         found % width,
         np.bincount(places, work[work > 0], len(found)).astype(float),
     )
+
+
+def _posts(further: Further, part: int) -> tuple[NDArray[np.intp], Records, NDArray[np.intp]]:
+    """For each post that can run or set an option: the option, the post, and how many can."""
+    duties = further.duties[part::3]
+    own = np.repeat(np.arange(len(duties)), duties["count"])
+    places = np.arange(len(own)) - np.searchsorted(own, own)
+    return own, further.posts[duties.first[own] + places], duties["count"][own]
 
 
 def _stretch(hours: Records) -> Floats:
