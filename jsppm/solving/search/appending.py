@@ -1,18 +1,24 @@
 """A first plan under all twenty rules: the operation that can begin first goes last so far.
 
 Among those that can begin at the same time, the most urgent goes first. The step after one with a
-longest wait goes at once, so that nothing comes between them.
+longest wait goes at once, so that nothing comes between them. Work that would run into a pinned
+start waits until after it.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from jsppm.solving.arrays import INDEX, NEVER, TIME, Integers, Problem, Records, Solution, records
+from jsppm.solving.bundles import bundle
 from jsppm.solving.further.demands import TAKEN, with_worker
 from jsppm.solving.further.links import first_arrival
 from jsppm.solving.further.loads import fits_behind, leader_of
 from jsppm.solving.further.staffing import choose_worker
+from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.keeping import mean_length
-from jsppm.solving.kernels import boolean, inner, int64, kernel
+from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
+from jsppm.solving.schedule.costs import tally
 from jsppm.solving.schedule.layout import append, clear
 from jsppm.solving.schedule.marks import mark
 from jsppm.solving.schedule.propagation import propagate
@@ -20,70 +26,121 @@ from jsppm.solving.schedule.timed_solution import (
     RUN,
     SERVICE,
     SETUP,
+    TOTALS,
     TimedSolution,
     new_timed_solution,
 )
 from jsppm.solving.search.heap import ENTRY, push, remove
 from jsppm.solving.timing import changeover
 
+RANKS = 2**30
 _OP = 2**32 - 1  # the part of an entry's value that is its operation
 _PATIENCE = 48  # looks at an operation, after which they get rarer, to keep large shops near linear
 _MOST_HOLDS = 6
 
 
-def appended(problem: Problem, priority: Integers) -> Solution:
-    """By `priority`, lowest first; but jobs with a deadline or a pinned start before all others."""
-    further, timed, none = problem.further, new_timed_solution(problem), problem.none
-    pins = np.maximum.reduceat(further.terms.not_before, problem.jobs.first.astype(np.intp))
-    is_firm = ((further.deadlines < NEVER) | (pins > 0))[problem.steps.job]
-    waiting = (problem.steps.end_before - problem.steps.first_before).astype(TIME)
-    waiting[problem.options.op[problem.prefix]] += 1  # these are not dispatched
-    timed.state.most_holds, order = _MOST_HOLDS, np.zeros(none, INDEX)
-    ranks = (priority + none * ~is_firm).astype(TIME)
-    append_all(
-        problem, timed, ranks, waiting, records(none, ENTRY), int(mean_length(problem)), order
+@bundle
+class _Lists(NamedTuple):
+    waiting: (
+        Integers  # by operation: for how many others, and after that how often it was looked at
     )
-    choices = timed.nodes.choice[:none].copy()
-    choices.hold = timed.times.hold[:none]
-    return Solution(order, timed.option[:none].copy(), np.zeros(none, bool), choices)
+    heap: Records  # by a time before which an operation cannot begin
+    pins: Integers  # see `_pins`
+    next_pin: Integers  # by machine
+    manned_at: Integers  # by a duty's first post: when its machine was last seen to be ready
+    order: Integers
+    length: int  # of a mean operation
+
+
+class Appender:
+    """Makes plans for one problem, one after the other. The lowest rank is the most urgent."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._timed, none = problem, new_timed_solution(problem), problem.none
+        self._timed.state.most_holds = _MOST_HOLDS
+        self._lists = _Lists(
+            np.zeros(none, TIME),
+            records(none, ENTRY),
+            _pins(problem),
+            np.zeros(len(problem.machines), TIME),
+            np.zeros(len(problem.further.posts), TIME),
+            np.zeros(none, INDEX),
+            int(mean_length(problem)),
+        )
+
+    def totals(self, ranks: Integers) -> Records:
+        """Those of the plan for each row of ranks, which lie between 0 and `RANKS`."""
+        found = records(len(ranks), TOTALS)
+        append_each(
+            self._problem, self._timed, self._lists, np.ascontiguousarray(ranks, TIME), found
+        )
+        return found
+
+    def solution(self, ranks: Integers) -> Solution:
+        self.totals(ranks[None])
+        timed, none = self._timed, self._problem.none
+        choices = timed.nodes.choice[:none].copy()
+        choices.hold = timed.times.hold[:none]
+        order, option = self._lists.order.copy(), timed.option[:none].copy()
+        return Solution(order, option, np.zeros(none, bool), choices)
+
+
+def firm_jobs_first(problem: Problem, ranks: Integers) -> Integers:
+    """The ranks, with jobs that have a deadline or a pinned start before all others."""
+    pins = np.maximum.reduceat(problem.further.terms.not_before, problem.jobs.first.astype(np.intp))
+    is_firm = (problem.further.deadlines < NEVER) | (pins > 0)
+    return np.argsort(np.lexsort((ranks, ~is_firm[problem.steps.job])))
+
+
+def _pins(problem: Problem) -> Integers:
+    """Each machine's first operation with a pinned start, and then by operation the next such."""
+    steps, starts, count = problem.steps, problem.further.terms.not_before, len(problem.machines)
+    pinned = np.flatnonzero((starts > 0) & (steps.end_option - steps.first_option == 1))
+    chain = np.full(count + problem.none, problem.none)
+    for op in pinned[np.argsort(-starts[pinned], kind="stable")].tolist():
+        machine = problem.options.machine[steps.first_option[op]]
+        chain[count + op], chain[machine] = chain[machine], op
+    return chain
 
 
 @kernel
-def append_all(
-    problem: Problem,
-    timed: TimedSolution,
-    ranks: Integers,
-    waiting: Integers,
-    heap: Records,
-    length: int,
-    order: Integers,
+def append_each(
+    problem: Problem, timed: TimedSolution, lists: _Lists, ranks: Integers, totals: Records
 ) -> None:
-    """The heap is by a time before which an operation cannot begin. `waiting` also counts looks."""
-    clear(problem, timed)
-    size = turn = int64(0)
-    for op in range(problem.none):
-        if not waiting[op]:
-            push(heap, size, int64(0), ranks[op] << 32 | op)
-            size += 1
+    for row in range(len(ranks)):
+        _append_all(problem, timed, lists, ranks[row])
+        tally(problem, timed)
+        copy_record(totals[row], timed.totals[0])
+
+
+@inline
+def _append_all(problem: Problem, timed: TimedSolution, lists: _Lists, ranks: Integers) -> None:
+    heap, waiting, size, turn = (
+        lists.heap,
+        lists.waiting,
+        _begin(problem, timed, lists, ranks),
+        int64(0),
+    )
     for done in range(problem.none):
         op = int64(-1)
         if done < len(problem.prefix):
             option = int64(problem.prefix[done])
             op = int64(problem.options[option].op)
-            _choose(problem, timed, op, option, option + 1)
+            _choose(problem, timed, lists, op, option, option + 1)
         while op < 0:
             time, value = heap[0].key, heap[0].value
             remove(heap, size, int64(0))
             step = problem.steps[value & _OP]
-            begin = _choose(
-                problem, timed, value & _OP, int64(step.first_option), int64(step.end_option)
-            )
+            first, end = int64(step.first_option), int64(step.end_option)
+            begin = _not_before(problem, timed, lists, first, end)
+            if begin <= time or time < 0:
+                begin = _choose(problem, timed, lists, value & _OP, first, end)
             if begin <= time or time < 0:
                 op, size = value & _OP, size - 1
             else:
                 waiting[value & _OP] = looks = waiting[value & _OP] + 1
-                push(heap, size - 1, begin + (looks // _PATIENCE) ** 2 * length, value)
-        order[done], step = op, problem.steps[op]
+                push(heap, size - 1, begin + (looks // _PATIENCE) ** 2 * lists.length, value)
+        lists.order[done], step = op, problem.steps[op]
         for part in range(SERVICE * timed.nodes[op].split, -1, -1):
             append(problem, timed, 4 * op + part, turn)
             turn += 1
@@ -99,8 +156,53 @@ def append_all(
                 size += 1
 
 
+@inline
+def _begin(problem: Problem, timed: TimedSolution, lists: _Lists, ranks: Integers) -> int:
+    """Forget the last plan. Returns how many operations are in the heap."""
+    clear(problem, timed)
+    for machine in range(len(problem.machines)):
+        lists.next_pin[machine] = lists.pins[machine]
+    for post in range(len(lists.manned_at)):
+        lists.manned_at[post] = 0
+    for op, step in enumerate(problem.steps):
+        lists.waiting[op] = step.end_before - step.first_before
+        timed.times[op].hold = timed.slots[4 * op + RUN] = 0
+        timed.slots[4 * op + SETUP] = timed.slots[4 * op + SERVICE] = 0
+    for option in problem.prefix:
+        lists.waiting[problem.options[option].op] += 1  # these are not dispatched
+    size = int64(0)
+    for op in range(problem.none):
+        if not lists.waiting[op]:
+            push(lists.heap, size, int64(0), ranks[op] << 32 | op)
+            size += 1
+    return size
+
+
+@inline
+def _not_before(problem: Problem, timed: TimedSolution, lists: _Lists, first: int, end: int) -> int:
+    """A quick answer for most looks: when one of these options' machines is free and manned."""
+    time = NEVER
+    for option in range(first, end):
+        machine = problem.options[option].machine
+        last = timed.times[timed.nodes[problem.none + 1 + machine].machine_prev]
+        if problem.further.stations[machine].capacity:
+            time = min(time, last.taken_at)
+        else:
+            time = min(time, max(last.end, lists.manned_at[_first_duty(problem, option)]))
+    return time
+
+
+@inline
+def _first_duty(problem: Problem, option: int) -> int:
+    return problem.further.duties[
+        3 * option + (SETUP if problem.options[option].setup else RUN)
+    ].first
+
+
 @inner
-def _choose(problem: Problem, timed: TimedSolution, op: int, first: int, end: int) -> int:
+def _choose(
+    problem: Problem, timed: TimedSolution, lists: _Lists, op: int, first: int, end: int
+) -> int:
     """Give an operation the option and workers with which it ends first. Returns when it begins."""
     further, choice, slot = problem.further, timed.nodes[op].choice, len(timed.at)
     terms, begins, lowest, tools = further.terms[op], 0, 2 * NEVER, 0
@@ -133,6 +235,19 @@ def _choose(problem: Problem, timed: TimedSolution, op: int, first: int, end: in
             begin if setup else start,
             start + way.processing if machine.unattended else finish,
         )
+        if max(tools, ready) <= load.end and (way.setup or not setup):
+            lists.manned_at[_first_duty(problem, option)] = begin
+        pinned = lists.next_pin[way.machine]
+        while pinned < problem.none and timed.slots[4 * pinned]:
+            lists.next_pin[way.machine] = pinned = lists.pins[len(problem.machines) + pinned]
+        if pinned < problem.none and problem.steps[pinned].job != problem.steps[op].job:
+            pin, firm = (
+                further.terms[pinned].not_before,
+                problem.options[problem.steps[pinned].first_option],
+            )
+            change = changeover(problem.changeovers, machine, way.family, firm.family)
+            if begin <= pin < finish + firm.setup + change and not terms.not_before:
+                begin, finish = pin + 1, finish + pin + firm.processing - begin
         is_in_time = ready <= load.start and max(tools, arrival * problem.attached) <= load.taken_at
         joins = is_in_time and load.length > 0 and fits_behind(problem, timed, option, last)
         if joins:

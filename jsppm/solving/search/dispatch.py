@@ -17,7 +17,7 @@ from jsppm.solving.arrays import (
 )
 from jsppm.solving.bundles import bundle
 from jsppm.solving.kernels import inline, inner, int64, kernel
-from jsppm.solving.search.appending import appended
+from jsppm.solving.search.appending import Appender, firm_jobs_first
 from jsppm.solving.search.heap import ENTRY, push, remove
 from jsppm.solving.timing import (
     changeover,
@@ -53,7 +53,7 @@ def dispatch(problem: Problem, priority: Integers, lookahead: int) -> Solution:
     its time on changeovers, on stops and on an interval left unused.
     """
     if problem.has_further:
-        return appended(problem, priority)
+        return Appender(problem).solution(firm_jobs_first(problem, priority))
     size, stations = problem.none, records(len(problem.machines), _STATION)
     counts = np.bincount(problem.options.machine, minlength=len(stations))
     stations.offset, stations.age = np.cumsum(counts) - counts, problem.machines.age

@@ -13,8 +13,10 @@ from jsppm.solving.keeping import Anchor
 from jsppm.solving.scoreboard import Scoreboard
 from jsppm.solving.search.annealing.tactics import annealing_tactics
 from jsppm.solving.search.balancing import balanced_starts, is_tight
+from jsppm.solving.search.engine import TINY
 from jsppm.solving.search.engines import engine_for, new_engine
 from jsppm.solving.search.population import Member
+from jsppm.solving.search.prioritising import Prioritising
 from jsppm.solving.search.starts import paced_start, rule_starts
 from jsppm.solving.search.tabu.tactics import tabu_tactics
 from jsppm.solving.search.tactics import HUGE, Standing
@@ -42,6 +44,8 @@ class Search:
         self._engine, self._workers = new_engine(name, problem, anchor), workers
         self._last_gain, self._halt = 0, threading.Event()
         starts = self._value_starts(anchor, given)
+        if problem.has_further and problem.tardiness and problem.none > TINY and not anchor:
+            starts = [*self._prioritised(rng), *starts]
         if self._gains_by_balancing():
             starts, is_loose = [self.best], False
         else:
@@ -52,6 +56,8 @@ class Search:
             else annealing_tactics(problem, rng, anchor, scoreboard.budget, workers)
         )
         self._tactics.starts = [member.solution for member in starts]
+        if self.iterations:
+            self._tactics.begin_with([], self.spent)
         # Short runs wait in line, so that no thread idles while an older run finishes.
         self._in_line = workers * (1 if problem.none > HUGE or self._tactics.has_long_runs else 2)
 
@@ -69,6 +75,21 @@ class Search:
             if paced.score.makespan < 2 * self.best.score.makespan:
                 starts.insert(1, paced)
         return starts
+
+    def _prioritised(self, rng: np.random.Generator) -> list[Member]:
+        """A start from the best priorities that a part of the budget finds, if that pays."""
+        search = Prioritising(self._problem, self._budget, self._workers, rng)
+        if self.is_done() or not search.pays:
+            return []
+
+        def go_on(score: Score) -> bool:
+            self._report(min(score, self.best.score))
+            return not self._budget.is_over() and score[:-1] > self.goal[:-1]
+
+        member = self._engine.value(search.run(go_on))
+        self.iterations += search.iterations
+        self._consider(member)
+        return [member]
 
     def _gains_by_balancing(self) -> bool:
         problem, before, bound = self._problem, self.best, self.goal.makespan

@@ -32,9 +32,9 @@ def rule_starts(problem: Problem) -> Iterator[Solution]:
     wears = (machines.interval < NEVER).any()
     wasteful = wears or machines.families.any() or has_downtime(problem)
     wasteful &= not problem.has_further  # whose dispatching does not look ahead
-    for urgency in _rules(problem):
+    for urgency in rules(problem):
         for lookahead in (_LOOKAHEAD, 1)[:: -1 if problem.tardiness else 1] if wasteful else (1,):
-            yield dispatch(problem, _ranks(urgency), lookahead)
+            yield dispatch(problem, ranks_of(urgency), lookahead)
 
 
 def paced_start(problem: Problem, option: Integers, makespan: int) -> Solution:
@@ -50,13 +50,13 @@ def paced_start(problem: Problem, option: Integers, makespan: int) -> Solution:
 
 
 def usual_ranks(problem: Problem) -> Integers:
-    return _ranks(next(_rules(problem)))
+    return ranks_of(next(rules(problem)))
 
 
 def random_start(problem: Problem, ranks: Integers, rng: np.random.Generator) -> Solution:
     """A plan by random priorities that lean towards `ranks`."""
     noisy = ranks + rng.random(problem.none) * problem.none
-    return dispatch(problem, _ranks(noisy), int(rng.choice([1, _LOOKAHEAD])))
+    return dispatch(problem, ranks_of(noisy), int(rng.choice([1, _LOOKAHEAD])))
 
 
 def shuffled_start(problem: Problem, rng: np.random.Generator) -> Solution:
@@ -78,13 +78,13 @@ def _lengths(problem: Problem) -> Floats:
     return least(problem, problem.options.processing + problem.options.setup).astype(float)
 
 
-def _ranks(values: Floats) -> Integers:
+def ranks_of(values: Floats) -> Integers:
     ranks = np.empty(len(values), np.int64)
     ranks[np.argsort(values, kind="stable")] = np.arange(len(values))
     return ranks
 
 
-def _rules(problem: Problem) -> Iterator[Floats]:
+def rules(problem: Problem) -> Iterator[Floats]:
     """By operation, a value that is lowest for the most urgent."""
     steps, jobs, length = problem.steps, problem.jobs, _lengths(problem)
     remaining = longest_from(problem, length + steps.wait)
