@@ -110,7 +110,7 @@ class Export:
             return not (is_done or (own and own[-1].id.startswith(statement_id(statement))))
         if finishes := self._log.finishes(key):
             return statement.at is not None and all(e.assumed or not e.timed for e in finishes)
-        if state or key in self._earlier.planned:
+        if (state and state.status != "cancelled") or key in self._earlier.planned:
             return True
         if key[0] in self._known_jobs or self._log.of_job(key[0]):
             return False
