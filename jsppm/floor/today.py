@@ -100,10 +100,15 @@ def is_running(floor: Floor, identity: Identity) -> bool:
     state = floor.steps.get(identity, StepState())
     if state.status != "running" or floor.is_cancelled(identity):
         return False
-    return all(
-        is_over(floor, before) or _feeds(floor, before, identity, state.machine)
-        for before in floor.routing.before(identity)
-    )
+    pending = [(before, state.machine) for before in floor.routing.before(identity)]
+    for before, machine in pending:  # which grows meanwhile
+        if not is_over(floor, before):
+            if not _feeds(floor, before, identity, machine):
+                return False
+        elif before[0] == identity[0]:  # it may have been done out of turn
+            earlier = ((key, None) for key in floor.routing.before(before) if key[0] == before[0])
+            pending += [pair for pair in earlier if pair not in pending]
+    return True
 
 
 def _feeds(floor: Floor, before: Identity, after: Identity, machine: str | None) -> bool:
@@ -236,6 +241,8 @@ def _machine(floor: Floor, machine: Machine, gone: set[str], with_setups: bool) 
             running.append(Running(*key, floor.number(own.left or 0), by=floor.person(identity)))
         elif with_setups and own.status == "setting up" and step.operation.option_on(machine.name):
             setups[key] = own.setup_left
+    if machine.capacity and running[1:] and not any(entry.left for entry in running):
+        running[0] = replace(running[0], left=floor.number(1))  # no plan has a load of length 0
     if setups and not machine.unlimited:  # which has no queue
         left = floor.number(max(setups.values()))
         machine = replace(machine, queue=[*setups, *machine.queue], setup_left=left)

@@ -143,6 +143,11 @@ def test_work_done_out_of_turn_leaves_the_step_before_it_to_do():
     ]
 
 
+def test_work_behind_a_step_that_was_done_out_of_turn_counts_as_paused():
+    events = [event("finished", 5, BAKE), event("started", 8, job="A", operation="3")]
+    assert shop_today(SHOP, events, 9).running == {}
+
+
 @pytest.mark.parametrize(
     ("events", "downtime"),
     [

@@ -115,6 +115,11 @@ def test_the_time_left_of_one_step_is_that_of_its_load():
     assert (oven.maintenance.age, left_on(oven)) == (4, {"A": 1, "C": 1})
 
 
+def test_a_load_with_nothing_left_is_given_a_moment():
+    events = [said("started", 0, job, left=0) for job in "AB"]
+    assert left_on(shop_today(OVEN, events, 0).machines[0]) == {"A": 1, "B": 0}
+
+
 def test_a_merged_setup_wears_once_for_a_load():
     events = [said("finished", 6, "A"), said("finished", 6, "B")]
     assert shop_today(OVEN, events, 6, "merged").machines[0].maintenance.age == 1 + 5
