@@ -40,7 +40,7 @@ class Schedule(Timetable):
             self.take(step)
 
     def take(self, step: Step) -> None:
-        """If it raises Stuck, the schedule is as it was."""
+        """A run that raises Stuck holds nothing, and may be tried on another resource."""
         where = step.resource
         slot = self._begun.get(where) or self._new_slot(where, step.load)
         if step.kind == "service":
