@@ -25,7 +25,7 @@ def new_solver(
     workers: int,
     seed: int,
     *,
-    with_lp: bool,
+    lp: int,
     large: bool,
     may_creep: bool,
 ) -> tuple[cp_model.CpSolver, Watch]:
@@ -40,9 +40,10 @@ def new_solver(
     parameters.random_seed = seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.cp_model_probing_level = 0  # it takes seconds on flexible shops, and gains nothing
-    if not with_lp:
-        parameters.linearization_level = 0
-        parameters.extra_subsolvers.append("no_lp")  # first in line, so two workers use it too
+    if lp != 1:
+        parameters.linearization_level = lp
+        # It is first in line, so that two workers use it too.
+        parameters.extra_subsolvers.append("max_lp" if lp else "no_lp")
     if large:
         # Past 31 bits its presolve gives false proofs, in more ways than google/or-tools#5293.
         # The second setting is for the small models that it presolves during the search.

@@ -92,7 +92,7 @@ class _Attempt(NamedTuple):
 
     stage: str
     share: float = 1.0
-    with_lp: bool = False
+    lp: int = 0  # 1 for a linear relaxation, and 2 if that covers conditional constraints too
     all_or_nothing: bool = False  # whether only a total of 0 will do
 
 
@@ -145,12 +145,15 @@ class _Run:
         """A linear relaxation slows CP-SAT several times over, but it sees how loads divide."""
         for stage in self.stages:
             if stage == "services":
-                yield _Attempt(stage, 0.5, with_lp=True)
+                yield _Attempt(stage, 0.5, lp=1)
                 continue
-            if stage == "missed":  # firm times propagate far better as rules than as a sum
+            if stage == "missed":
+                # Firm times propagate far better as rules than as a sum. In a sum, one miss trades
+                # off against another, which only the relaxation sees at once.
                 yield _Attempt(stage, 0.3, all_or_nothing=True)
+                yield _Attempt(stage, 0.4, lp=2)
             if stage == "makespan" and any(len(task.modes) > 1 for task in self.instance.tasks):
-                yield _Attempt(stage, 0.2, with_lp=True)
+                yield _Attempt(stage, 0.2, lp=1)
             yield _Attempt(stage, 0.8 if stage in ("missed", "late-jobs") else 1.0)
 
     def _is_proven(self, stage: str) -> bool:
@@ -185,10 +188,10 @@ class _Run:
             if self._is_proven(stage) or not is_optimal:
                 return
             scope = proving_scope(self.best, stage, reach)
-            if (
-                model_size(self.instance, scope) > _LARGEST_PROOF
-                or not self._try(attempt, scope)[1]
-            ):
+            if model_size(self.instance, scope) > _LARGEST_PROOF:
+                return
+            # A proof makes no plan better, so it leaves time for the stages that follow.
+            if not self._try(attempt._replace(share=min(attempt.share, 0.5)), scope)[1]:
                 return
 
     def _further(self, reach: int) -> int:
@@ -285,7 +288,7 @@ class _Run:
             effort,
             settings.threads,
             settings.seed,
-            with_lp=attempt.with_lp,
+            lp=attempt.lp,
             large=large,
             may_creep=model.has_ticks and scope.horizon - self.instance.now > _LONG_HORIZON,
         )
