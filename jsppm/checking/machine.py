@@ -97,7 +97,8 @@ class MachineCheck:
                 sentence = f"{machine.name}: {job} step {step} is {state}, but {instead}"
                 self.faults.append(Fault(sentence, 13, job, label, machine.name, self._shop.now))
                 return
-        if self._running and len(loads[0]) != len(self._running):
+        is_over = not any(entry.left for entry in machine.under_way)  # so each takes its own turn
+        if not is_over and len(loads[0]) != len(self._running):
             self._fault(loads[0][0], 18, "is in a running load, which nothing may join or leave")
 
     def _occupation(self, timeline: list[Activity]) -> None:

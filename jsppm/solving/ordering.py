@@ -13,6 +13,8 @@ from jsppm.model.shop import Shop
 from jsppm.solving.arrays import INDEX, Integers, Problem, Solution, arcs, least, split_operations
 from jsppm.solving.encoding import task_numbers
 from jsppm.solving.further.decoding import PlannedChoices
+from jsppm.solving.schedule.layout import with_holds
+from jsppm.solving.schedule.timed_solution import new_timed_solution
 
 Floats = NDArray[np.float64]
 
@@ -29,7 +31,8 @@ def with_choices(shop: Shop, problem: Problem, plan: Plan, solution: Solution) -
     """The solution with the people, loads, holds and inspections of a plan, if there are any."""
     if not problem.has_further:
         return solution
-    return solution._replace(choices=PlannedChoices(shop, problem, plan, solution.option).choices)
+    choices = PlannedChoices(shop, problem, plan, solution.option).choices
+    return with_holds(problem, new_timed_solution(problem), solution._replace(choices=choices))
 
 
 def as_planned(

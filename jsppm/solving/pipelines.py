@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from jsppm.checking.check import check
 from jsppm.model.errors import InputError, listed, warn
 from jsppm.model.matching import moved_operations
 from jsppm.model.memory import Totals
@@ -12,7 +11,6 @@ from jsppm.model.plan import Phase, Plan, remembering, with_bound
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
-from jsppm.model.wear import needless_services
 from jsppm.solving.arrays import NEVER, Problem, Solution
 from jsppm.solving.bounds import lower_bound
 from jsppm.solving.budget import Budget
@@ -82,19 +80,13 @@ def run(
         plan = call_exact(prover, translation, scoreboard, hint, 1.0)
     else:
         plan = _joint(translation, settings, scoreboard, first, anchor, relaxed, prover)
-    given = _as_it_stands(shop, translation, start) if start and problem.has_further else []
+    given = translation.as_it_stands(start) if start else []
     if keep and anchor and first:
         unmoved = min([translation.plan(first), *given], key=translation.score)
         plan = _cheaper(translation, keep, anchor, unmoved, plan)
     else:
         plan = min([plan, *given], key=translation.score)
     return _concluded(plan, translation, scoreboard)
-
-
-def _as_it_stands(shop: Shop, translation: Translation, plan: Plan) -> list[Plan]:
-    """The plan, if it is still a good one. Under further rules its solution may say less."""
-    same = translation.assembled(plan.operations, plan.maintenance)
-    return [] if check(shop, same) or needless_services(shop, same) else [same]
 
 
 def _is_proving_quicker_than_compiling(

@@ -1,13 +1,16 @@
 """The shop goes no further than this: solvers see its problem, and hand back solutions."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
+from jsppm.checking.check import check
 from jsppm.model.matching import partners
 from jsppm.model.plan import Plan, PlannedOperation, Service, assemble
 from jsppm.model.settings import ExactSolver, Settings
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
+from jsppm.model.wear import needless_services
 from jsppm.solving.arrays import Score, Solution
 from jsppm.solving.encoding import encode
 from jsppm.solving.keeping import Anchor, anchor_of
@@ -69,8 +72,17 @@ class Translation:
             seed=int(settings.seed),
         )
 
+    def as_it_stands(self, plan: Plan) -> list[Plan]:
+        """The plan if it is still a good one, and has further rules: its solution may say less."""
+        if not self.problem.has_further:
+            return []
+        same = self.assembled(plan.operations, plan.maintenance)
+        return [] if check(self._shop, same) or needless_services(self._shop, same) else [same]
+
     def shifted_right(self, plan: Plan) -> Plan:
         """The machines and orders of a plan, with no processing earlier than it was."""
+        if same := self.as_it_stands(plan):
+            return replace(same[0], method="right-shift")
         shop, steps, before = self._shop, self.problem.steps.copy(), partners(plan, self._shop)
         running = set(self.problem.options.op[self.problem.options.running].tolist())
         for op, task in enumerate(shop.tasks):

@@ -86,4 +86,5 @@ class Further(NamedTuple):
     stations: Records
     inspections: Records
     deadlines: Integers  # by job
-    grain: int
+    grain: int  # in which work is held back by lot
+    finest: int  # and for a longest wait or a lot

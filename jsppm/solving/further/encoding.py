@@ -14,6 +14,7 @@ from jsppm.solving.further.arrays import DUTY, INSPECTION, POST, STATION, TERMS,
 from jsppm.solving.resources import Resources
 from jsppm.solving.windows import ALWAYS, Windows
 
+_PROVABLE = 40  # operations
 _PARTS: tuple[Kind, ...] = "run", "setup", "service"  # as activities are numbered
 
 
@@ -87,6 +88,8 @@ class FurtherEncoding:
             to_records(self._inspections, INSPECTION),
             np.array([self._from_now(job.deadline) for job in jobs], TIME),
             shop.grain,
+            # A best plan may leave one tick of work for the morning. Only a proof needs that.
+            1 if problem.none <= _PROVABLE else shop.grain,
         )
 
     def _from_now(self, time: Number | None) -> int:
@@ -170,7 +173,7 @@ class FurtherEncoding:
             operation.lots,
             *(first_limit, len(self._limits), first_tool, len(self._tools)),
             False,
-            longest is not None and operation.wait <= longest and pin is None and not is_running,
+            longest is not None and pin is None and not is_running,
             not is_running and any(one.max_wait is not None and not one.is_done for one in before),
         )
 

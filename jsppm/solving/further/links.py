@@ -40,7 +40,7 @@ def start_in_pace(problem: Problem, timed: TimedSolution, op: int, post: int) ->
                     _lot_made(problem, timed, before, lot + 1, lots) + problem.steps[before].wait
                 )
                 if node.processing:
-                    arrives = _start_to_pass(problem, hours, arrives, work + problem.further.grain)
+                    arrives = _start_to_pass(problem, hours, arrives, work + problem.further.finest)
                 start = max(start, arrives)
     return start
 
@@ -48,7 +48,7 @@ def start_in_pace(problem: Problem, timed: TimedSolution, op: int, post: int) ->
 @inline
 def _start_to_pass(problem: Problem, hours: Record, time: int, length: int) -> int:
     """The earliest start from which work of some length ends after a time."""
-    return work_back(problem.windows, hours, time, length) + problem.further.grain
+    return work_back(problem.windows, hours, time, length) + problem.further.finest
 
 
 @inline
@@ -106,11 +106,13 @@ def hold_back(problem: Problem, timed: TimedSolution, op: int, raises: bool) -> 
         terms, times = problem.further.terms[before], timed.times[before]
         if not terms.may_be_held or problem.steps[before].job != step.job:
             continue
-        end = (mine.start if raises else mine.room_at) - terms.max_wait
+        end = (mine.start if raises else mine.room_at) - max(
+            terms.max_wait, problem.steps[before].wait
+        )
         if not (end > times.end if raises else times.hold > 0 and end < times.end):
             continue
         hours = _hours(problem, timed, before, times.post)
-        hold = _start_to_pass(problem, hours, end - problem.further.grain, times.length)
+        hold = _start_to_pass(problem, hours, end - problem.further.finest, times.length)
         if raises or hold < times.hold:
             copy_record(timed.old_times[state.retimed], times)
             state.retimed, times.hold, has_moved = state.retimed + 1, max(0, hold), True

@@ -49,7 +49,7 @@ def keep_up(problem: Problem, timed: TimedSolution, op: int, idle_until: int, lo
         length, free = service_length(problem.levels, machine, int64(last.services)), mine.free
         # In a plan, a service of length 0 comes before an operation that shares its instant.
         if is_dated and length == 0 and last.taken_at == free and last.op < problem.none:
-            free += problem.further.grain
+            free += problem.further.finest
         start, end = _fit(problem, timed, op, post, max(free, choice.service_hold), length)
         if is_dated and end < idle_until and not inspects:  # so that the next is due later
             free = work_back(problem.windows, problem.further.posts[post].hours, idle_until, length)

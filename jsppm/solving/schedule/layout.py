@@ -30,6 +30,7 @@ from jsppm.solving.schedule.timed_solution import (
     TimedSolution,
 )
 
+MOST_HOLDS = 6  # as a rule, for one operation to hold earlier steps back
 _MOST_TRIES = 300  # for one operation to send the timing back
 
 
@@ -80,6 +81,27 @@ def _is_timed(problem: Problem, timed: TimedSolution, activities: Integers) -> b
             timed.nodes.pinned = pins
             return True
     return False
+
+
+def with_holds(problem: Problem, timed: TimedSolution, solution: Solution) -> Solution:
+    """Load the solution and return it; with work held back, if it then misses less."""
+    load(problem, timed, solution)
+    if not (missed := timed.totals[0].missed):
+        return solution
+    timed.state.most_holds = MOST_HOLDS
+    load(problem, timed, solution)
+    timed.state.most_holds = 0
+    if timed.totals[0].missed < missed:
+        return solution._replace(choices=choices_in(problem, timed))
+    load(problem, timed, solution)
+    return solution
+
+
+def choices_in(problem: Problem, timed: TimedSolution) -> Records:
+    """A solution's `choices`, with the holds that longest waits have set."""
+    choices = timed.nodes.choice[: problem.none].copy()
+    choices.hold = timed.times.hold[: problem.none]
+    return choices
 
 
 def by_start(activities: Integers, times: Records) -> Integers:

@@ -19,7 +19,7 @@ from jsppm.solving.intrinsics import copy_record
 from jsppm.solving.keeping import mean_length
 from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
 from jsppm.solving.schedule.costs import tally
-from jsppm.solving.schedule.layout import append, clear
+from jsppm.solving.schedule.layout import MOST_HOLDS, append, choices_in, clear
 from jsppm.solving.schedule.marks import mark
 from jsppm.solving.schedule.propagation import propagate
 from jsppm.solving.schedule.timed_solution import (
@@ -36,7 +36,6 @@ from jsppm.solving.timing import changeover
 RANKS = 2**30
 _OP = 2**32 - 1  # the part of an entry's value that is its operation
 _PATIENCE = 48  # looks at an operation, after which they get rarer, to keep large shops near linear
-_MOST_HOLDS = 6
 
 
 @bundle
@@ -57,7 +56,7 @@ class Appender:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._timed, none = problem, new_timed_solution(problem), problem.none
-        self._timed.state.most_holds = _MOST_HOLDS
+        self._timed.state.most_holds = MOST_HOLDS
         self._lists = _Lists(
             np.zeros(none, TIME),
             records(none, ENTRY),
@@ -78,11 +77,9 @@ class Appender:
 
     def solution(self, ranks: Integers) -> Solution:
         self.totals(ranks[None])
-        timed, none = self._timed, self._problem.none
-        choices = timed.nodes.choice[:none].copy()
-        choices.hold = timed.times.hold[:none]
-        order, option = self._lists.order.copy(), timed.option[:none].copy()
-        return Solution(order, option, np.zeros(none, bool), choices)
+        problem, timed, order = self._problem, self._timed, self._lists.order.copy()
+        option, service = timed.option[: problem.none].copy(), np.zeros(problem.none, bool)
+        return Solution(order, option, service, choices_in(problem, timed))
 
 
 def firm_jobs_first(problem: Problem, ranks: Integers) -> Integers:

@@ -9,7 +9,7 @@ from jsppm.model.matching import longest_rise
 from jsppm.solving.arrays import NEVER, Problem, Score, Solution, has_services, processing_order
 from jsppm.solving.keeping import Anchor, mean_length
 from jsppm.solving.schedule.finishing import pin_needed_services
-from jsppm.solving.schedule.layout import as_order, by_start, lay_out, load
+from jsppm.solving.schedule.layout import as_order, by_start, choices_in, lay_out, load, with_holds
 from jsppm.solving.schedule.timed_solution import TimedSolution, new_timed_solution
 from jsppm.solving.search.annealing.job_moves import LEAST_SHIFT
 from jsppm.solving.search.annealing.postponing import postpone_services
@@ -58,7 +58,7 @@ class Annealing(Engine):
         return self.value(solution) if problem.has_further and iterations else member, iterations
 
     def finish(self, member: Member) -> Solution:
-        if not has_services(self._problem):
+        if not (has_services(self._problem) or self._problem.has_further):
             return member.solution
         problem, timed = self._problem, new_timed_solution(self._problem)
         timed.state.horizon = member.ends.max()
@@ -68,8 +68,10 @@ class Annealing(Engine):
             lay_out(problem, timed, activities)
         postpone_services(problem, timed)
         late = member.solution._replace(service=timed.times.unused[: problem.none] > 0)
-        is_worse = problem.has_further and self.value(late).score > member.score
-        return member.solution if is_worse else late
+        if not problem.has_further:
+            return late
+        late = late._replace(choices=choices_in(problem, timed))
+        return member.solution if self.value(late).score > member.score else late
 
     def workspace(self) -> tuple[TimedSolution, Walk]:
         if not hasattr(self._threads, "timed"):
@@ -103,7 +105,10 @@ class Annealing(Engine):
             start = start._replace(service=np.zeros_like(start.service))
         run["most_holds"], run["joins"] = task.most_holds, -1
         run["whim"] = 0.3 if problem.none <= TINY else 0.02
-        load(problem, timed, start)
+        if task.most_iterations and task.most_holds:
+            with_holds(problem, timed, start)
+        else:
+            load(problem, timed, start)
         if self._anchor:
             run["price"] = self._anchor.price
             timed.totals[0]["moved"] = self._mark_those_in_place(self._anchor, timed, start)
