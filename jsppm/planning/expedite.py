@@ -54,8 +54,8 @@ def expedite(
             parts.update(name for name in task.job.after if name not in limits)
     fitted = inserted(shop, start, parts, limits, patience)
 
-    def rank(plan: Plan) -> tuple[bool, Number]:
-        return not keeps(plan, limits), total(plan, wanted)
+    def rank(plan: Plan) -> tuple[bool, Number, Number]:
+        return not keeps(plan, limits), plan.missed, total(plan, wanted)
 
     better, spent = min(start, fitted, key=rank), time.monotonic() - began
     if limit := options.get("time_limit"):

@@ -6,7 +6,7 @@ The search is poor at this: nearly every move that it draws breaks some limit.
 import time
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
-from itertools import islice, pairwise, takewhile
+from itertools import islice, pairwise, product, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -20,12 +20,14 @@ from jsppm.planning.just_in_time import latest_slots
 from jsppm.planning.placer import Placer
 from jsppm.planning.timed_plan import TimedPlan
 from jsppm.solving.arrays import NEVER, Records, Solution, processing_order
+from jsppm.solving.further.arrays import WORKER_BITS
 from jsppm.solving.ordering import by_time
-from jsppm.solving.schedule.layout import load
+from jsppm.solving.schedule.layout import with_holds
 from jsppm.solving.schedule.timed_solution import new_timed_solution
 from jsppm.solving.translation import Translation
 
 _MOST_TRIALS = 24  # places that are timed in full, for one operation
+_MOST_WORKERS = 4  # that are tried at each
 
 
 class _Place(NamedTuple):
@@ -63,12 +65,20 @@ class _Insertion:
         self._pending = self._loose(wanted)
         loose = {(tasks[op].job.name, tasks[op].step) for op in np.flatnonzero(self._pending)}
         others = tuple(op for op in plan.operations if (op.job, op.step) not in loose)
+        if problem.has_further:  # a step is held back only once those after it have their places
+            self._may_be_held = problem.further.terms.may_be_held.copy()
+            problem.further.terms.may_be_held[self._pending] = False
         self._layout = self._timed(self._translation.solution(replace(plan, operations=others)))
 
         free = {name for name, _ in loose}
         bound = {job: ticks(limit) for job, limit in limits.items() if job not in free}
         names = [tasks[op].job.name for op in problem.jobs.first.tolist()]
         allowed = np.array([bound.get(name, NEVER) - problem.now for name in names])
+        if problem.has_further:
+            allowed = np.minimum(
+                allowed,
+                np.where(self._pending[problem.jobs.last], NEVER, problem.further.deadlines),
+            )
         self._limits = np.maximum(allowed, self._ends(self._layout))
 
         # No operation that keeps its job's limit can begin later than this, whatever comes first.
@@ -98,15 +108,27 @@ class _Insertion:
     def _insert(self, op: int) -> None:
         lines, best = self._lines(), self._layout
         self._book_crews()
+        least_missed, _ = self._rank(best, op)
+        self._pending[op] = False
+        if self._problem.has_further:
+            before = list(self._shop.tasks[op].after)
+            self._problem.further.terms.may_be_held[before] = self._may_be_held[before]
+            best = self._timed(best.solution)
         for place in islice(sorted(set(self._places(op, lines))), _MOST_TRIALS):
-            if place.end - self._problem.now >= best.times.end[op]:
+            if (least_missed, place.end - self._problem.now) >= self._rank(best, op):
                 break
             for trial in self._trials(op, place, lines):
-                is_better = trial.times.end[op] < best.times.end[op]
+                is_better = self._rank(trial, op) < self._rank(best, op)
                 if is_better and (self._ends(trial) <= self._limits).all():
                     best = trial
-                    break
-        self._layout, self._pending[op] = best, False
+                    if not self._problem.has_further:  # else other workers may do better still
+                        break
+        self._layout = best
+
+    def _rank(self, layout: _Layout, op: int) -> tuple[int, int]:
+        """What the operations that have their places miss, and when this one ends."""
+        missed = layout.times.missed[~self._pending].sum() if self._problem.has_further else 0
+        return int(missed), int(layout.times.end[op])
 
     def _lines(self) -> list[list[int]]:
         """By machine, the operations that have their place."""
@@ -150,6 +172,12 @@ class _Insertion:
             machine, line = self._machines[choice.machine], lines[choice.machine]
             processing = int(choice.processing)
             for turn, (before, after) in enumerate(pairwise([None, *line, None])):
+                if (
+                    problem.has_further
+                    and after is not None
+                    and self._layout.solution.choices.in_load[after]
+                ):
+                    continue
                 room = NEVER if after is None else self._latest[after]
                 if room < ready + processing or (after is not None and queued[after]):
                     continue
@@ -172,8 +200,8 @@ class _Insertion:
         machine, option = int(problem.options.machine[place.option]), solution.option.copy()
         option[op], line = place.option, lines[machine]
         later, service = line[place.turn :], times.unused > 0
-        service[self._pending] = False
-        starts = np.where(service, times.service_start, times.setup_start)
+        service[self._pending] = service[op] = False
+        starts = np.where(service | problem.has_further, times.service_start, times.setup_start)
         keys = np.stack([starts, times.setup_start, times.start], axis=1).astype(float)
         keys[self._pending] = np.inf
         keys[op] = np.array([place.setup_start, place.setup_start, place.start]) - problem.now
@@ -182,14 +210,30 @@ class _Insertion:
         orders = [*lines[:machine], [*line[: place.turn], op, *later], *lines[machine + 1 :]]
         behind = {after: before for order in orders for before, after in pairwise(order)}
         placed = by_time(problem, keys, option, service, behind)
+        if problem.has_further:
+            yield from (
+                self._timed(placed._replace(choices=one)) for one in self._choices(op, place)
+            )
+            return
         yield self._timed(placed)
         if service[later].any():
             forced = service.copy()
             forced[later] = False
             yield self._timed(placed._replace(service=forced))
 
+    def _choices(self, op: int, place: _Place) -> Iterator[Records]:
+        """The layout's, with the operation in each worker's hands, and in the load before it."""
+        further, choices = self._problem.further, self._layout.solution.choices
+        workers = further.duties["count"][3 * place.option :][:2].max()
+        has_loads = further.stations.capacity[self._problem.options.machine[place.option]] > 0
+        for worker, in_load in product(range(min(workers, _MOST_WORKERS)), {False, has_loads}):
+            own = choices.copy()
+            own[op] = 0
+            own.workers[op], own.in_load[op] = worker << WORKER_BITS | worker, in_load
+            yield own
+
     def _timed(self, solution: Solution) -> _Layout:
-        load(self._problem, self._timed_solution, solution)
+        solution = with_holds(self._problem, self._timed_solution, solution)
         return _Layout(solution, self._timed_solution.times[: self._problem.none].copy())
 
     def _ends(self, layout: _Layout) -> np.ndarray:

@@ -66,9 +66,8 @@ def quote(
     def better(found: Plan) -> Plan:
         kind = replace(last, method=found.method, seed=found.seed, seconds=found.seconds)
         whole = split.joined(retimed(rest, kind, found.operations, found.maintenance))
-        return (
-            whole if keeps(whole, limits) and total(whole, wanted) <= total(best, wanted) else best
-        )
+        is_as_good = (whole.missed, total(whole, wanted)) <= (best.missed, total(best, wanted))
+        return whole if keeps(whole, limits) and is_as_good else best
 
     patience = Settings(time_limit=options.get("time_limit")).time_limit or math.inf
     if patience == math.inf and options.get("iterations") is None:
