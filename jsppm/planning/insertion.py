@@ -67,7 +67,7 @@ class _Insertion:
         others = tuple(op for op in plan.operations if (op.job, op.step) not in loose)
         if problem.has_further:  # a step is held back only once those after it have their places
             self._may_be_held = problem.further.terms.may_be_held.copy()
-            problem.further.terms.may_be_held[self._pending] = False
+            problem.further.terms.may_be_held[self._pending | (plan.missed > 0)] = False
         self._layout = self._timed(self._translation.solution(replace(plan, operations=others)))
 
         free = {name for name, _ in loose}

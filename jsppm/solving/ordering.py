@@ -31,8 +31,15 @@ def with_choices(shop: Shop, problem: Problem, plan: Plan, solution: Solution) -
     """The solution with the people, loads, holds and inspections of a plan, if there are any."""
     if not problem.has_further:
         return solution
-    choices = PlannedChoices(shop, problem, plan, solution.option).choices
-    return with_holds(problem, new_timed_solution(problem), solution._replace(choices=choices))
+    planned, terms = (
+        PlannedChoices(shop, problem, plan, solution.option),
+        problem.further.terms.copy(),
+    )
+    terms.may_be_held &= planned.is_new | (plan.missed == 0)  # what was missed before may stay so
+    problem = problem._replace(further=problem.further._replace(terms=terms))
+    return with_holds(
+        problem, new_timed_solution(problem), solution._replace(choices=planned.choices)
+    )
 
 
 def as_planned(

@@ -1,5 +1,7 @@
 """From a plan to the choices that give its people, loads, holds and inspections again."""
 
+import numpy as np
+
 from jsppm.model.activity import person_of
 from jsppm.model.holds import turns
 from jsppm.model.matching import partners
@@ -13,10 +15,14 @@ from jsppm.solving.schedule.timed_solution import RUN, SERVICE, SETUP
 
 
 class PlannedChoices:
-    """`choices` are by operation, for a shop that may have changed since the plan was made."""
+    """`choices` are by operation, for a shop that may have changed since the plan was made.
+
+    `is_new` tells the operations that the plan lacks.
+    """
 
     def __init__(self, shop: Shop, problem: Problem, plan: Plan, option: Integers) -> None:
         self.choices: Records = records(problem.none, CHOICE)
+        self.is_new = np.ones(problem.none, bool)
         self._shop, self._problem, self._option = shop, problem, option
         self._people = {person.name: number for number, person in enumerate(shop.people)}
         self._posts, self._duties = (
@@ -41,7 +47,7 @@ class PlannedChoices:
 
     def _note_operation(self, op: int, work: PlannedOperation, in_load: bool) -> None:
         choice = self.choices[op]
-        choice.in_load = in_load
+        choice.in_load, self.is_new[op] = in_load, False
         if self._problem.further.terms.max_wait[op] < NEVER:
             choice.hold = self._tick(work.start)
         for part, kind in ((RUN, "run"), (SETUP, "setup")):
