@@ -37,6 +37,8 @@ def choose_worker(
             times, part = timed.times[seats[after].activity >> 2], seats[after].activity & 3
             if times.op < problem.none and part <= SETUP:
                 needed_at = times.start if part == RUN else times.setup_start
+        if free + length >= lowest:
+            continue
         start, end = work_off(problem.windows, post.hours, free, length)
         cost = end + max(0, end - needed_at) // 2
         if cost < lowest:

@@ -1,8 +1,8 @@
 """A first plan under all twenty rules: the operation that can begin first goes last so far.
 
 Among those that can begin at the same time, the most urgent goes first. The step after one with a
-longest wait goes at once, so that nothing comes between them. Work that would run into a pinned
-start waits until after it.
+longest wait goes at once, so that nothing comes between them. A pinned operation goes out of
+turn where other work would make it late.
 """
 
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 
 from jsppm.solving.arrays import INDEX, NEVER, TIME, Integers, Problem, Records, Solution, records
 from jsppm.solving.bundles import bundle
+from jsppm.solving.further.arrays import INSPECTING
 from jsppm.solving.further.demands import TAKEN, with_worker
 from jsppm.solving.further.links import first_arrival
 from jsppm.solving.further.loads import fits_behind, leader_of
@@ -31,22 +32,22 @@ from jsppm.solving.schedule.timed_solution import (
     new_timed_solution,
 )
 from jsppm.solving.search.heap import ENTRY, push, remove
-from jsppm.solving.timing import changeover
+from jsppm.solving.timing import changeover, needs_service
 
 RANKS = 2**30
+_AT_ONCE = -1
 _OP = 2**32 - 1  # the part of an entry's value that is its operation
 _PATIENCE = 48  # looks at an operation, after which they get rarer, to keep large shops near linear
 
 
 @bundle
 class _Lists(NamedTuple):
-    waiting: (
-        Integers  # by operation: for how many others, and after that how often it was looked at
-    )
+    waiting: Integers  # by operation: for how many others; below 0, how often it was looked at
     heap: Records  # by a time before which an operation cannot begin
     pins: Integers  # see `_pins`
     next_pin: Integers  # by machine
     manned_at: Integers  # by a duty's first post: when its machine was last seen to be ready
+    ends: Integers  # by operation, as it was last expected
     order: Integers
     length: int  # of a mean operation
 
@@ -63,6 +64,7 @@ class Appender:
             _pins(problem),
             np.zeros(len(problem.machines), TIME),
             np.zeros(len(problem.further.posts), TIME),
+            np.zeros(none, TIME),
             np.zeros(none, INDEX),
             int(mean_length(problem)),
         )
@@ -112,31 +114,15 @@ def append_each(
 
 @inline
 def _append_all(problem: Problem, timed: TimedSolution, lists: _Lists, ranks: Integers) -> None:
-    heap, waiting, size, turn = (
-        lists.heap,
-        lists.waiting,
-        _begin(problem, timed, lists, ranks),
-        int64(0),
-    )
+    size, turn = _begin(problem, timed, lists, ranks), int64(0)
     for done in range(problem.none):
-        op = int64(-1)
         if done < len(problem.prefix):
             option = int64(problem.prefix[done])
             op = int64(problem.options[option].op)
-            _choose(problem, timed, lists, op, option, option + 1)
-        while op < 0:
-            time, value = heap[0].key, heap[0].value
-            remove(heap, size, int64(0))
-            step = problem.steps[value & _OP]
-            first, end = int64(step.first_option), int64(step.end_option)
-            begin = _not_before(problem, timed, lists, first, end)
-            if begin <= time or time < 0:
-                begin = _choose(problem, timed, lists, value & _OP, first, end)
-            if begin <= time or time < 0:
-                op, size = value & _OP, size - 1
-            else:
-                waiting[value & _OP] = looks = waiting[value & _OP] + 1
-                push(heap, size - 1, begin + (looks // _PATIENCE) ** 2 * lists.length, value)
+            _choose(problem, timed, lists, op, option, option + 1, int64(0))
+        else:
+            op, size = _take_next(problem, timed, lists, size)
+        _choose_fitters(problem, timed, op)
         lists.order[done], step = op, problem.steps[op]
         for part in range(SERVICE * timed.nodes[op].split, -1, -1):
             append(problem, timed, 4 * op + part, turn)
@@ -146,11 +132,79 @@ def _append_all(problem: Problem, timed: TimedSolution, lists: _Lists, ranks: In
         timed.state[0].is_stuck = False  # if it is, loading the solution will break it up
         propagate(problem, timed, np.inf, int64(0))
         for after in problem.links[step.first_after : step.end_after]:
-            waiting[after] -= 1
-            if not waiting[after]:
-                is_urgent = problem.further.terms[op].max_wait < NEVER
-                push(heap, size, -int64(is_urgent), ranks[after] << 32 | after)
+            lists.waiting[after] -= 1
+            if not lists.waiting[after]:
+                time = _AT_ONCE if problem.further.terms[op].max_wait < NEVER else 0
+                push(lists.heap, size, time, ranks[after] << 32 | after)
                 size += 1
+
+
+@inline
+def _take_next(problem: Problem, timed: TimedSolution, lists: _Lists, size: int) -> tuple[int, int]:
+    """The next operation, with its choices made, and the size of the heap after that."""
+    while True:
+        time, value, op = lists.heap[0].key, lists.heap[0].value, lists.heap[0].value & _OP
+        remove(lists.heap, size, int64(0))
+        if timed.slots[4 * op]:  # it was pinned, and has gone out of turn
+            size -= 1
+            continue
+        first, end = int64(problem.steps[op].first_option), int64(problem.steps[op].end_option)
+        begin = _not_before(problem, timed, lists, first, end)
+        if begin <= time or time == _AT_ONCE:
+            begin = _choose(problem, timed, lists, op, first, end, time)
+        if begin <= time or time == _AT_ONCE:
+            pinned = _pin_in_the_way(problem, timed, lists, op)
+            if pinned == problem.none:
+                return op, size - 1
+            push(lists.heap, size - 1, time, value)
+            first = int64(problem.steps[pinned].first_option)
+            _choose(problem, timed, lists, pinned, first, first + 1, time)
+            return pinned, size
+        lists.waiting[op] = looks = lists.waiting[op] - 1
+        push(lists.heap, size - 1, begin + (-looks // _PATIENCE) ** 2 * lists.length, value)
+
+
+@inline
+def _pin_in_the_way(problem: Problem, timed: TimedSolution, lists: _Lists, op: int) -> int:
+    """The next pinned operation of its machine, if that has arrived and would be made late."""
+    way, further = problem.options[timed.option[op]], problem.further
+    pinned = lists.next_pin[way.machine]
+    while pinned < problem.none and timed.slots[4 * pinned]:
+        lists.next_pin[way.machine] = pinned = lists.pins[len(problem.machines) + pinned]
+    if pinned == problem.none or pinned == op or lists.waiting[pinned] > 0:
+        return problem.none
+    machine, firm = (
+        problem.machines[way.machine],
+        problem.options[problem.steps[pinned].first_option],
+    )
+    last = timed.times[timed.nodes[problem.none + 1 + way.machine].machine_prev]
+    free, pin = lists.ends[op], further.terms[pinned].not_before
+    if needs_service(machine, last.age, way.wear + firm.wear) or last.serve_by < pin:
+        duty = further.duties[3 * timed.option[op] + SERVICE]
+        free = choose_worker(
+            problem, timed, op, duty, int64(0), len(timed.at), free, machine.service
+        )[2]
+    free += firm.setup + changeover(problem.changeovers, machine, way.family, firm.family)
+    return pinned if free > pin else problem.none
+
+
+@inline
+def _choose_fitters(problem: Problem, timed: TimedSolution, op: int) -> None:
+    """Those who would be done first with a service and an inspection, should one be due."""
+    further, option, choice = problem.further, timed.option[op], timed.nodes[op].choice
+    number = problem.options[option].machine
+    free, slot = timed.times[timed.nodes[problem.none + 1 + number].machine_prev].end, len(timed.at)
+    station, duty = further.stations[number], further.duties[3 * option + SERVICE]
+    if duty.count > 1:
+        length = problem.machines[number].service
+        fitter = choose_worker(problem, timed, op, duty, int64(0), slot, free, length)[0]
+        choice.workers = with_worker(choice.workers, int64(SERVICE), fitter)
+    if station.first_inspection < station.end_inspection:
+        first = further.inspections[station.first_inspection]
+        fitter = choose_worker(
+            problem, timed, op, first.duty, int64(0), slot, free, first.duration
+        )[0]
+        choice.workers = with_worker(choice.workers, int64(INSPECTING), fitter)
 
 
 @inline
@@ -198,7 +252,7 @@ def _first_duty(problem: Problem, option: int) -> int:
 
 @inner
 def _choose(
-    problem: Problem, timed: TimedSolution, lists: _Lists, op: int, first: int, end: int
+    problem: Problem, timed: TimedSolution, lists: _Lists, op: int, first: int, end: int, now: int
 ) -> int:
     """Give an operation the option and workers with which it ends first. Returns when it begins."""
     further, choice, slot = problem.further, timed.nodes[op].choice, len(timed.at)
@@ -211,6 +265,8 @@ def _choose(
         last = int64(timed.nodes[problem.none + 1 + way.machine].machine_prev)
         load, arrival = timed.times[last], first_arrival(problem, timed, op, int64(way.machine))
         ready = max(arrival, terms.not_before)
+        if load.end + way.processing >= lowest and not further.stations[way.machine].capacity:
+            continue
         setup = way.setup + changeover(
             problem.changeovers, machine, timed.nodes[last].family, way.family
         )
@@ -232,19 +288,8 @@ def _choose(
             begin if setup else start,
             start + way.processing if machine.unattended else finish,
         )
-        if max(tools, ready) <= load.end and (way.setup or not setup):
+        if max(tools, ready) <= max(now, load.end) and (way.setup or not setup):
             lists.manned_at[_first_duty(problem, option)] = begin
-        pinned = lists.next_pin[way.machine]
-        while pinned < problem.none and timed.slots[4 * pinned]:
-            lists.next_pin[way.machine] = pinned = lists.pins[len(problem.machines) + pinned]
-        if pinned < problem.none and problem.steps[pinned].job != problem.steps[op].job:
-            pin, firm = (
-                further.terms[pinned].not_before,
-                problem.options[problem.steps[pinned].first_option],
-            )
-            change = changeover(problem.changeovers, machine, way.family, firm.family)
-            if begin <= pin < finish + firm.setup + change and not terms.not_before:
-                begin, finish = pin + 1, finish + pin + firm.processing - begin
         is_in_time = ready <= load.start and max(tools, arrival * problem.attached) <= load.taken_at
         joins = is_in_time and load.length > 0 and fits_behind(problem, timed, option, last)
         if joins:
@@ -252,5 +297,5 @@ def _choose(
         if finish + setup < lowest:  # a setup counts twice, since it also holds up all later work
             begins, lowest, timed.option[op] = begin, finish + setup, option
             choice.workers = with_worker(runner, int64(SETUP), setter)
-            choice.in_load = joins
+            choice.in_load, lists.ends[op] = joins, finish
     return begins

@@ -14,7 +14,7 @@ def remove(heap: Records, size: int, index: int) -> None:
     size -= 1
     while 2 * index + 1 < size:
         child = 2 * index + 1
-        child += child + 1 < size and _is_below(heap[child + 1], heap[child].key, heap[child].value)
+        child += _is_below(heap[min(child + 1, size - 1)], heap[child].key, heap[child].value)
         heap[index].key, heap[index].value = heap[child].key, heap[child].value
         index = child
     if index < size:
@@ -33,4 +33,4 @@ def push(heap: Records, index: int, key: int, value: int) -> None:
 
 @inline
 def _is_below(entry: Record, key: int, value: int) -> bool:
-    return (entry.key, entry.value) < (key, value)
+    return (entry.key < key) | ((entry.key == key) & (entry.value < value))  # without a branch
