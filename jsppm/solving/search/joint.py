@@ -22,6 +22,7 @@ from jsppm.solving.search.tabu.tactics import tabu_tactics
 from jsppm.solving.search.tactics import HUGE, Standing
 
 _RELAXED_SHARE = 0.35
+_MOSTLY = 0.5  # of the budget
 _STARTS_SHARE = 0.25  # of the time, at most
 _LOOSE = 1.05  # times the bound; a shorter start shows a bottleneck, and so few paths that matter
 
@@ -44,8 +45,8 @@ class Search:
         self._engine, self._workers = new_engine(name, problem, anchor), workers
         self._last_gain, self._halt = 0, threading.Event()
         starts = self._value_starts(anchor, given)
-        if problem.has_further and problem.tardiness and problem.none > TINY and not anchor:
-            starts = [*self._prioritised(rng), *starts]
+        has_order_book = problem.has_further and problem.tardiness and problem.none > TINY
+        polishes = has_order_book and not anchor and self._prioritise(starts, rng)
         if self._gains_by_balancing():
             starts, is_loose = [self.best], False
         else:
@@ -53,7 +54,7 @@ class Search:
         self._tactics = (
             tabu_tactics(problem, rng, scoreboard.budget, workers, is_loose)
             if self.is_tabu
-            else annealing_tactics(problem, rng, anchor, scoreboard.budget, workers)
+            else annealing_tactics(problem, rng, anchor, scoreboard.budget, workers, polishes)
         )
         self._tactics.starts = [member.solution for member in starts]
         if self.iterations:
@@ -76,20 +77,21 @@ class Search:
                 starts.insert(1, paced)
         return starts
 
-    def _prioritised(self, rng: np.random.Generator) -> list[Member]:
-        """A start from the best priorities that a part of the budget finds, if that pays."""
+    def _prioritise(self, starts: list[Member], rng: np.random.Generator) -> bool:
+        """Add a start from searching the jobs' priorities. Returns whether it needs only polish."""
         search = Prioritising(self._problem, self._budget, self._workers, rng)
         if self.is_done() or not search.pays:
-            return []
+            return False
 
         def go_on(score: Score) -> bool:
-            self._report(min(score, self.best.score))
+            self._live_score = min(score, self._live_score)
+            self._report(self._live_score)
             return not self._budget.is_over() and score[:-1] > self.goal[:-1]
 
-        member = self._engine.value(search.run(go_on))
+        starts.insert(0, search.run(self._engine, go_on))
         self.iterations += search.iterations
-        self._consider(member)
-        return [member]
+        self._consider(starts[0])
+        return search.has_lasted and self.spent > _MOSTLY
 
     def _gains_by_balancing(self) -> bool:
         problem, before, bound = self._problem, self.best, self.goal.makespan

@@ -19,6 +19,7 @@ _ITERATIONS_PER_SECOND = 25_000  # of the annealing, roughly; a third of that wi
 _COOLING = {False: 0.05, True: 0.15}
 _FEWEST_COOLINGS = 8  # for each thread, for a population to pay
 _CHILD_HEAT = 0.5  # of the first heat, so that a child keeps something of its parents
+_POLISHING_HEATS = 0.15, 0.02  # more would melt what a search of priorities has fitted together
 _FIRST_ROUND, _ROUNDS = 0.4, 8
 
 
@@ -57,11 +58,15 @@ class OneCooling(Breeding):
     in_rounds = has_long_runs = True
 
     def __init__(
-        self, problem: Problem, rng: np.random.Generator, anchor: Anchor | None, budget: Budget
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        first_and_last: tuple[float, float],
+        budget: Budget,
     ) -> None:
         super().__init__(problem, rng)
         self._budget = budget
-        self._heats, self._lit = heats(problem, anchor), -1.0
+        self._heats, self._lit = first_and_last, -1.0
 
     def task(self, standing: Standing) -> Task:
         (hot, cold), since, budget = self._heats, standing.spent, self._budget
@@ -99,13 +104,20 @@ def cooling_length(problem: Problem) -> int:
 
 
 def annealing_tactics(
-    problem: Problem, rng: np.random.Generator, anchor: Anchor | None, budget: Budget, workers: int
+    problem: Problem,
+    rng: np.random.Generator,
+    anchor: Anchor | None,
+    budget: Budget,
+    workers: int,
+    polishes: bool = False,
 ) -> Breeding:
     """A population needs time for several coolings on each thread."""
+    if polishes:
+        return OneCooling(problem, rng, _POLISHING_HEATS, budget)
     pace = _ITERATIONS_PER_SECOND / (
         3 if problem.has_further or len(problem.crews) or problem.machines.pauses.any() else 1
     )
     affordable = budget.iterations / workers if budget.iterations else budget.seconds_left * pace
     if affordable < _FEWEST_COOLINGS * cooling_length(problem) and problem.none > TINY:
-        return OneCooling(problem, rng, anchor, budget)
+        return OneCooling(problem, rng, heats(problem, anchor), budget)
     return AnnealedBreeding(problem, rng, anchor)
