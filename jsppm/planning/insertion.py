@@ -181,6 +181,9 @@ class _Insertion:
                 room = NEVER if after is None else self._latest[after]
                 if room < ready + processing or (after is not None and queued[after]):
                     continue
+                if machine.capacity and before is not None and ready <= self._latest[before]:
+                    start = max(ready, int(times.start[before]) + now)  # in the load before it
+                    yield _Place(start + processing, start, start, option, turn, False)
                 family = machine.family if before is None else _family(shop, before)
                 change = machine.changeover(family, _family(shop, op))
                 setup = int(choice.setup) + shop.resolution.ticks(change)
