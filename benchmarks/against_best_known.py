@@ -3,8 +3,8 @@
     python benchmarks/against_best_known.py TABLE.csv [--every 4] [--peer COMMAND] [--keep FOLDER]
 
 The table has the columns `shop` and `best_known`, and `factor` for due dates or `operators` for
-a crew; or else it names assembly files. The peer is called as `COMMAND SHOP.json OBJECTIVE 10`,
-and prints its value first.
+a crew; or `name` and `capacity` for shop files with loads; or else it names assembly files. The
+peer is called as `COMMAND SHOP.json OBJECTIVE 10`, and prints its value first.
 """
 
 import argparse

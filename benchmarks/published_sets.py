@@ -1,4 +1,4 @@
-"""Shops with due dates, operators and assemblies, made by the rules of their publications."""
+"""Shops with due dates, operators, loads and assemblies, as their publications make them."""
 
 import csv
 from collections.abc import Iterator
@@ -61,5 +61,7 @@ def rows_of(table: Path) -> Iterator[tuple[Shop, dict[str, str]]]:
                 yield with_due_dates(jsppm.load_shop(row["shop"]), Decimal(row["factor"])), row
             elif "operators" in row:
                 yield with_operators(jsppm.load_shop(row["shop"]), int(row["operators"])), row
+            elif "capacity" in row:
+                yield jsppm.load_shop(table.with_suffix("") / f"{row['name']}.json"), row
             else:
                 yield read_assembly(table.with_suffix("") / f"{row['shop']}.txt"), row
