@@ -64,6 +64,14 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def renamed(function: Function, name: str) -> Function:
+    """A kernel once more, with machine code of its own."""
+    plain = cast(Any, function).py_func
+    copy = FunctionType(plain.__code__, plain.__globals__, name)
+    copy.__qualname__ = name
+    return kernel(cast(Function, copy))
+
+
 def inner(function: Function) -> Function:
     """Compile a function that only other compiled code may call. It stays a call."""
     return cast(Function, _jit(forceinline=False, **_PRIVATE)(function))

@@ -5,7 +5,7 @@ import math
 from jsppm.solving.arrays import Problem, Record
 from jsppm.solving.further.upkeep import find_needed_services
 from jsppm.solving.intrinsics import copy_record
-from jsppm.solving.kernels import boolean, inline, inner, int64, kernel
+from jsppm.solving.kernels import boolean, inline, inner, int64, kernel, renamed
 from jsppm.solving.random_streams import below, uniform
 from jsppm.solving.schedule.changes import begin_changes, settle, take_back
 from jsppm.solving.schedule.costs import tally
@@ -23,17 +23,6 @@ _SAVING_CREDIT = 100_000  # visits
 @kernel
 def anneal(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bool:
     """Go on to iteration `until`. Returns whether the goal is yet to be reached."""
-    return _anneal(problem, timed, walk, until)
-
-
-@kernel
-def anneal_further(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bool:
-    """The same under further rules. Its own name tells whether it has been compiled."""
-    return _anneal(problem, timed, walk, until)
-
-
-@inline
-def _anneal(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> bool:
     run, state = walk.run[0], timed.state[0]
     while True:
         if state.visits >= run.sort_at:
@@ -62,6 +51,9 @@ def _anneal(problem: Problem, timed: TimedSolution, walk: Walk, until: int) -> b
                 take_back(problem, timed)
         if problem.has_further:
             state.most_holds, state.is_stuck = 0, False
+
+
+anneal_further = renamed(anneal, "anneal_further")  # so that the cache tells which is compiled
 
 
 @inline
