@@ -49,7 +49,7 @@ def run(
     method = settings.method
     if method == "paper" and problem.has_further:
         raise InputError(
-            f"the paper's method cannot plan {listed(further_rules(shop))}. Use another method."
+            f"the paper's method cannot plan {listed(further_rules(shop), 6)}. Use another method."
         )
     engine: EngineName = "paper" if method == "paper" else engine_for(problem, bool(keep))
     prover = translation.bind(exact) if exact and method in ("exact", "hybrid") else None

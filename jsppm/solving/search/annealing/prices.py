@@ -64,12 +64,14 @@ def kinds_of_move(problem: Problem, keeps: bool, count: int) -> Integers:
     """Each kind as often as its share."""
     has_loads = problem.has_further and problem.further.stations.capacity.any()
     is_flexible = len(problem.options) > problem.none
+    # Where most steps have a longest wait, one can hardly move without the rest of its job.
+    tied = problem.further.terms.is_awaited.mean() ** 2 if problem.has_further else 0
     shares = {
         state.REORDER: 40,
         state.REASSIGN: 20 * is_flexible,
         state.EXCHANGE: 10 * is_flexible,
-        state.SHIFT_JOB: 8 if problem.tardiness else 1,
-        state.SWAP_JOBS: 1.5 if problem.tardiness else 0.3,
+        state.SHIFT_JOB: (8 if problem.tardiness else 1) + 200 * tied,
+        state.SWAP_JOBS: (1.5 if problem.tardiness else 0.3) + 60 * tied,
         state.REPIN: 5 * has_services(problem),
         state.RESEAT: (50 if keeps else 20) * (len(problem.crews) > 0 or problem.has_further),
         state.RETURN: 10 * keeps,

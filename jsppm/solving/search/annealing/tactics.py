@@ -46,8 +46,11 @@ class AnnealedBreeding(Breeding):
         most = min(standing.iterations_left, cooling_length(problem))
         manner = is_strict, seeks_free, standing.may_save_services
         task = Cooling(start, standing.goal, new_seed(rng), most, hot, cold, *manner)
-        if is_tiny and problem.has_further:
-            firmness, most_holds = 100 ** rng.random(), int(rng.choice([0, 1, 3, 12]))
+        if problem.has_further:
+            firmness, most_holds = (
+                100 ** rng.random(),
+                int(rng.choice([0, 1, 3, 12] if is_tiny else [3, 6])),
+            )
             return replace(task, firmness=firmness, most_holds=most_holds)
         return task
 
