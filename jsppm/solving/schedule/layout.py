@@ -44,7 +44,8 @@ class FallingBehind(Exception):
 def load(problem: Problem, timed: TimedSolution, solution: Solution) -> Integers:
     """Time a solution. Returns its activities in order.
 
-    If it is stuck, its loads are broken up, and nothing comes between a setup and its run.
+    If it is stuck, its loads are broken up, and nothing comes between a setup and its run, or
+    between the steps of a running load.
     """
     order, split = solution.order.astype(np.intp), timed.nodes.split
     if len(order) == problem.none:
@@ -62,12 +63,14 @@ def load(problem: Problem, timed: TimedSolution, solution: Solution) -> Integers
     timed.nodes.choice[: problem.none], timed.times.hold[: problem.none] = choices, choices["hold"]
     if _is_timed(problem, timed, activities):
         return activities
-    if len(order) == problem.none and not choices["in_load"].any():
+    apart, ops = choices.copy(), processing_order(order)
+    apart["in_load"], options = False, problem.options[solution.option[ops]]
+    running_loads = (1 + options.machine) * (problem.further.stations.capacity[options.machine] > 0)
+    ops = ops[np.lexsort((options.running * running_loads, ~options.running))]
+    if np.array_equal(ops, order) and not choices["in_load"].any():
         op = int(timed.old_times.op[0])  # the last that was timed
         raise FallingBehind(op, int(problem.owners[timed.nodes.machine[op]]))
-    apart = choices.copy()
-    apart["in_load"] = False
-    return load(problem, timed, solution._replace(order=processing_order(order), choices=apart))
+    return load(problem, timed, solution._replace(order=ops, choices=apart))
 
 
 def _is_timed(problem: Problem, timed: TimedSolution, activities: Integers) -> bool:
