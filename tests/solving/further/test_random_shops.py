@@ -44,11 +44,11 @@ def test_the_search_reaches_the_proven_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", [*range(20), 251, 542, 558, 3072])
-def test_larger_shops_get_valid_plans_that_are_kept_no_worse(seed):
+def test_shops_of_any_size_get_valid_plans_that_are_kept_no_worse(seed):
     """The last four have orders that are stuck, or a service of length 0 after such a step."""
     shop = further_shop(seed, *[(3, 2, 2), (4, 1, 3), (8, 4, 5), (14, 3, 4)][seed % 4])
     keywords = {"setups": SETUPS[seed // 4 % 3], "objective": OBJECTIVES[seed // 12 % 3]}
-    plan = solve(shop, "search", iterations=150, workers=1, **keywords)
+    plan = solve(shop, "search", iterations=400, workers=1, **keywords)
     kept = solve(shop, "search", iterations=20, keep=plan, **keywords)
     assert needless_services(shop, plan) == needless_services(shop, kept) == []
     assert score(kept) <= score(plan)
