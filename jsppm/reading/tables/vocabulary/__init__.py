@@ -1,4 +1,16 @@
-"""The words of `vocabulary.toml`, in a form to compare with what people type."""
+"""The words by which tables are understood, in a form to compare with what people type.
+
+The TOML files of this folder list them in English, German, French, Spanish, Portuguese, Italian and
+Chinese. Case, accents, punctuation and `fillers` do not count. Any file may add to any section.
+
+A column takes the first role that knows its header. A role looks through its `names`, `synonyms`,
+`hints` and `guesses` in turn, and stops at the first list that finds a column. Its other fields:
+
+    required  a table without it is refused
+    holds     what tells two candidates apart: "numbers", "names", or "keys" (no value twice)
+    lenient   two candidates are no reason to refuse: both stay unused
+    like      the role whose words it starts from
+"""
 
 import re
 import tomllib
@@ -8,12 +20,22 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any, Literal
 
-_DATA = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
+
+def _sections() -> dict[str, dict[str, Any]]:
+    found: dict[str, dict[str, Any]] = {}
+    for file in sorted(files(__name__).iterdir(), key=lambda file: file.name):
+        if file.name.endswith(".toml"):
+            for section, entries in tomllib.loads(file.read_text("utf-8")).items():
+                found.setdefault(section, {}).update(entries)
+    return found
+
+
+_DATA = _sections()
 
 
 @dataclass(frozen=True)
 class Role:
-    """What a column can be. The head of `vocabulary.toml` explains the fields."""
+    """What a column can be. The head of this module explains the fields."""
 
     names: str = ""
     hints: str = ""
