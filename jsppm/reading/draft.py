@@ -1,10 +1,14 @@
 """A shop as its file gives it, which a table of machines and flags may still complete."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from jsppm.model.events import Event
 from jsppm.model.partial_maintenance import Layer
 from jsppm.model.shop import Shop
+
+if TYPE_CHECKING:
+    from jsppm.reading.tables.as_read import AsRead
 
 
 @dataclass(frozen=True)
@@ -25,3 +29,4 @@ class Draft:
     formula: str | None = None  # of an operation's time, if the shop came from a table
     tables: list[TableUse] = field(default_factory=list)
     statements: tuple[Event, ...] | None = None  # what its status columns say
+    as_read: "AsRead | None" = None

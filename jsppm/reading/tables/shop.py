@@ -19,6 +19,7 @@ from jsppm.model.shop import Shop
 from jsppm.reading.draft import Draft
 from jsppm.reading.tables import progress_in_orders as progress
 from jsppm.reading.tables import settings
+from jsppm.reading.tables.as_read import AsRead
 from jsppm.reading.tables.as_written import as_written
 from jsppm.reading.tables.capacity import Centres, efficiency_term, expanded
 from jsppm.reading.tables.choices import require_known, set_aside
@@ -72,7 +73,14 @@ def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
     tables = [one.use() for one in (table, *builder.tables.opened)]
     statements = tuple(builder.statements) or None
     return Draft(
-        shop, layout, builder.policies, builder.centres, builder.formula(), tables, statements
+        shop,
+        layout,
+        builder.policies,
+        builder.centres,
+        builder.formula(),
+        tables,
+        statements,
+        builder.as_read(),
     )
 
 
@@ -195,6 +203,9 @@ class _Builder:
             machines = [replace(m, **queues.get(m.name, {})) for m in shop.machines]
             shop = replace(shop, machines=machines)
         return shop
+
+    def as_read(self) -> AsRead:
+        return AsRead(self._table, self.tables.opened, self._reader, self._lengths)
 
     def formula(self) -> str:
         return self._lengths.formula() + efficiency_term(self._rows)
