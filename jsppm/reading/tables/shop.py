@@ -51,7 +51,7 @@ from jsppm.reading.user_hints import Reading
 
 _PROGRESS = "finished", "made", "remaining", "left", "setup_left"
 _RULES = "deadline", "step_release", "pinned_start", "max_wait", "size", "lots"
-_FIGURES = (*TIMES, "quantity", "release", "due", "weight", *_PROGRESS, *_RULES)
+_FIGURES = (*TIMES, "fixed", "quantity", "release", "due", "weight", *_PROGRESS, *_RULES)
 
 
 def read_shop(sheets: list[Sheet], name: str, reading: Reading) -> Draft:
