@@ -54,17 +54,20 @@ class InputWarning(UserWarning):
         return re.sub(flags, lambda flag: shown[flag[0]], str(self)) if shown else str(self)
 
 
+_Tally = dict[str, tuple[str, tuple[Setting, ...], dict[str, None]]]  # as `warn_counted` takes them
 _collected: ContextVar[list[InputWarning] | None] = ContextVar("warnings", default=None)
+_tally: ContextVar[_Tally | None] = ContextVar("tally", default=None)
 
 
 @contextmanager
 def collect_warnings() -> Iterator[list[InputWarning]]:
     """Gather this thread's warnings in a list, each once, in place of issuing them."""
-    token = _collected.set(found := list[InputWarning]())
+    token, outer_tally = _collected.set(found := list[InputWarning]()), _tally.set(None)
     try:
         yield found
     finally:
         _collected.reset(token)
+        _tally.reset(outer_tally)
 
 
 def warn(message: str, *settings: Setting) -> None:
@@ -75,6 +78,34 @@ def warn(message: str, *settings: Setting) -> None:
         warnings.warn(warning, stacklevel=3)
     elif all(str(other) != message for other in collected):
         collected.append(warning)
+
+
+def warn_counted(kind: str, item: str, message: str, *settings: Setting) -> None:
+    """Warn of one `item`, such as a row or a name, of which there may be thousands.
+
+    Within `counting_warnings`, only the first message of each `kind` is given. It comes at the
+    end, with the next few items and the number of them all.
+    """
+    if (tally := _tally.get()) is None:
+        warn(message, *settings)
+    else:
+        tally.setdefault(kind, (message, settings, {}))[2][item] = None
+
+
+@contextmanager
+def counting_warnings() -> Iterator[None]:
+    """Hold back what `warn_counted` is told until the outermost such block ends."""
+    if _tally.get() is not None:
+        yield
+        return
+    token = _tally.set(tally := _Tally())
+    try:
+        yield
+    finally:
+        _tally.reset(token)
+        for message, settings, (_, *others) in tally.values():
+            more = f" Likewise {listed(others, 3)} ({len(others) + 1:,} in all)."
+            warn(message + more * bool(others), *settings)
 
 
 def note(message: str) -> None:
@@ -93,9 +124,13 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 @contextmanager
 def at(place: object) -> Iterator[None]:
-    """Put a place, such as a file or a job, before each line of an InputError."""
+    """Put a place, such as a file or a job, before each line of an InputError.
+
+    Warnings are counted over the outermost place, which is as a rule one file.
+    """
     try:
-        yield
+        with counting_warnings():
+            yield
     except InputError as error:
         lines = str(error).split("\n")
         raise type(error)("\n".join(f"{place}: {line}" for line in lines)) from None
