@@ -164,7 +164,7 @@ class _Linker:
 
     def _settle_blanks(self) -> None:
         """A blank step follows the one before, unless the table would have said so."""
-        table, own = self._table, self._own
+        table, own, is_guessed = self._table, self._own, False
         pairs = [pair for steps in self._jobs.values() for pair in pairwise(steps)]
         is_ours = "after_step" in table.columns and not table.chosen.get("after_step")
         lists_all = not is_ours and any(own.get(step) == [before] for before, step in pairs)
@@ -181,13 +181,14 @@ class _Linker:
                     step.after = (
                         [] if before is None or is_first or lists_all or is_joined else [before]
                     )
-                    if step.after and not is_ours:
-                        warn(
-                            "Steps with a blank "
-                            f"{table.title(next(r for r in _ROLES if r in table.columns))} "
-                            "follow the step before. Write none where a step follows nothing."
-                        )
+                    is_guessed |= bool(step.after) and not is_ours
             self._sort(job, steps)
+        if is_guessed:
+            title = table.title(next(role for role in _ROLES if role in table.columns))
+            warn(
+                f"Steps with a blank {title} follow the step before. Write none where a step "
+                "follows nothing."
+            )
 
     def _sort(self, job: str, steps: list[Step]) -> None:
         places = {step: place for place, step in enumerate(steps)}

@@ -3,7 +3,7 @@
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
-from jsppm.model.errors import InputError, at, listed, quoted, warn
+from jsppm.model.errors import InputError, at, listed, quoted, warn, warn_counted
 from jsppm.model.job import Job
 from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import EVERY_MACHINE, Layer
@@ -68,7 +68,7 @@ def _matched(
     typed: dict[str, MachineRow], machines: list[str], draft: Draft, source: object
 ) -> dict[str, MachineRow]:
     """By the shop's own names. A member of a group that the shop uses is a new machine."""
-    names, strangers = Names("machine", [*machines, *draft.centres]), []
+    names, strangers = Names("machine", [*machines, *draft.centres]), {}
     own = [machine.name for machine in draft.shop.machines if not machine.unlimited]
     rows = dict.fromkeys(own, typed.pop(EVERY_MACHINE)) if EVERY_MACHINE in typed else {}
     for name, row in typed.items():
@@ -76,11 +76,11 @@ def _matched(
             known = name if row.group in names.names else names.known(name)
             rows |= dict.fromkeys(draft.centres.get(known, [known]), row)
         except InputError as error:
-            strangers.append(f"{row.place}: {error}")
+            strangers[row.place] = f"{row.place}: {error}"
     if not rows:
-        raise InputError("\n".join(strangers[:12]))
-    for line in strangers:
-        warn(f"{source}, {line} The row is not used.")
+        raise InputError("\n".join([*strangers.values()][:12]))
+    for place, line in strangers.items():
+        warn_counted("unknown machine", place, f"{source}, {line} The row is not used.")
     return rows
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
-from jsppm.model.errors import InputError, quoted, suggest, warn
+from jsppm.model.errors import InputError, quoted, suggest, warn_counted
 from jsppm.reading.tables.grid import VERBATIM, Cell, Row, Verbatim, text_cell, text_of
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.vocabulary import key_of, words
@@ -32,7 +32,8 @@ class Names:
         is_own = self._is_exact or name in self.names
         known = name if is_own else self._spellings.setdefault(folded(name), name)
         if known != name:
-            warn(f"The {self._kind} {quoted(name)} is taken to be {quoted(known)}.")
+            message = f"The {self._kind} {quoted(name)} is taken to be {quoted(known)}."
+            warn_counted(f"{self._kind} spelling", quoted(name), message)
         self.names[known] = None
         return known
 
@@ -72,7 +73,8 @@ class MachineNames(Names):
         if text in self.names or not parts or (len(parts) == 1 and not inner):
             parts = [text]
         elif not is_list and self._alone.isdisjoint(map(folded, parts)):
-            warn(f"{quoted(text)} is taken as one machine. Put ; between alternatives.")
+            message = f"{quoted(text)} is taken as one machine. Put ; between alternatives."
+            warn_counted("one machine", quoted(text), message)
             parts = [text]
         return list(dict.fromkeys(map(self.add, parts)))
 
@@ -115,7 +117,9 @@ def _join_spellings(table: Table, jobs: dict[str, list[Row]], names: list[str]) 
             continue
         mine, theirs = ({table.cell(row, "step") for row in jobs[n]} for n in (name, other))
         if (mine & theirs) - {""}:
-            warn(f"Jobs {quoted(other)} and {quoted(name)} look alike, but are kept apart.")
+            message = f"Jobs {quoted(other)} and {quoted(name)} look alike, but are kept apart."
+            warn_counted("jobs alike", quoted(name), message)
         else:
-            warn(f"Job {quoted(name)} is taken to be {quoted(other)}.")
+            message = f"Job {quoted(name)} is taken to be {quoted(other)}."
+            warn_counted("job spelling", quoted(name), message)
             jobs[other] = sorted(jobs[other] + jobs.pop(name), key=lambda row: row.number)

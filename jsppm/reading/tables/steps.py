@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
 
-from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.errors import InputError, quoted, warn, warn_counted
 from jsppm.model.ticks import Number
 from jsppm.reading.tables.columns import is_numbered
 from jsppm.reading.tables.grid import Cell, Numeral, Row, text_of
@@ -112,7 +112,8 @@ class StepsReader:
                 table.complain(
                     blank, "step", "the step is blank, so its place is unclear. Number it."
                 )
-            warn(f"Job {quoted(job)} lacks step numbers, so its rows are taken in their order.")
+            message = f"Job {quoted(job)} lacks step numbers, so its rows are taken in their order."
+            warn_counted("no step numbers", quoted(job), message)
         found: list[Step] = []
         for row, own in zip(rows, numbers, strict=True):
             if found and self._adds_a_material(found[-1].rows, row):
@@ -143,9 +144,11 @@ class StepsReader:
                 stages[-2:] = [stages[-2] + stages[-1]]
             if stages[-1][1:]:
                 rows = ", ".join(str(step.rows[0].number) for step in stages[-1])
-                warn(
+                warn_counted(
+                    "side by side",
+                    quoted(job),
                     f"Job {quoted(job)}: rows {rows} are taken to run side by side. "
-                    "To say otherwise, give those that do the same step."
+                    "To say otherwise, give those that do the same step.",
                 )
         for before, stage in zip([[], *stages], stages, strict=False):
             for step in stage:
