@@ -1,70 +1,45 @@
 """Dates, clock times and shifts as people write them."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from typing import Literal
 
 from jsppm.model.calendar import DAYS, Calendar, Shift
 from jsppm.model.errors import InputError, note, quoted
 from jsppm.model.fields import Window
 from jsppm.model.input_formats import When as When
 from jsppm.model.ticks import Number
+from jsppm.reading.days import DateOrder as DateOrder
+from jsppm.reading.days import written_date
 
-DateOrder = Literal["dmy", "mdy"]
-
-_CLOCK = r"(?:[T ,]+(?P<clock>\d{1,2}:\d\d.*))?"
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?" + _CLOCK, re.ASCII)
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)" + _CLOCK, re.ASCII)
-_NAMED = re.compile(r"((?:\d\d?[- ]+[A-Za-z]+|[A-Za-z]+ \d\d?),?[- ]+\d{2,4})" + _CLOCK, re.ASCII)
-_TIME = re.compile(r"(\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d+)?)?)?\s*([ap]m)?", re.I | re.ASCII)
+_TIME = re.compile(
+    r"(\d\d?)(?::(\d\d)(?::(\d\d)(?:\.\d+)?)?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE | re.ASCII
+)
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?", re.ASCII)
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 def is_date(text: str) -> bool:
-    return any(form.fullmatch(text) for form in (_YEAR_FIRST, _YEAR_LAST, _NAMED))
-
-
-def evident_order(texts: Iterable[str]) -> DateOrder | None:
-    """The order of day and month, if some of the dates can be read in only one way."""
-    orders: set[DateOrder] = set()
-    for match in filter(None, map(_YEAR_LAST.fullmatch, texts)):
-        if int(match[3]) > 12:
-            orders.add("mdy")
-        elif int(match[1]) > 12 or match[2] == ".":
-            orders.add("dmy")
-    return orders.pop() if len(orders) == 1 else None
+    return bool(ISO.fullmatch(text) or written_date(text))
 
 
 def parse_date(text: str, order: DateOrder | None = None) -> date:
     """A date, or a datetime if the text has a time of day."""
-    with suppress(ValueError, OverflowError):
-        if match := _YEAR_FIRST.fullmatch(text):
-            return _with_clock(date(*map(int, match.groups()[:3])), match["clock"])
-        if match := _YEAR_LAST.fullmatch(text):
-            first, second, year = int(match[1]), int(match[3]), int(match[4])
-            order = order or evident_order([text])
-            if order or first == second:
-                day, month = (first, second) if order == "dmy" else (second, first)
-                return _with_clock(date(year + 2000 * (year < 100), month, day), match["clock"])
-        elif match := _NAMED.fullmatch(text):
-            return _with_clock(_named_month(match[1]), match["clock"])
-    if _YEAR_LAST.fullmatch(text) and order is None:
-        raise InputError(
-            f"{quoted(text)} may have the day or the month first. "
-            "Pass --date-order dmy or mdy, or write it like 2027-01-31."
-        )
-    raise InputError(f"{quoted(text)} is not a local date. Write it like 2027-01-31 14:00.")
-
-
-def _named_month(text: str) -> date:
-    words = " ".join(re.split(r"[-, ]+", text))
-    for form in ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"):
+    if iso := ISO.fullmatch(text):  # many times quicker
         with suppress(ValueError):
-            return datetime.strptime(words, form).date()
-    return datetime.strptime(words, "%d %b %y").date()
+            return (datetime if iso[1] else date).fromisoformat(text)
+    if (found := written_date(text)) and (days := found.meant(order)):
+        if len(days) > 1:
+            raise InputError(
+                f"{quoted(text)} may have the day or the month first. "
+                "Pass --date-order dmy or mdy, or write it like 2027-01-31."
+            )
+        with suppress(InputError, OverflowError):
+            return _with_clock(days.pop(), found.clock)
+    elif found and not found.days:
+        raise InputError(f"there is no such day as {quoted(text)}. Correct it.")
+    raise InputError(f"{quoted(text)} is not a local date. Write it like 2027-01-31 14:00.")
 
 
 def _with_clock(day: date, clock: str | None) -> date:
@@ -77,7 +52,7 @@ def parse_clock(text: str) -> time:
     if match := _TIME.fullmatch(text.strip()):
         hour, minute, second = (int(part or 0) for part in match.groups()[:3])
         if match[4]:
-            hour = hour % 12 + 12 * (match[4].lower() == "pm")
+            hour = hour % 12 + 12 * (match[4].lower() == "p")
         if (hour, minute, second) <= (24, 0, 0) and max(minute, second) < 60:
             return time(hour % 24, minute, second)
     raise InputError(f"{quoted(text)} is not a time of day. Write it like 14:00.")

@@ -105,7 +105,7 @@ class Timeline:
             text = value.strip()
             if text.lower() == "now":
                 return datetime.now().replace(second=0, microsecond=0)
-            if not (_NUMBER.fullmatch(text.lower()) or parts_of(text)):
+            if dates.is_date(text) or not (_NUMBER.fullmatch(text.lower()) or parts_of(text)):
                 with at(what):
                     return dates.parse_date(text, self.date_order)
         return self.duration(value, what, signed=what in SIGNED)

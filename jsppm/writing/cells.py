@@ -9,11 +9,11 @@ from decimal import Decimal
 from jsppm.model.calendar import SECONDS
 from jsppm.model.input_formats import When
 from jsppm.model.ticks import Number, Recurring, in_full
+from jsppm.reading.tables.date_cells import may_pass_for_a_date
 from jsppm.reading.tables.finding import TOTAL
 from jsppm.reading.tables.grid import VERBATIM, clean, verbatim
 from jsppm.reading.tables.names import folded
 from jsppm.reading.tables.table import BLANKS
-from jsppm.reading.tables.values import looks_like_a_date
 from jsppm.reading.tables.vocabulary import key_of, words
 from jsppm.reading.times import Timeline
 from jsppm.writing.sheets import Value
@@ -76,7 +76,7 @@ def length(number: Number | None, unit: str) -> Value:
 def moment(when: When, times: Timeline, *, is_due: bool = False) -> Value:
     """A due date at midnight would mean the day after, and a large number a date."""
     if not isinstance(when, date):
-        if times.calendar and looks_like_a_date(when, times.calendar):
+        if may_pass_for_a_date(when, times.calendar):
             return f"{in_full(when)} {times.unit}"
         return figure(when)
     if is_due and isinstance(when, datetime) and when.time() == time(0):

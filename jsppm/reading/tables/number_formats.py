@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from jsppm.reading.tables.grid import Cell, Numeral, Unreadable, clean
@@ -20,7 +20,7 @@ _LONGEST_DURATION = 1462  # days; larger numbers are dates
 def reader_for(number_format: int, code: str | None, day_0: datetime) -> Callable[[float], Cell]:
     """How to read the numbers that have a format, given by its id and any code of its own."""
     if code is None and number_format in _EAST_ASIAN:
-        return lambda days: _moment(days, day_0, days >= _LONGEST_DURATION, False)
+        return lambda days: _moment(days, day_0, days >= _LONGEST_DURATION, "")
     code = _BUILT_IN.get(number_format, "General") if code is None else code
     marked = _LITERAL.sub(lambda match: "\0" * len(match[0]), code).split(";")[0]
     letters = re.sub("general|e[-+]", "", marked.lower())
@@ -28,10 +28,7 @@ def reader_for(number_format: int, code: str | None, day_0: datetime) -> Callabl
         has_day = bool(re.search("[yd]", letters)) or not re.search(r"[hs\[]", letters)
         is_elapsed = "[" in letters
         return lambda days: _moment(
-            days,
-            day_0,
-            has_day or (days >= _LONGEST_DURATION and not is_elapsed),
-            "h" in letters,
+            days, day_0, has_day or (days >= _LONGEST_DURATION and not is_elapsed), letters
         )
     digits = re.search(r"general|[0#?](.*[0#?])?", marked, re.IGNORECASE)
     if digits is None:
@@ -49,7 +46,9 @@ def _numeral(value: float, before: str, width: int, after: str) -> Cell:
     return Numeral(number, clean(before + f"{number:f}".zfill(width) + after), clean(after))
 
 
-def _moment(days: float, day_0: datetime, is_date: bool, has_clock: bool) -> Cell:
+def _moment(days: float, day_0: datetime, is_date: bool, letters: str) -> Cell:
+    if "y" in letters and (days == 0 or int(days) == (datetime.max - day_0).days):
+        return date.max if days else date.min  # the first and the last that a cell can hold
     try:
         length = timedelta(seconds=round(days * 86_400))
         moment = day_0 + length
@@ -57,4 +56,4 @@ def _moment(days: float, day_0: datetime, is_date: bool, has_clock: bool) -> Cel
         return Unreadable(f"{days:g} is formatted as a date, but is none. Format it as a number.")
     if not is_date or 0 <= days < 1:
         return length
-    return moment.date() if moment.time() == time(0) and not has_clock else moment
+    return moment.date() if moment.time() == time(0) and "h" not in letters else moment

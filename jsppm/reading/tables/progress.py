@@ -6,16 +6,17 @@ from decimal import Decimal
 from functools import cache, cached_property
 
 from jsppm.floor.export import start_of_day
-from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.errors import InputError, quoted, warn, warn_counted
 from jsppm.model.events import Event, EventType
 from jsppm.model.input_formats import When
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number, exact
 from jsppm.reading.tables.columns import is_figure
+from jsppm.reading.tables.date_cells import blank_placeholders, unless_a_date
 from jsppm.reading.tables.grid import Cell, Row, text_of
 from jsppm.reading.tables.headers import heading_of
 from jsppm.reading.tables.table import BLANKS, Table
-from jsppm.reading.tables.values import Values, is_clock, is_dated, unit_in, unless_a_date
+from jsppm.reading.tables.values import Values, is_clock, is_dated, unit_in
 from jsppm.reading.tables.vocabulary import key_of, meanings, words
 from jsppm.reading.times import Timeline
 
@@ -66,13 +67,17 @@ class StateReader:
     def __init__(self, table: Table, values: Values, times: Timeline, is_strict: bool) -> None:
         self._table, self._values, self._times, self._is_strict = table, values, times, is_strict
         self.status = cache(self._status)
+        if "status" in table.columns:
+            blank_placeholders(table, "status", has_calendar=False)
         self._sort_out_status()
 
     def _sort_out_status(self) -> None:
         """A column such as Done may hold marks, dates, pieces or percentages."""
         table = self._table
         cells = table.cells(table.columns.get("status"))
-        figures = [cell for cell in cells if is_figure(cell) and str(cell) not in ("0", "1")]
+        figures = [
+            c for c in cells if is_figure(c) and str(c) not in ("0", "1") and not is_dated(c)
+        ]
         if not figures or "status" in table.chosen:
             return
         column = table.columns.pop("status")
@@ -99,7 +104,8 @@ class StateReader:
         fault = f"{quoted(text)} does not say whether the work is open, running or done"
         if self._is_strict:
             raise InputError(f"{fault}. Write one of these.")
-        warn(f"{table.title('status')}: {fault}, so it is planned in full.")
+        message = f"{table.title('status')}: {fault}, so it is planned in full."
+        warn_counted("unknown status", quoted(text), message)
         return None
 
     def telling_rows(self) -> set[int]:

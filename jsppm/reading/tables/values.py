@@ -5,13 +5,15 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
-from jsppm.model.calendar import Calendar
-from jsppm.model.errors import InputError, quoted, warn
+from jsppm.model.errors import InputError, quoted
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.ticks import Number, exact
 from jsppm.reading import dates
+from jsppm.reading.days import WrittenDate, evident_order, written_date, year_seems_first
+from jsppm.reading.tables.columns import is_figure
+from jsppm.reading.tables.date_cells import blank_placeholders, may_be_packed, unless_a_date
 from jsppm.reading.tables.grid import Cell, Numeral, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Measure, heading_of
 from jsppm.reading.tables.table import BLANKS, Table
@@ -25,7 +27,7 @@ _GROUPED = re.compile(
 )
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _CLOCK = re.compile(r"(\d{1,12}) ?[:h] ?([0-5]\d)(?::([0-5]\d)| ?m(?:in)?)?", re.ASCII)
-_SERIAL_DAY_0 = datetime(1899, 12, 30)  # spreadsheets store a date as the days since
+_OPTIONAL_DATES = {"release", "due", "deadline", "step_release", "pinned_start", "finished", "last"}
 _REMARKED = re.compile(r"([-+]?[\d.,'’ ]*\d) ?([^\W\d].*)")
 
 
@@ -71,7 +73,7 @@ def is_duration(cell: Cell) -> bool:
 
 
 def is_dated(cell: Cell) -> bool:
-    return isinstance(cell, date) or (isinstance(cell, str) and dates.is_date(cell))
+    return isinstance(cell, date) or (isinstance(cell, str | Numeral) and dates.is_date(str(cell)))
 
 
 def is_yes(cell: Cell) -> bool:
@@ -89,6 +91,9 @@ class Values:
         self._table, self._reading = table, reading
         self._times = unit if isinstance(unit, Timeline) else Timeline(None, InputFormats(unit))
         self._roles = [role for role in roles if role in table.columns]
+        self._holds_packed_dates = cache(self._has_packed_dates)
+        for role in _OPTIONAL_DATES.intersection(self._roles):
+            blank_placeholders(table, role, self._times.calendar is not None)
 
     def number(self, cell: Cell) -> Decimal:
         if isinstance(cell, Numeral):
@@ -141,9 +146,23 @@ class Values:
         """A date, or a time as the shop counts it."""
         if isinstance(cell, date):
             return dates.plain(cell)
-        if isinstance(cell, str) and dates.is_date(cell):
-            return dates.parse_date(cell, self._date_order)
+        if is_dated(cell):
+            return self._date(str(cell))
+        if is_figure(cell) and self._holds_packed_dates(role):
+            raise InputError(
+                f"{quoted(cell)} looks like a date without separators. Write it like 2027-01-31, "
+                f"or as a time with its unit, like {cell} min."
+            )
         return self.duration(cell, role)
+
+    def _date(self, text: str) -> date:
+        found = written_date(text) if self._year_seems_first else None
+        if found and found.may_begin_with_year:
+            raise InputError(
+                f"{quoted(text)} may have the year first. Pass --date-order ymd if it has, or "
+                f"--date-order {found.own_order or 'dmy'} if not."
+            )
+        return dates.parse_date(text, self._date_order)
 
     def moment(self, cell: Cell, role: str, key: str, *place: str | int) -> Number:
         """The time that is this key of the shop file at this place. A date is remembered as one."""
@@ -161,12 +180,33 @@ class Values:
         return when
 
     def _texts(self) -> Iterator[str]:
-        cells = (c for role in self._roles for c in self._table.cells(self._table.columns[role]))
+        cells = (cell for role in self._roles for cell in self._cells(role))
         return (_ascii(str(measured(cell)[0])) for cell in cells if isinstance(cell, str))
+
+    def _cells(self, role: str) -> list[Cell]:
+        return self._table.cells(self._table.columns.get(role))
+
+    @cached_property
+    def _written_dates(self) -> list[WrittenDate]:
+        cells = (cell for role in self._roles for cell in self._cells(role))
+        texts = (cell for cell in cells if isinstance(cell, str) and not dates.ISO.fullmatch(cell))
+        return [*filter(None, map(written_date, texts))]
 
     @cached_property
     def _date_order(self) -> dates.DateOrder | None:
-        return self._reading.date_order or dates.evident_order(self._texts())
+        return self._reading.date_order or evident_order(self._written_dates)
+
+    @cached_property
+    def _year_seems_first(self) -> bool:
+        start = self._times.calendar.start.date() if self._times.calendar else None
+        return not self._reading.date_order and year_seems_first(self._written_dates, start)
+
+    def _has_packed_dates(self, role: str) -> bool:
+        """Whether most figures of a column are dates such as 270131 or 31012027."""
+        if (calendar := self._times.calendar) is None:
+            return False
+        figures = [str(cell) for cell in self._cells(role)[:200] if is_figure(cell)]
+        return sum(may_be_packed(text, calendar) for text in figures) * 2 > len(figures)
 
     @cached_property
     def _evident_marks(self) -> set[DecimalMark]:
@@ -189,22 +229,6 @@ class Values:
             f"{quoted(text)} may have decimals or thousands. Pass --decimal point or --decimal "
             "comma."
         )
-
-
-def looks_like_a_date(number: Number, calendar: Calendar) -> bool:
-    """A date that lost its format is a number near 46,000: years of hours, but weeks of minutes."""
-    return abs(float(number) - (calendar.start - _SERIAL_DAY_0).days) <= 730
-
-
-def unless_a_date(number: Number, role: str, calendar: Calendar) -> dates.When:
-    if not looks_like_a_date(number, calendar):
-        return number
-    if calendar.unit == "minutes":
-        warn(f"Some {role} values look like unformatted dates, but are taken as minutes.")
-        return number
-    warn(f"Some {role} values look like unformatted dates, and are taken as dates.")
-    moment = _SERIAL_DAY_0 + timedelta(seconds=round(number * 86_400))
-    return moment.date() if number == int(number) else moment
 
 
 def _ascii(text: str) -> str:
