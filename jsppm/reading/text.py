@@ -15,6 +15,21 @@ _MARKS = (
 )
 _OTHER_SCRIPTS = ["cp1251", "gb18030", "cp932", "cp950", "cp949", "cp1253", "cp1255", "cp1256"]
 _SAMPLE = 100_000
+# Korean is written almost wholly in this fifth of its code page's syllables. Chinese bytes, which
+# are valid there too, fall on all of them alike.
+_USUAL_KOREAN = frozenset(
+    "가각간갈감갑강같개객거건걸검것게겨격견결경계고곡곤골공과관광교구국군굴권귀규균그극근글금급기"
+    "긴길김깎까끝나난날남납내냉너널네넷년노녹논농높누느는능늦니님다단달담당대더던덕데도독동되된됨"
+    "두뒤드득든들듬등디딩따때또뚫라락란람랑래랙량러런레렌력련렬령로록론롤롯료루류륙률르른름리린릴"
+    "림립링마막만많말망맞매머먼메멘면명모목몰몸무문물미민밀밍및바박반받발밥방배백밴뱅버번범법베벤"
+    "벨변별병보복본볼봉부북분불붙브블비빈빌빙사삭산살삼삽상새색생샌샤서석선설성세센셋셔션소속손송"
+    "쇄수숙순술쉬스슬습승시식신실심싱아안않알암압앞애액야약양어언얼업없었에엔여역연열염영예오온올"
+    "와완왕외요용우운울워원월웨위유육윤율으은을음응의이인일임입있자작잔잘잠장재저적전절점접정제젝"
+    "젯조족존종좌주죽준줄중즈즉증지직진질집짜쪽차착찰참창채책처척천철첨첫청체초촉총최추축출춤충취"
+    "측층치칙친칠침칭카칼캐캡커컨컴컷케켓코콘콜크클큰키타탁탄탈탑탕태택탭터턴털테텍템토톤톱통퇴투"
+    "튜트특틀티틴팀팅파판팔패팩퍼펀펌페편평폐포폭폴폼표푸품풀풍프플피픽핀필핑하학한할함합항해핸했"
+    "행향허험헤혁현협형호혼홀홈홍화확환활황회획효후휠휴흑흥희히힘"
+)
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -72,6 +87,10 @@ def _guessed_encoding(data: bytes) -> str:
 def _other_script(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
+    if (korean := _reading(data, "cp949")) is not None:
+        letters = [char for char in korean[:_SAMPLE] if char.isalpha() and not char.isascii()]
+        if sum(map(_USUAL_KOREAN.__contains__, letters)) > 0.7 * len(letters):
+            return "cp949"
     if (chinese := _reading(data, "gb2312")) is not None:
         leads = [char.encode("gb2312")[0] for char in chinese[:_SAMPLE] if char > "\u4dff"]
         if leads and sum(lead < 0xD8 for lead in leads) > 0.9 * len(leads):  # the common ones
