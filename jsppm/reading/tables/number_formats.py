@@ -30,6 +30,8 @@ def reader_for(number_format: int, code: str | None, day_0: datetime) -> Callabl
         return lambda days: _moment(
             days, day_0, has_day or (days >= _LONGEST_DURATION and not is_elapsed), letters
         )
+    if "%" in marked:
+        return percentage
     digits = re.search(r"general|[0#?](.*[0#?])?", marked, re.IGNORECASE)
     if digits is None:
         return lambda value: _numeral(value, "", 0, "")
@@ -39,6 +41,12 @@ def reader_for(number_format: int, code: str | None, day_0: datetime) -> Callabl
     )
     width = len(digits[0]) if not digits[0].strip("0") else 0
     return lambda value: _numeral(value, before, width, after.replace("%", ""))
+
+
+def percentage(value: float) -> Cell:
+    """An 80 that shows as 8000% was formatted after it was typed, and stays a bare number."""
+    number = Decimal(f"{value:.15g}")
+    return Numeral(number, f"{number.scaleb(2):f}%" if number < 10 else f"{number:f}")
 
 
 def _numeral(value: float, before: str, width: int, after: str) -> Cell:

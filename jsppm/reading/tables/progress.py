@@ -181,6 +181,13 @@ class StateReader:
 
     @cached_property
     def _counts_percent(self) -> bool:
-        """Else the column holds fractions, as a spreadsheet's percentages are."""
-        cells = self._table.cells(self._table.columns["percent"])
-        return any(self._values.count(c) > 1 for c in cells if is_figure(c) and "%" not in str(c))
+        """Else the column holds fractions, of which a few may be a little over 1."""
+        table = self._table
+        cells = [c for c in table.cells(table.columns["percent"]) if "%" not in str(c)]
+        most = max((self._values.count(cell) for cell in cells if is_figure(cell)), default=0)
+        if 1 < most < 2:
+            warn(
+                f"{table.title('percent')} is taken to hold fractions, so {most} is "
+                f"{float(most):.0%}. Write % after the numbers if not."
+            )
+        return most >= 2

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 
-from jsppm.model.errors import InputError, quoted
+from jsppm.model.errors import InputError, Setting, quoted, warn_counted
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.ticks import Number, exact
 from jsppm.reading import dates
@@ -28,6 +28,7 @@ _GROUPED = re.compile(
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _CLOCK = re.compile(r"(\d{1,12}) ?[:h] ?([0-5]\d)(?::([0-5]\d)| ?m(?:in)?)?", re.ASCII)
 _OPTIONAL_DATES = {"release", "due", "deadline", "step_release", "pinned_start", "finished", "last"}
+_COUNTS = ("quantity", "made", "remaining", "batch", "lots", "count")
 _REMARKED = re.compile(r"([-+]?[\d.,'’ ]*\d) ?([^\W\d].*)")
 
 
@@ -218,12 +219,34 @@ class Values:
                 marks.add("point" if (found[-1] == ".") == is_decimal else "comma")
         return marks
 
+    @cached_property
+    def _doubtful_counts(self) -> set[str]:
+        """Pieces such as 1.200 are seldom a fraction. Other likely thousands get a warning."""
+        found = set()
+        for role in self._roles:
+            figures = (_ascii(cell[:80]) for cell in self._cells(role) if isinstance(cell, str))
+            texts = [match[0] for text in figures if (match := _PLAIN.match(text))]
+            doubtful = [text for text in texts if _DOUBTFUL.fullmatch(text) and "." in text]
+            has_whole = any(text.isdigit() and text != "0" for text in texts)
+            if role in _COUNTS and (has_whole or not all(t.endswith("000") for t in doubtful)):
+                found.update(doubtful)
+            elif has_whole or role in _COUNTS:
+                point, comma = Setting("decimal", "point"), Setting("decimal", "comma")
+                for text in (text for text in doubtful if text.endswith("0")):
+                    message = (
+                        f"{quoted(text)} in {self._table.title(role)} is read as {float(text):g}. "
+                        f"Pass {comma} if the point marks thousands, or {point} to confirm."
+                    )
+                    warn_counted("thousands", quoted(text), message, comma, point)
+        return found
+
     def _decimal_mark(self, text: str) -> DecimalMark:
         if self._reading.decimal:
             return self._reading.decimal
         if len(self._evident_marks) == 1:
             return next(iter(self._evident_marks))
-        if "." in text and not self._evident_marks and self._table.sheet.separator != ";":
+        is_open = not self._evident_marks and self._table.sheet.separator != ";"
+        if "." in text and is_open and text not in self._doubtful_counts:
             return "point"
         raise InputError(
             f"{quoted(text)} may have decimals or thousands. Pass --decimal point or --decimal "
