@@ -12,9 +12,10 @@ import zipfile
 from collections.abc import Callable
 from datetime import datetime
 from functools import cache
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, fromstring
 
-from jsppm.model.errors import InputError
+from jsppm.model.errors import InputError, warn
 from jsppm.model.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
 from jsppm.reading.tables.grid import Cell, Row, Sheet, Unreadable, fill_down, text_cell
 from jsppm.reading.tables.number_formats import reader_for
@@ -64,8 +65,9 @@ def workbook_sheets(data: bytes) -> list[Sheet]:
 class _Workbook:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
+        self._entries = {_key(entry.filename): entry for entry in archive.infolist()}
         path = next(path for kind, path in self._links("").values() if kind == "officeDocument")
-        self._book, self._parts = fromstring(archive.read(path)), self._links(path)
+        self._book, self._parts = fromstring(self._bytes(path)), self._links(path)
         if "purl.oclc.org" in self._book.tag:
             raise InputError(
                 "this workbook was saved as Strict Open XML (strict OOXML), which is not read. "
@@ -90,11 +92,20 @@ class _Workbook:
 
     def _is_uncalculated(self) -> bool:
         """A program that writes formulas without working them out stores a 0 for each."""
-        if self._setting("calcPr", "fullCalcOnLoad"):
-            return True
-        names = self._archive.namelist()
-        maker = self._archive.read("docProps/app.xml") if "docProps/app.xml" in names else b""
-        return not (self._has_results or "xl/calcChain.xml" in names or b"Office/" in maker)
+        is_stale = self._setting("calcPr", "fullCalcOnLoad")
+        if self._has_results:
+            if is_stale:
+                warn(
+                    "The workbook asks to be recalculated. Its formulas that show 0 are taken as "
+                    "0, since others have results. To be sure, recalculate it and save it."
+                )
+            return False
+        maker = self._bytes("docProps/app.xml") if "docprops/app.xml" in self._entries else b""
+        is_saved = "xl/calcchain.xml" in self._entries or b"Office/" in maker
+        return is_stale or not is_saved
+
+    def _bytes(self, path: str) -> bytes:
+        return self._archive.read(self._entries[_key(path)])
 
     def _setting(self, tag: str, name: str) -> bool:
         return any(element.get(name) in _TRUE for element in self._book.iter(_MAIN + tag))
@@ -102,19 +113,19 @@ class _Workbook:
     def _links(self, path: str) -> dict[str, tuple[str, str]]:
         """By id, the kind and path of each part that a part refers to."""
         folder, name = posixpath.split(path)
-        links = fromstring(self._archive.read(posixpath.join(folder, "_rels", name + ".rels")))
+        links = fromstring(self._bytes(posixpath.join(folder, "_rels", name + ".rels")))
         return {
             link.attrib["Id"]: (
                 posixpath.basename(link.attrib["Type"]),
-                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+                _key(posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))),
             )
             for link in links
         }
 
     def _part(self, wanted: str) -> Element:
         paths = {path for kind, path in self._parts.values() if kind == wanted}
-        paths &= {*self._archive.namelist()}
-        return fromstring(self._archive.read(paths.pop())) if paths else Element(wanted)
+        paths &= self._entries.keys()
+        return fromstring(self._bytes(paths.pop())) if paths else Element(wanted)
 
     def _number_formats(self) -> list[Callable[[float], Cell]]:
         """By style."""
@@ -128,7 +139,7 @@ class _Workbook:
         return [readers[id_] for id_ in ids or [0]]
 
     def _sheet(self, name: str, path: str, is_hidden: bool) -> Sheet:
-        xml = _without_prefix(self._archive.read(path))
+        xml = _without_prefix(self._bytes(path))
         rows: dict[int, list[Cell]] = {}
         hidden, number, seen = set(), 0, 0
         too_large = InputError(f"sheet {name!r} is past the limit of {MAX_CELLS:,} cells.")
@@ -174,7 +185,7 @@ class _Workbook:
         element = fromstring(f'<c xmlns="{_MAIN[1:-1]}"{rest}')
         kind, is_formula = element.get("t"), element.find(_MAIN + "f") is not None
         inline = element.find(_MAIN + "is")
-        text = element.findtext(_MAIN + "v") if inline is None else _text(inline)
+        text = _unescaped(element.findtext(_MAIN + "v", "")) if inline is None else _text(inline)
         cell = self._parse(text, kind, element.get("s")) if text else ""
         is_zero = is_formula and text in ("0", "0.0")
         self._has_results |= is_formula and bool(text) and not is_zero
@@ -197,6 +208,11 @@ class _Workbook:
         return self._formats[int(style or 0)](number)
 
 
+def _key(path: str) -> str:
+    """The name of a part, in which case and the direction of slashes do not count."""
+    return posixpath.normpath(unquote(path).replace("\\", "/")).lstrip("/").lower()
+
+
 def _without_prefix(data: bytes) -> str:
     """A sheet's XML, whose tags some programs write as x:row."""
     xml = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
@@ -210,7 +226,11 @@ def _text(item: Element) -> str:
     if len(item) == 1 and item[0].tag == _TEXT and "_x" not in (text := item[0].text or ""):
         return text
     runs = (*item.iterfind(_TEXT), *item.iterfind(f"{_MAIN}r/{_TEXT}"))
-    text = "".join(run.text or "" for run in runs)
+    return _unescaped("".join(run.text or "" for run in runs))
+
+
+def _unescaped(text: str) -> str:
+    """With the characters for which a workbook writes codes such as _x000d_."""
     return re.sub("_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text)
 
 
