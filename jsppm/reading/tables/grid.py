@@ -41,6 +41,18 @@ class Numeral(NamedTuple):
         return self.text
 
 
+class Clock(timedelta):
+    """A workbook's time, with the `letters` of the format in which it is shown."""
+
+    letters = "h:mm:ss"
+
+    @classmethod
+    def shown(cls, seconds: float, letters: str) -> "Clock":
+        clock = cls(seconds=round(seconds, 3 if "s.0" in letters else 0))
+        clock.letters = letters
+        return clock
+
+
 @dataclass(frozen=True, slots=True)
 class Verbatim:
     """Text that was written between ‹ and ›, to be taken just as it is."""

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from jsppm.reading.tables.grid import Cell, Numeral, Unreadable, clean
+from jsppm.reading.tables.grid import Cell, Clock, Numeral, Unreadable, clean
 
 # The built-in formats that matter, by id. A file does not spell them out.
 _BUILT_IN = {1: "0", 9: "0%", 10: "0%", 22: "y h", 81: "y"}
 _BUILT_IN |= dict.fromkeys((*range(14, 18), *range(71, 75)), "y")
-_BUILT_IN |= dict.fromkeys((*range(18, 22), 45, 46, 47, 75, 76, 78, 79, 80), "h")
+_BUILT_IN |= dict.fromkeys((18, 20, 75), "h:mm") | dict.fromkeys((19, 21, 46, 76, 79), "h:mm:ss")
+_BUILT_IN |= dict.fromkeys((45, 78), "mm:ss") | dict.fromkeys((47, 80), "mm:ss.0")
 # Which of these show a date and which a time depends on the East Asian language of the reader.
 _EAST_ASIAN = (*range(27, 37), *range(50, 59))
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^]]*\]', re.IGNORECASE)
@@ -58,10 +59,9 @@ def _moment(days: float, day_0: datetime, is_date: bool, letters: str) -> Cell:
     if "y" in letters and (days == 0 or int(days) == (datetime.max - day_0).days):
         return date.max if days else date.min  # the first and the last that a cell can hold
     try:
-        length = timedelta(seconds=round(days * 86_400))
-        moment = day_0 + length
+        moment = day_0 + timedelta(seconds=round(days * 86_400))
     except OverflowError:
         return Unreadable(f"{days:g} is formatted as a date, but is none. Format it as a number.")
     if not is_date or 0 <= days < 1:
-        return length
+        return Clock.shown(days * 86_400, letters)
     return moment.date() if moment.time() == time(0) and "h" not in letters else moment
