@@ -2,15 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
-from jsppm.model.errors import InputError, Setting, listed, quoted, suggest
+from jsppm.model.errors import InputError, Setting, listed, quoted, suggest, warn
+from jsppm.reading.tables.candidates import candidates, clear_fit
 from jsppm.reading.tables.grid import Cell, Numeral, Row, Sheet, letters
 from jsppm.reading.tables.headers import Heading, Measure, Role, heading_of, rank, split_header
 
 HEADER_WITHIN = 50  # rows
 _SAMPLE = 2000  # rows by which to judge what a column holds
 _MOST_ERRORS = 12
+_OFFERED = 3  # candidates in a message
 _NOTHING = Heading("", "", Measure())
 _GUESSED = 4  # the rank from which a header that surely names another role is left to that one
 
@@ -61,7 +63,7 @@ def has_title(sheet: Sheet, title: str) -> bool:
 
 def header_fit(sheet: Sheet, roles: Roles, chosen: Chosen) -> tuple[int, int, int]:
     """Of the row most like a header: its required roles, all its roles, and its index negated."""
-    fits = [(0, 0, 0)]
+    fits = []
     widths = [len(row.cells) - row.cells.count("") for row in sheet.rows[:HEADER_WITHIN]]
     for index, row in enumerate(sheet.rows[:HEADER_WITHIN]):
         if widths[index] == 1 and max(widths) > 2:
@@ -69,18 +71,18 @@ def header_fit(sheet: Sheet, roles: Roles, chosen: Chosen) -> tuple[int, int, in
         free = dict(enumerate(headings(row)))
         found = []
         for name, role in roles.items():
-            if columns := _candidates(row, free, roles, name, chosen.get(name)):
+            if columns := _named(row, free, roles, name, chosen.get(name)):
                 found.append(role)
                 free.pop(columns[0], None)
         fits.append((sum(role.required for role in found), len(found), -index))
-    return max(fits)
+    return max(fits, default=(0, 0, 0))
 
 
 def has_table(sheet: Sheet, roles: Roles, chosen: Chosen) -> bool:
     return header_fit(sheet, roles, chosen)[0] == sum(role.required for role in roles.values())
 
 
-def _candidates(
+def _named(
     row: Row, free: Mapping[int, Heading], roles: Roles, name: str, chosen: str | None
 ) -> list[int]:
     if chosen is not None:
@@ -102,38 +104,78 @@ def _candidates(
 def assign(sheet: Sheet, index: int, roles: Roles, chosen: Chosen, prefix: str) -> dict[str, int]:
     """By role, its column under the header at an index."""
     header, sample = sheet.rows[index], sheet.rows[index + 1 : index + _SAMPLE]
-    columns: dict[str, int] = {}
+    columns, missing = dict[str, int](), []
     problems, place = Problems(), sheet.place(header.number)
     free = dict(enumerate(headings(header)))
     titles = [cell for cell in header.cells if isinstance(cell, str) and cell]
     for name in sorted(roles, key=lambda role: role not in chosen):
-        found = _candidates(header, free, roles, name, chosen.get(name))
+        found = _named(header, free, roles, name, chosen.get(name))
         found = _told_apart(found, roles[name], sample) if found[1:] else found
         if len(found) == 1:
             columns[name] = found[0]
             del free[found[0]]
         elif found and (name in chosen or not roles[name].lenient):
-            both = " and ".join(
-                f"{quoted(header.cells[i])} (column {letters(i)})" for i in found[:3]
-            )
-            flags = dict.fromkeys(flag(name, header.cells[i], prefix) for i in found[:3])
-            fix = f"Pass {' or '.join(flags)}." if len(flags) > 1 else "Rename one."
-            problems.add(f"{place}: {both} could each be the {name}. {fix}")
+            problems.add(f"{place}: {rivalry(header, found, name, prefix)}")
         elif chosen.get(name):
             problems.add(
                 f"{place}: no column {quoted(chosen[name])}. {suggest(chosen[name], titles)}"
             )
         elif roles[name].required:
-            fix = f"Add a header {name!r}, or pass {flag(name, 'HEADER', prefix)}"
-            if name == "processing":
-                fix += (
-                    f" for a time per piece, {flag('total', 'HEADER')} for the time of the whole "
-                    f"order, or {flag('rate', 'HEADER')} for pieces per hour"
-                )
-            among = listed([*map(quoted, titles)], 8) or "numbers"
-            problems.add(f"{place}: no column for {name} among {among}. {fix}.")
+            missing.append(name)
+    taken = {*columns.values()}
+    guessed = {
+        name: column
+        for name in missing
+        if name not in chosen
+        and (column := clear_fit(header, sample, name, roles[name], taken)) is not None
+    }
+    if len({*guessed.values()}) < len(missing):
+        for name in missing:
+            problems.add(f"{place}: {_lack(header, sample, name, roles[name], taken, prefix)}")
     problems.finish()
+    for name, column in guessed.items():
+        fix = flag(name, header.cells[column], prefix)
+        warn(
+            f"{quoted(header.cells[column])} is taken for the {name}, by a word in it and by its "
+            f"cells. {fix} confirms that.",
+            fix,
+        )
+    columns |= guessed
     return {name: columns[name] for name in roles if name in columns}
+
+
+def rivalry(header: Row, found: Sequence[int], name: str, prefix: str = "") -> str:
+    """The message for several columns that fit a role equally well."""
+    both = " and ".join(f"{quoted(header.cells[i])} (column {letters(i)})" for i in found[:3])
+    flags = dict.fromkeys(flag(name, header.cells[i], prefix) for i in found[:3])
+    fix = f"Pass {' or '.join(flags)}." if len(flags) > 1 else "Rename one."
+    return f"{both} could each be the {name}. {fix}"
+
+
+def _lack(
+    header: Row, rows: Sequence[Row], name: str, role: Role, taken: Container[int], prefix: str
+) -> str:
+    """The message for a role without a column, with the flag for each of its best candidates."""
+    offers = [
+        f"{flag(name, title, prefix)} ({', '.join(map(quoted, samples))})"
+        for column, title, samples in candidates(header, rows, name, role, taken)[:_OFFERED]
+        if columns_titled(header, title) == [column]
+    ]
+    if offers:
+        which = "If one of these holds it" if offers[1:] else "If this one holds it"
+        message = f"no column for {name}. {which}, pass {' or '.join(offers)}."
+    else:
+        among = listed([quoted(c) for c in header.cells if isinstance(c, str) and c], 8)
+        message = (
+            f"no column for {name} among {among or 'numbers'}. "
+            f"Add a header {name!r}, or pass {flag(name, 'HEADER', prefix)}."
+        )
+    if name == "processing":
+        message += (
+            " That is a time per piece: write total= in place of processing= for the whole "
+            "order's, or rate= for pieces per hour."
+        )
+    return message
 
 
 def _told_apart(found: list[int], role: Role, rows: Sequence[Row]) -> list[int]:

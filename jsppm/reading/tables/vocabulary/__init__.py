@@ -10,14 +10,18 @@ A column takes the first role that knows its header. A role looks through its `n
     holds     what tells two candidates apart: "numbers", "names", or "keys" (no value twice)
     lenient   two candidates are no reason to refuse: both stay unused
     like      the role whose words it starts from
+
+A list may take in another, as {words.time} does. In the lists that `mentions` looks for among a
+text's other words, * stands for any letters, and an entry that begins with = must be all the text.
 """
 
 import re
 import tomllib
 import unicodedata
 from dataclasses import KW_ONLY, dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from importlib.resources import files
+from operator import getitem
 from typing import Any, Literal
 
 
@@ -60,8 +64,40 @@ def key_of(text: str) -> str:
     return "".join(words_of(text))
 
 
+@cache
 def entry(section: str, name: str) -> str:
-    return str(_DATA[section][name])
+    """A list as text, with the lists that it takes in."""
+
+    def taken_in(match: re.Match[str]) -> str:
+        listing = reduce(getitem, match[2].split("."), _DATA)
+        return ",".join(match[1] + word.strip() for word in str(listing).split(","))
+
+    return re.sub(r"(=?)\{([\w.]+)\}", taken_in, str(_DATA[section][name]))
+
+
+def mentions(text: str, listing: str, shortest: int = 1) -> bool:
+    """Whether a text has an entry of a list among its words, one of at least so many letters."""
+    return bool(_pattern(listing, shortest).search(_spaced(text)))
+
+
+@lru_cache(maxsize=4096)
+def _spaced(text: str) -> str:
+    return " ".join(words_of(text))
+
+
+@cache
+def _pattern(listing: str, shortest: int) -> re.Pattern[str]:
+    gap = rf" (?:(?:{'|'.join(sorted(words('fillers')))}) )*"
+    patterns = []
+    for phrase in map(str.strip, listing.split(",")):
+        parts = [re.escape(part).replace(r"\*", r"\w*") for part in phrase.lstrip("=").split()]
+        if phrase.startswith("="):
+            patterns.append(f"^{' '.join(parts)}$")
+        elif not phrase.isascii():  # Chinese has no spaces between its words
+            patterns.append("".join(parts))
+        elif len(phrase) >= shortest:
+            patterns.append(rf"\b{gap.join(parts)}\b")
+    return re.compile("|".join(patterns) or "(?!)")
 
 
 @cache
