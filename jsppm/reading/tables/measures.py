@@ -10,16 +10,20 @@ from jsppm.reading.tables.columns import is_figure
 from jsppm.reading.tables.grid import Cell, Row, text_of
 from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, Measure, headers_for, heading_of, rank
 from jsppm.reading.tables.table import BLANKS, Table
+from jsppm.reading.tables.time_columns import settle_roles
 from jsppm.reading.tables.values import is_clock, is_duration, measure_in, measured
 from jsppm.reading.tables.vocabulary import key_of, words, words_of
 
-TIMES = ("setup", "processing", "wait")
+TIMES = ("setup", "processing", "fixed", "wait")
 _LONG = {"hours", "days"}
 Key = tuple[Cell, str, Cell, Cell]  # a time, its column's title, and its row's unit and basis
 
 
 class Measures:
-    """A cell's own unit counts before its row's, and that before its header's."""
+    """A cell's own unit counts before its row's, and that before its header's.
+
+    `unit` is the plan's, once `plan_unit` has found it.
+    """
 
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -27,6 +31,8 @@ class Measures:
         self._is_german = any(word in titles for word in words("german"))
         self.of_header, self._measure = cache(self._of_header), cache(self._combine)
         self._has_rates = False
+        self.unit: str | None = None
+        settle_roles(table)
         table.release(
             "per", lambda cell: measure_in(f"per {cell}").basis or measure_in(str(cell)).basis
         )
@@ -53,11 +59,14 @@ class Measures:
         return {*zip(cells, repeat(str(table.header.cells[table.columns[role]])), units, pers)}
 
     def _combine(self, own: Measure, title: str, unit: Cell, per: Cell, role: str) -> Measure:
-        measure = own.over(_named(unit)).over(_per(per))
-        measure = measure.over(self.of_header(title))
-        if role == "processing" and self._table.chosen.get("total"):
+        if own.unit and own.basis:
+            return own
+        measure = own.over(_named(unit)).over(_per(per)).over(self.of_header(title))
+        if role != "processing" or own.basis:
+            return measure
+        if self._table.chosen.get("total"):
             return Measure(measure.unit, "total")
-        if role == "processing" and self._table.chosen.get("rate"):
+        if self._table.chosen.get("rate"):
             return Measure(measure.unit or "hours", "rate")
         return measure
 
@@ -110,6 +119,7 @@ class Measures:
             )
         if units - {unit}:
             note(f"Times are converted to {unit}, the unit of every bare number too.")
+        self.unit = unit
         return unit
 
     def _survey(self) -> tuple[dict[str, str], dict[str, str], set[str]]:
@@ -124,6 +134,8 @@ class Measures:
                 except InputError:  # which is reported with its row
                     continue
                 self._has_rates |= basis == "rate"
+                if unit == "days" and cell in BLANKS:
+                    continue
                 if unit:
                     titles[title].add(unit)
                     is_own = measured(cell)[1].unit and isinstance(cell, str)
@@ -148,8 +160,9 @@ class Measures:
     ) -> str | None:
         units = {*declared.values()}
         if len(units) <= 1 and not (units and "processing" in bare):
-            if "setup" in bare and (units == {"seconds"} or self._has_rates):
-                warn(f"{quoted(bare['setup'])} has no unit. If it is in minutes, add (min) to it.")
+            for role in ("setup", "fixed") if units == {"seconds"} or self._has_rates else ():
+                if role in bare:
+                    warn(f"{quoted(bare[role])} has no unit. If it is in minutes, add (min) to it.")
             return next(iter(units), None)
         if not bare:
             return "hours" if units & _LONG else "minutes"

@@ -15,7 +15,7 @@ from jsppm.reading.tables.columns import (
 )
 from jsppm.reading.tables.finding import find_table, peek
 from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, numeral
-from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, heading_of, rank
+from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, Role, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
 from jsppm.reading.tables.table import BLANKS, INFO, Table
 from jsppm.reading.tables.values import is_duration
@@ -24,6 +24,7 @@ from jsppm.reading.tables.vocabulary import entry, key_of, words, words_of
 _OF_A_STAGE = ("machine", "setup", "processing", "wait")
 _LETTERS = {"m": "machine", "s": "setup", "t": "processing", "p": "processing"}
 BESIDE = {name: role for name, role in OPERATIONS.items() if name not in _OF_A_STAGE}
+BESIDE["fixed"] = Role()  # it would be added to every stage, so only if it is chosen
 
 
 @dataclass

@@ -1,0 +1,166 @@
+"""What a table's figures show about its times and quantities, where the headers leave it open."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from jsppm.model.errors import InputError, collect_warnings, quoted, warn
+from jsppm.reading.tables.grid import Cell, Numeral, Row
+from jsppm.reading.tables.headers import OPERATIONS, heading_of, rank
+from jsppm.reading.tables.table import BLANKS, Table
+from jsppm.reading.tables.values import Values, is_duration, measured
+from jsppm.reading.tables.vocabulary import words, words_of
+from jsppm.reading.user_hints import Reading
+
+_SAMPLE = 50  # rows in which a sum is checked
+_MOST_COLUMNS = 20  # that are tried as sums
+
+
+def is_zero(cell: Cell) -> bool:
+    """Whether a cell is a time of nothing, such as 0, 0h or 0:00."""
+    if isinstance(figure := measured(cell)[0], Numeral):
+        return figure.value == 0
+    return is_duration(cell) and not any(digit in str(figure) for digit in "123456789")
+
+
+def settle_roles(table: Table) -> None:
+    """Give the quantity, the batch and the fixed time to the right columns, or to none."""
+    _tell_quantity_from_batch(table)
+    if "fixed" in table.columns and not table.chosen.get("fixed") and not _adds_up(table):
+        del table.columns["fixed"]
+    is_open = "fixed" not in table.columns and not {"fixed", "processing"} & table.chosen.keys()
+    if is_open and "quantity" in table.columns and (pair := _two_times(table)):
+        _settle_two_times(table, *pair)
+
+
+def _is_named(table: Table, column: int, role: str) -> bool:
+    return rank(heading_of(table.label(column)), OPERATIONS[role]) is not None
+
+
+def _unused_figures(table: Table, role: str | None = None) -> list[int]:
+    """The unused columns of numbers or times; with a role, only those whose header names it."""
+    named = (c for c in table.others if role is None or _is_named(table, c, role))
+    return [c for c in named if (cells := table.cells(c)) and all(map(is_duration, cells[:200]))]
+
+
+def _tell_quantity_from_batch(table: Table) -> None:
+    """A lot size is the quantity only if no column such as Units stands beside it."""
+    taken = table.columns.get("quantity")
+    if taken is not None and "quantity" not in table.chosen and _is_named(table, taken, "batch"):
+        for column in _unused_figures(table, "quantity"):
+            one, other = (table.origin(table.rows[0], c).sheet for c in (column, taken))
+            if one is other and not _is_named(table, column, "batch"):
+                table.columns["quantity"] = column
+    if "batch" not in table.chosen and len(found := _unused_figures(table, "batch")) == 1:
+        table.columns.setdefault("batch", found[0])
+
+
+def _adds_up(table: Table) -> bool:
+    """Whether a column such as Fixed holds times, and stands beside a time for pieces."""
+    title, cells = table.label(table.columns["fixed"]), table.cells(table.columns["fixed"])
+    if any(measured(cell)[1].basis for cell in cells):
+        return True
+    is_a_mark = not words_of(title)[1:] and {*map(str, cells)} <= {"0", "1"}
+    basis = heading_of(table.label(table.columns["processing"])).measure.basis
+    is_counted = "quantity" in table.columns and basis != "total" and "total" not in table.chosen
+    return is_counted and not is_a_mark and any(map(is_duration, cells))
+
+
+def _two_times(table: Table) -> tuple[int, int] | None:
+    """Columns such as Duration and Duration per unit, of which one has been taken."""
+
+    def is_each(column: int) -> bool:
+        return heading_of(table.label(column)).measure.basis == "piece"
+
+    def is_plain(column: int) -> bool:
+        heading, own = heading_of(title := table.label(column)), {*words_of(title)}
+        is_told = heading.name == "processing" or heading.measure.basis in ("piece", "rate")
+        return not (is_told or own & words("totals"))
+
+    taken = table.columns["processing"]
+    others = _unused_figures(table, "processing")
+    pairs = (pair for other in others for pair in ((taken, other), (other, taken)))
+    return next(((one, each) for one, each in pairs if is_plain(one) and is_each(each)), None)
+
+
+def _settle_two_times(table: Table, plain: int, each: int) -> None:
+    """The plain time may be the total of the time per piece, the same, or one to add to it."""
+
+    def has_gaps(column: int, other: int) -> bool:
+        pairs = {*zip(table.column(column), table.column(other), strict=True)}
+        return any(
+            (a in BLANKS or is_zero(a)) and not (b in BLANKS or is_zero(b)) for a, b in pairs
+        )
+
+    is_taken, fixed = table.columns["processing"] == plain, table.flag("fixed", table.label(plain))
+    one, other = quoted(table.label(plain)), quoted(table.label(each))
+    is_total = any(_proofs(table, plain, each, added, is_each=True) for added in _setups(table))
+    if not is_total and _proofs(table, plain, each, (), is_each=False):
+        return
+    if is_total and not has_gaps(each, plain):
+        table.columns["processing"] = each
+    elif not is_total and (has_gaps(plain, each) if is_taken else has_gaps(each, plain)):
+        table.columns |= {"processing": each, "fixed": plain}
+        warn(
+            f"{one} is taken for a fixed time, and added to {table.title('quantity')} × {other}. "
+            f"Pass {fixed} to confirm.",
+            fixed,
+        )
+    elif is_taken:
+        raise InputError(
+            f"{table.place(table.header)}: {one} stands beside {other}. Pass {fixed} if the two "
+            f"add up, {table.flag('total', table.label(plain))} if {one} is all the time of the "
+            f"order, or {table.flag('processing', table.label(each))} to do without it."
+        )
+
+
+def evident_basis(table: Table) -> tuple[str, str] | None:
+    """What another column shows the processing to be for, "piece" or "total", and its title."""
+    time, others = table.columns["processing"], _unused_figures(table)[:_MOST_COLUMNS]
+    further = [*others, *([table.columns["wait"]] if "wait" in table.columns else [])]
+    for column in others:
+        title = table.label(column)
+        is_headed = heading_of(title).measure.basis == "total"
+        sums = _setups(table)
+        sums += [(*setup, c) for setup in sums[1:] for c in further if c != column]
+        for basis in ("piece", "total"):
+            for added in sums:
+                # One figure may agree by chance, unless the header calls the column a total.
+                if _proofs(table, column, time, added, is_each=basis == "piece") > (not is_headed):
+                    if basis == "piece" or added or is_headed:
+                        return basis, title
+                    break  # a mere copy of the time
+    return None
+
+
+def _setups(table: Table) -> list[tuple[int, ...]]:
+    """The columns that a total may include: none, or the setup."""
+    return [(), (table.columns["setup"],)] if "setup" in table.columns else [()]
+
+
+def _proofs(table: Table, total: int, time: int, added: Sequence[int], *, is_each: bool) -> int:
+    """For how many different times a column is their sum with others; 0 if one row denies it.
+
+    With `is_each`, the quantity multiplies the time. Bare numbers may be in any one unit.
+    """
+
+    def amount(values: Values, row: Row, column: int) -> Decimal:
+        unit, _, pieces = heading_of(table.origin(row, column).title).measure
+        return values.duration(row.get(column), "", unit) / pieces
+
+    def count(values: Values) -> int:
+        times = set()
+        for row in table.rows[:_SAMPLE]:
+            try:
+                quantity = values.count(table.cell(row, "quantity"))
+                whole, own = amount(values, row, total), amount(values, row, time)
+                rest = sum(amount(values, row, c) for c in added if row.get(c) not in BLANKS)
+            except InputError:  # a blank, or a fault that is reported with its row
+                continue
+            if own and quantity != 1:
+                if abs(own * (quantity if is_each else 1) + rest - whole) > whole / 100:
+                    return 0
+                times.add(own)
+        return len(times)
+
+    with collect_warnings():
+        return max(count(Values(table, (), Reading(), unit)) for unit in ("hours", "minutes"))
