@@ -40,10 +40,8 @@ def parse_numeric(text: str, name: str, flexible: bool = False) -> Shop:
     with at(f"line {header.line}"):
         jobs, machines, columns = _sizes(header)
     names = [f"M{number}" for number in range(1, machines + 1)]
-    numbers = sum(len(row.text.split(None, 2 * MAX_OPTIONS)) for row in rows)
-    if numbers > 2 * (MAX_OPTIONS if flexible or columns == 3 else MAX_OPERATIONS + jobs):
-        raise InputError(f"the shop is past the limit of {MAX_OPERATIONS:,} operations. Split it.")
     if not flexible and len(rows) == 2 * jobs and len(rows[0].text.split()) == machines:
+        _require_room(rows, is_flexible=False)
         routes = [_taillard_route(*pair, names) for pair in zip(rows, rows[jobs:], strict=False)]
     elif len(rows) != jobs:
         raise InputError(
@@ -119,7 +117,19 @@ def _first_that_fits(
             raise error from None
 
 
+def _require_room(rows: list[_Row], is_flexible: bool) -> None:
+    """Count the operations before their objects fill the memory."""
+    numbers = stated = 0
+    for row in rows:
+        words = row.text.split(None, 4 * MAX_OPTIONS)
+        numbers += len(words) - words.count("-1")
+        stated += min(int(words[0][:9]), len(words) // 3) if words[0].isdecimal() else 0
+    if (stated if is_flexible else numbers // 2) > MAX_OPERATIONS or numbers > 2 * MAX_OPTIONS:
+        raise InputError(f"the shop is past the limit of {MAX_OPERATIONS:,} operations. Split it.")
+
+
 def _routes(rows: list[_Row], names: list[str], route: _Route) -> list[list[Operation]]:
+    _require_room(rows, route is _flexible_route)
     routes = []
     for row in rows:
         with at(f"line {row.line}"):
