@@ -12,7 +12,8 @@ from jsppm.model.errors import InputError
 from jsppm.reading.tables.grid import escaped
 
 Value = str | int | float | Decimal | date | None
-_MOST_ROWS, _MOST_CHARACTERS, _MOST_BREAKS = 2**20 - 1, 32_767, 1023  # Excel's limits
+# Excel's limits
+_MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS, _MOST_BREAKS = 2**20 - 1, 2**14, 32_767, 1023
 _WIDEST = 70
 
 
@@ -58,10 +59,9 @@ def workbook_bytes(pages: Sequence[Page]) -> bytes:
 
 
 def _write(sheet: Any, page: Page, styles: dict[Any, Any]) -> None:
-    if len(page.rows) > _MOST_ROWS:
-        raise InputError(
-            f"{len(page.rows):,} rows do not fit a sheet. Write .csv or .json instead."
-        )
+    _require_fit(len(page.rows), _MOST_ROWS, "rows", "sheet")
+    _require_fit(len(page.header), _MOST_COLUMNS, "columns", "sheet")
+    _require_fit(max(map(len, page.header), default=0), _MOST_CHARACTERS, "characters", "cell")
     for column, title in enumerate(page.header):
         sheet.write_string(0, column, title, styles["header"])
         widths = (_width(row[column]) for row in page.rows[:2000])
@@ -69,10 +69,9 @@ def _write(sheet: Any, page: Page, styles: dict[Any, Any]) -> None:
     for number, row in enumerate(page.rows, 1):
         for column, value in enumerate(row):
             if isinstance(value, str):
-                if len(value) > _MOST_CHARACTERS:
-                    raise InputError("a name is too long for a cell. Write .csv or .json instead.")
                 # XlsxWriter would take text that is wrapped in <r> for markup of its own.
                 text = " " + value if value.startswith("<r>") else value
+                _require_fit(len(text), _MOST_CHARACTERS, "characters", "cell")
                 sheet.write_string(number, column, text, styles[str])
             elif isinstance(value, date):
                 sheet.write_datetime(number, column, value, styles[type(value)])
@@ -88,6 +87,15 @@ def _write(sheet: Any, page: Page, styles: dict[Any, Any]) -> None:
         sheet.autofilter(0, 0, len(page.rows), len(page.header) - 1)
         firsts = [i + 1 for i in range(1, len(page.rows)) if page.rows[i][0] != page.rows[i - 1][0]]
         sheet.set_h_pagebreaks(firsts[:_MOST_BREAKS])
+
+
+def _require_fit(count: int, most: int, what: str, where: str) -> None:
+    """XlsxWriter would drop the rest without a word."""
+    if count > most:
+        raise InputError(
+            f"{count:,} {what} do not fit a workbook's {where}, which holds {most:,}. "
+            "Write .csv or .json instead."
+        )
 
 
 def _width(value: Value) -> int:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from jsppm.model.errors import warn
+from jsppm.model.errors import InputError, warn
 from jsppm.model.job import Job, Operation, Pin
+from jsppm.model.limits import MAX_CELLS, MAX_OPERATIONS
 from jsppm.model.machine import Machine
 from jsppm.model.partial_maintenance import Policy
 from jsppm.model.resources import Worker
@@ -85,6 +86,11 @@ def _page(name: str, always: Sequence[str], records: Sequence[Record]) -> Page:
     titles = dict.fromkeys(title for record in (*records, always) for title in record)
     filled = {title for record in records for title, value in record.items() if value is not None}
     header = [title for title in titles if title in filled or title in always]
+    if len(records) > MAX_OPERATIONS or len(records) * len(header) > MAX_CELLS:
+        raise InputError(
+            f"a table of {len(records):,} rows and {len(header):,} columns is too large to be "
+            "read again. Write .json instead."
+        )
     return Page(name, header, [[record.get(title) for title in header] for record in records])
 
 
