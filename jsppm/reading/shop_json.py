@@ -1,5 +1,6 @@
 """A shop from its JSON file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -35,12 +36,20 @@ from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
 _Owner = MachineEntry | CrewEntry | PersonEntry  # of hours
+_OPTIONS = re.compile(r'"options"\s*:\s*\[(?:[^]"]++|"(?:[^"\\]++|\\.)*+")*+\]')
+
+
+def _require_room(text: str) -> None:
+    """Counting words refuses an oversized shop before its objects fill the memory."""
+    count = text.count('"processing"')
+    if MAX_OPERATIONS < count <= MAX_OPTIONS:  # a list of options is one operation
+        count = _OPTIONS.sub('"processing"', text).count('"processing"')
+    if count > MAX_OPERATIONS:
+        raise InputError(f"the shop is past the limit of {MAX_OPERATIONS:,} operations. Split it.")
 
 
 def parse_shop(text: str, name: str, reading: Reading) -> Shop:
-    # Counting words refuses an oversized shop before its objects fill the memory.
-    if text.count('"processing"') > (MAX_OPTIONS if '"options"' in text else MAX_OPERATIONS):
-        raise InputError(f"the shop is past the limit of {MAX_OPERATIONS:,} operations. Split it.")
+    _require_room(text)
     document = parse(text, ShopFile, FORMAT)
     with at("calendar"):
         calendar = _calendar(document, reading)
