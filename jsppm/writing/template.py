@@ -5,8 +5,8 @@ from pathlib import Path
 
 from jsppm.model.partial_maintenance import with_policies
 from jsppm.reading.dates import is_date, parse_date
+from jsppm.reading.tables.load import sheets_of
 from jsppm.reading.tables.shop import read_shop
-from jsppm.reading.tables.workbook import workbook_sheets
 from jsppm.reading.user_hints import Reading
 from jsppm.writing.files import write_atomically
 from jsppm.writing.save import save_shop
@@ -181,5 +181,5 @@ def save_template(path: Path) -> None:
     if path.suffix.lower() == ".xlsx":
         write_atomically(path, data)
     else:
-        draft = read_shop(workbook_sheets(data), path.stem, Reading())
+        draft = read_shop(sheets_of(data), path.stem, Reading())
         save_shop(with_policies(draft.shop, draft.policies), path)

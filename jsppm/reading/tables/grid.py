@@ -4,23 +4,26 @@ import csv
 import io
 import re
 import unicodedata
+from bisect import bisect
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cache
-from itertools import islice
+from itertools import compress, count, islice, pairwise
 from typing import NamedTuple
 
-from jsppm.model.errors import InputError
-from jsppm.model.limits import MAX_ROWS
+from jsppm.model.errors import InputError, warn_counted
+from jsppm.model.limits import MAX_OPERATIONS, MAX_ROWS
 from jsppm.reading.tables.headers import is_known
+from jsppm.reading.tables.room import Room
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _ESCAPED_FORMULA = re.compile(r"'+[-=+@]")
 VERBATIM = re.compile("‹[^‹›]*›")
 _CODE = re.compile(r"\\(?!d[89a-f]..;)([0-9a-f]{1,5}|10[0-9a-f]{4});")
+_WIDEST_GAP = 256  # empty columns within a table
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\0\u200b\ufeff]")
 
 
@@ -107,14 +110,35 @@ class Sheet:
         return ", ".join(filter(None, parts))
 
 
-def fill_down(rows: dict[int, list[Cell]], column: int, top: int, bottom: int) -> int:
-    """Give each row of a merged range its value. Returns the work done."""
-    value, bottom = Row(top, rows.get(top, [])).get(column), min(bottom, MAX_ROWS)
-    for number in range(top + 1, bottom + 1):
-        if cells := rows.get(number):
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = value
-    return max(0, bottom - top)
+def filled_rows(
+    rows: dict[int, list[Cell]], merged: Iterable[tuple[int, int, int]], room: Room
+) -> list[Row]:
+    """With the value of each merged range (its column, top and bottom) on all its rows."""
+    numbers = sorted(rows)
+    for column, top, bottom in merged:
+        if (value := Row(top, rows.get(top, [])).get(column)) != "":
+            below = [rows[n] for n in numbers[bisect(numbers, top) : bisect(numbers, bottom)]]
+            room.take(cells=sum(max(1, column + 1 - len(cells)) for cells in below))
+            for cells in below:
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = value
+    return [Row(*row) for row in rows.items()]
+
+
+def without_strays(sheet: Sheet) -> Sheet:
+    """The sheet without the cells that hundreds of empty columns part from the rest."""
+    if all(len(row.cells) <= _WIDEST_GAP for row in sheet.rows):
+        return sheet
+    filled = sorted({c for row in sheet.rows for c in compress(count(), row.cells)})
+    gaps = (left for left, right in pairwise(filled) if right - left > _WIDEST_GAP)
+    width = next(gaps, max(filled, default=0)) + 1
+    for number, cells, _ in sheet.rows:
+        for column in compress(count(width), cells[width:]):
+            place = sheet.place(number, column)
+            message = f"The cell in {place} lies far from the table, and is not read."
+            warn_counted("stray cell", place, message)
+        del cells[width:]
+    return replace(sheet, rows=[row for row in sheet.rows if row.cells.count("") < len(row.cells)])
 
 
 def letters(column: int) -> str:
@@ -152,6 +176,10 @@ def verbatim(text: str) -> str:
     return f"‹{''.join(map(coded, text))}›".replace("_x", "\\5f;x")
 
 
+def error_cell(shown: str) -> Unreadable:
+    return Unreadable(f"the cell shows the error {shown}. Correct its formula.")
+
+
 def numeral(value: int | float | Decimal) -> Cell:
     number = Decimal(f"{value:.15g}" if isinstance(value, float) else value)
     if not number.is_finite():
@@ -159,13 +187,21 @@ def numeral(value: int | float | Decimal) -> Cell:
     return Numeral(number, f"{number:f}")
 
 
-def csv_sheet(text: str) -> Sheet:
+def csv_sheet(text: str, room: Room | None = None) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?\n', text):
         text, separator = "\n" + text[declared.end() :], declared[1]
     else:
         separator = max(",;\t|", key=lambda mark: _fit(text[:50_000], mark))
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"the table is past the limit of {MAX_ROWS:,} rows. Split it.")
+    if (lines := text.count("\n")) > MAX_ROWS:
+        raise InputError(f"the table is past the limit of {MAX_OPERATIONS:,} rows. Split it.")
+    if lines > MAX_OPERATIONS:  # of which some may be empty
+        lines = sum(bool(line.strip(f' "{separator}')) for line in text.split("\n"))
+    if (padding := separator * _WIDEST_GAP) in text:  # as far as a stray cell in any row
+        mark = re.escape(separator)
+        text = re.sub(
+            f"(?m){mark}(?<!{mark}{mark}){mark}{{{_WIDEST_GAP},}}+$", lambda _: padding, text
+        )
+    (room or Room()).take(sheets=1, size=len(text), rows=lines, cells=text.count(separator))
     rows, cell_of = [], cache(lambda field: text_cell(unescaped(clean(field))))
     for number, fields in enumerate(_fields(text, separator), 1):
         cells: list[Cell] = list(map(cell_of, fields))
@@ -176,6 +212,7 @@ def csv_sheet(text: str) -> Sheet:
 
 def _fields(text: str, separator: str) -> Iterator[list[str]]:
     """An open quote would swallow the rows after it, so it is an error."""
+    csv.field_size_limit(max(csv.field_size_limit(), len(text) + 2))  # no reader has its own
     reader = csv.reader(io.StringIO(text + "\n\x03"), delimiter=separator, skipinitialspace=True)
     line = 0
     try:

@@ -6,34 +6,38 @@ from pathlib import Path
 from jsppm.model.errors import InputError, at, listed, note, quoted
 from jsppm.reading.files import OLD_WORKBOOK, is_path, is_workbook, read_bytes
 from jsppm.reading.tables.columns import header_fit
-from jsppm.reading.tables.grid import Sheet, csv_sheet
+from jsppm.reading.tables.grid import Sheet, csv_sheet, without_strays
 from jsppm.reading.tables.headers import OPERATIONS
 from jsppm.reading.tables.records import record_sheets
+from jsppm.reading.tables.room import Room
 from jsppm.reading.text import decode
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
-def load_sheets(source: object, encoding: str | None) -> list[Sheet]:
+def load_sheets(source: object, encoding: str | None, room: Room | None = None) -> list[Sheet]:
     if not is_path(source):
         return record_sheets(source)
     if Path(source).is_dir():
         return _folder(Path(source), encoding)
     data = read_bytes(Path(source))
-    return sheets_of(data if is_workbook(data) else decode(data, encoding))
+    return sheets_of(data if is_workbook(data) else decode(data, encoding), room)
 
 
-def sheets_of(content: bytes | str) -> list[Sheet]:
-    """From a workbook's bytes, or from delimited text."""
+def sheets_of(content: bytes | str, room: Room | None = None) -> list[Sheet]:
+    """From a workbook's bytes, or from delimited text. A folder's files share their `room`."""
+    room = room or Room()
     if isinstance(content, str):
-        return [csv_sheet(content)]
-    if content.startswith(OLD_WORKBOOK):
-        from jsppm.reading.tables.other_workbooks import other_sheets
+        sheets = [csv_sheet(content, room)]
+    elif content.startswith(OLD_WORKBOOK):
+        from jsppm.reading.tables.other_workbooks import xls_sheets
 
-        return other_sheets(content)
-    from jsppm.reading.tables.workbook import workbook_sheets
+        sheets = xls_sheets(content, room)
+    else:
+        from jsppm.reading.tables.workbook import workbook_sheets
 
-    return workbook_sheets(content)
+        sheets = workbook_sheets(content, room)
+    return [*map(without_strays, sheets)]
 
 
 def tables_in(folder: Path) -> list[Path]:
@@ -47,11 +51,11 @@ def tables_in(folder: Path) -> list[Path]:
 
 def _folder(folder: Path, encoding: str | None) -> list[Sheet]:
     """A file with one sheet gives it its own name."""
-    sheets, unread = [], []
+    sheets, unread, room = [], [], Room()
     for path in tables_in(folder):
         try:
             with at(path.name):
-                own = [sheet for sheet in load_sheets(path, encoding) if sheet.rows]
+                own = [sheet for sheet in load_sheets(path, encoding, room) if sheet.rows]
         except InputError:
             if path.suffix.lower() != ".txt":
                 raise

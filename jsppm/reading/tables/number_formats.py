@@ -35,13 +35,13 @@ def reader_for(number_format: int, code: str | None, day_0: datetime) -> Callabl
         return percentage
     digits = re.search(r"general|[0#?](.*[0#?])?", marked, re.IGNORECASE)
     if digits is None:
-        return lambda value: _numeral(value, "", 0, "")
+        return lambda value: numeral_between(value, "", 0, "")
     before, after = (
         _LITERAL.sub(lambda match: match[1] or match[2] or "", part)
         for part in (code[: digits.start()], code[digits.end() : len(marked)])
     )
     width = len(digits[0]) if not digits[0].strip("0") else 0
-    return lambda value: _numeral(value, before, width, after.replace("%", ""))
+    return lambda value: numeral_between(value, before, width, after.replace("%", ""))
 
 
 def percentage(value: float) -> Cell:
@@ -50,7 +50,7 @@ def percentage(value: float) -> Cell:
     return Numeral(number, f"{number.scaleb(2):f}%" if number < 10 else f"{number:f}")
 
 
-def _numeral(value: float, before: str, width: int, after: str) -> Cell:
+def numeral_between(value: float, before: str, width: int, after: str) -> Cell:
     number = Decimal(value if isinstance(value, int) else f"{value:.15g}")
     return Numeral(number, clean(before + f"{number:f}".zfill(width) + after), clean(after))
 

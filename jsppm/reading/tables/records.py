@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
 from jsppm.model.errors import InputError, quoted
+from jsppm.model.limits import MAX_OPERATIONS
 from jsppm.model.ticks import in_full
 from jsppm.reading.tables.grid import Cell, Row, Sheet, numeral, text_cell
+from jsppm.reading.tables.room import Room
 
 
 def record_sheets(source: object) -> list[Sheet]:
@@ -27,6 +30,7 @@ def _is_table(value: Any) -> bool:
 def _sheet(name: str | None, table: Any) -> Sheet:
     """The header is row 0, so that messages count the records from 1."""
     header, records = _header_and_records(table)
+    Room().take(rows=len(records := [*islice(records, 2 * MAX_OPERATIONS)]) + 1)
     rows = (Row(number, [*map(cell_of, r)]) for number, r in enumerate((header, *records)))
     return Sheet(name, [row for row in rows if any(cell != "" for cell in row.cells)])
 

@@ -9,16 +9,19 @@ import math
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from functools import cache
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, fromstring
 
 from jsppm.model.errors import InputError, warn
-from jsppm.model.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS
-from jsppm.reading.tables.grid import Cell, Row, Sheet, Unreadable, fill_down, text_cell
+from jsppm.model.limits import MAX_OPERATIONS, MAX_ROWS
+from jsppm.reading.tables.grid import Cell, Sheet, Unreadable, error_cell, filled_rows, text_cell
 from jsppm.reading.tables.number_formats import reader_for
+from jsppm.reading.tables.open_document import ods_sheets
+from jsppm.reading.tables.other_workbooks import xlsb_sheets
+from jsppm.reading.tables.room import Room
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
@@ -40,31 +43,28 @@ _NO_VALUE = Unreadable(
 )
 
 
-def workbook_sheets(data: bytes) -> list[Sheet]:
+def workbook_sheets(data: bytes, room: Room) -> list[Sheet]:
+    """Of any kind of workbook that is a zip file."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
-                raise InputError(
-                    f"the workbook unpacks to more than {MAX_FILE_BYTES >> 20} MB. "
-                    "Save just the table, as CSV."
-                )
-            if {"content.xml", "xl/workbook.bin"} & {*archive.namelist()}:
-                from jsppm.reading.tables.other_workbooks import other_sheets
-
-                return other_sheets(data)
-            return _Workbook(archive).sheets()
+            room.take(size=sum(part.file_size for part in archive.infolist()))
+            if "content.xml" in archive.namelist():
+                return ods_sheets(archive.read("content.xml"), room)
+            if "xl/workbook.bin" in archive.namelist():
+                return xlsb_sheets(data, room)
+            return _Workbook(archive, room).sheets()
     except InputError:
         raise
     except Exception as error:  # a damaged file fails anywhere in zip or XML
         raise InputError(
-            f"this is not a readable .xlsx workbook ({type(error).__name__}). "
+            f"this is not a readable workbook ({type(error).__name__}). "
             "Save it again as .xlsx or CSV."
         ) from None
 
 
 class _Workbook:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, archive: zipfile.ZipFile, room: Room) -> None:
+        self._archive, self._room = archive, room
         self._entries = {_key(entry.filename): entry for entry in archive.infolist()}
         path = next(path for kind, path in self._links("").values() if kind == "officeDocument")
         self._book, self._parts = fromstring(self._bytes(path)), self._links(path)
@@ -73,19 +73,32 @@ class _Workbook:
                 "this workbook was saved as Strict Open XML (strict OOXML), which is not read. "
                 "Save it as a plain Excel Workbook (.xlsx), or as CSV."
             )
+        self._sources = [*self._measured_sheets()]
         self._texts = [text_cell(_text(item)) for item in self._part("sharedStrings")]
         self._formats = self._number_formats()
         self._cell = cache(self._read)
         self._zeros: list[tuple[list[Cell], int]] = []  # the formulas that show 0
         self._has_results = False
 
-    def sheets(self) -> list[Sheet]:
-        sheets = []
-        for entry in self._book.iter(_MAIN + "sheet"):
+    def _measured_sheets(self) -> Iterator[tuple[Element, str]]:
+        """The entry and the XML of each sheet, whose size is taken before any cell is read."""
+        entries = [*self._book.iter(_MAIN + "sheet")]
+        self._room.take(sheets=len(entries))
+        seen, written = set(), Room()
+        for entry in entries:
             kind, path = self._parts[entry.attrib[_ID]]
             if kind == "worksheet":
-                is_hidden = entry.get("state", "visible") != "visible"
-                sheets.append(self._sheet(entry.attrib["name"], path, is_hidden))
+                self._room.take(size=self._entries[path].file_size * (path in seen))
+                seen.add(path)
+                xml = _without_prefix(self._bytes(path))
+                if (rows := xml.count("</row>")) > MAX_OPERATIONS:  # some may hold only formats
+                    rows = sum("</c>" in row for row in xml.split("</row>", 2 * MAX_ROWS))
+                self._room.take(rows=rows)
+                written.take(cells=xml.count("<c"))
+                yield entry, xml
+
+    def sheets(self) -> list[Sheet]:
+        sheets = [self._sheet(entry, xml) for entry, xml in self._sources]
         for cells, column in self._zeros if self._zeros and self._is_uncalculated() else ():
             cells[column] = _NO_VALUE
         return sheets
@@ -138,26 +151,26 @@ class _Workbook:
         readers = {id_: reader_for(id_, codes.get(id_), day_0) for id_ in {0, *ids}}
         return [readers[id_] for id_ in ids or [0]]
 
-    def _sheet(self, name: str, path: str, is_hidden: bool) -> Sheet:
-        xml = _without_prefix(self._bytes(path))
+    def _sheet(self, entry: Element, xml: str) -> Sheet:
         rows: dict[int, list[Cell]] = {}
-        hidden, number, seen = set(), 0, 0
-        too_large = InputError(f"sheet {name!r} is past the limit of {MAX_CELLS:,} cells.")
-        for part in re.split(r"<row(?![A-Z])", xml)[1:]:
+        hidden, number = set(), 0
+        for part in re.split(r"<row(?![A-Z])", xml, maxsplit=MAX_ROWS + 1)[1:]:
             attributes, _, body = part.partition(">")
             number = int(own[1]) if (own := _ROW_NUMBER.search(attributes)) else number + 1
-            cells = self._cells(body)
-            if cells.count("") < len(cells):
+            if number > MAX_ROWS:
+                raise ValueError("a row past the last")
+            if cells := self._cells(body):
+                self._room.take(cells=len(cells))
                 rows[number] = cells
                 if "hidden" in attributes and _HIDDEN.search(attributes):
                     hidden.add(number)
-            if (seen := seen + len(cells)) > MAX_CELLS or number > MAX_ROWS:
-                raise too_large
-        for left, top, bottom in _MERGED.findall(xml):
-            if (seen := seen + fill_down(rows, _column(left), int(top), int(bottom))) > MAX_CELLS:
-                raise too_large
-        listed = [Row(*row) for row in rows.items()]
-        return Sheet(name, listed, hidden=is_hidden, hidden_rows=frozenset(hidden))
+        merged = ((_column(left), int(top), int(end)) for left, top, end in _MERGED.findall(xml))
+        return Sheet(
+            entry.attrib["name"],
+            filled_rows(rows, merged, self._room),
+            hidden=entry.get("state", "visible") != "visible",
+            hidden_rows=frozenset(hidden),
+        )
 
     def _cells(self, row: str) -> list[Cell]:
         cells: list[Cell] = []
@@ -200,7 +213,7 @@ class _Workbook:
         if kind == "b":
             return str(text in _TRUE)
         if kind == "e":
-            return Unreadable(f"the cell shows the error {text}. Correct its formula.")
+            return error_cell(text)
         if kind == "d":
             return datetime.fromisoformat(text).replace(tzinfo=None) if "-" in text else text
         if not math.isfinite(number := int(text) if text.isdigit() else float(text)):
