@@ -61,7 +61,10 @@ def measure_in(text: str) -> Measure:
         return Measure(unit)
     heading = heading_of(text)
     is_bare = heading.core in ("", "processing", "totaltime", "outputrate")
-    return heading.measure if is_bare and heading.measure.basis else Measure()
+    if not (is_bare and heading.measure.basis):
+        return Measure()
+    letter = re.match(r"([hs]) ?(/|per )", text.lower())  # but m/pc may be metres
+    return heading.measure.over(Measure(UNIT_OF[letter[1]] if letter else None))
 
 
 def unit_in(cell: Cell) -> str | None:

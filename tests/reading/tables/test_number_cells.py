@@ -55,3 +55,8 @@ def test_one_order_past_100_percent_leaves_the_others_as_they_are(tmp_path, code
     assert [job.operations[0].is_done for job in shop.jobs] == [False, True, True]
     assert [entry.left for _, entry in shop.running.values()] == [5]
     assert any("1.05 is 105%" in str(warning) for warning in found) == (code == "General")
+
+
+def test_a_unit_of_one_letter_per_piece(tmp_path):
+    text = "job,machine,qty,processing | A,Saw,3,2 h/pc | B,Saw,2,90 s/pc"
+    assert routes(load(tmp_path, text, unit="minutes")) == "A: Saw 360; B: Saw 3"
