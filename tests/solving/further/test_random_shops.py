@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -41,6 +42,16 @@ def test_the_search_reaches_the_proven_optimum(seed):
     assert (best.status, score(found)) == ("optimal", score(best))
     assert needless_services(shop, found) == []
     assert found.lower_bound <= best.value
+
+
+def test_a_service_is_held_back_by_the_one_tick_that_carries_it_over_a_pause():
+    shop, keywords = further_shop(10991, 3, 3, 3), {"setups": SETUPS[2], "objective": "makespan"}
+    best, found = (
+        solve(shop, "exact", **keywords),
+        solve(shop, "search", iterations=4000, **keywords),
+    )
+    assert (best.status, score(found)) == ("optimal", score(best))
+    assert best.missed % Decimal("0.25")
 
 
 @pytest.mark.parametrize("seed", [*range(20), 251, 542, 558, 3072])

@@ -169,6 +169,9 @@ def rechoose(problem: Problem, timed: TimedSolution, walk: Walk, op: int) -> boo
     grain, distance = problem.further.grain, -run.length * math.log(uniform(run.stream))
     by = (1 + int64(distance * uniform(run.stream)) // grain) * grain
     by = by if below(run.stream, 2) else -by
+    if grain > problem.further.finest:  # a tick more may carry work over a pause, or past a date
+        off_grain = (times.start if kind == _HOLD else times.service_start) % grain
+        by += below(run.stream, 2) * problem.further.finest - off_grain
     if kind == _HOLD:
         choice.hold = 0 if lifts else max(0, times.start + by)
     elif kind == _HOLD_SERVICE:
