@@ -65,7 +65,7 @@ def fit(
     repair_time: RepairTime = None,
     repair_cost: RepairCost = None,
     flags: TableFlags,
-    date_order: Annotated[str | None, flag("Tables", "dmy or mdy.", "ORDER")] = None,
+    date_order: Annotated[str | None, flag("Tables", "dmy, mdy or ymd.", "ORDER")] = None,
 ) -> None:
     """Fit failure laws to a log, and write them as a .csv or .xlsx for --machines.
 

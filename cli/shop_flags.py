@@ -62,7 +62,7 @@ class TableFlags:
 class ShopFileFlags(TableFlags):
     """For a command that has a `--now` of its own."""
 
-    date_order: Annotated[str | None, flag(_READING, "dmy or mdy.", "ORDER")] = None
+    date_order: Annotated[str | None, flag(_READING, "dmy, mdy or ymd.", "ORDER")] = None
     machines: Annotated[Path | None, flag(_WEAR, "A table of these, by machine.", "FILE")] = None
     interval: Annotated[str | None, flag(_WEAR, "Machining time between services.", "T")] = None
     mtbf: Annotated[str | None, flag(_WEAR, "Mean time between failures.", "T")] = None

@@ -28,7 +28,7 @@ class Reading:
     def __post_init__(self) -> None:
         choices = {
             "decimal": ("point", "comma"),
-            "date_order": ("dmy", "mdy"),
+            "date_order": ("dmy", "mdy", "ymd"),
             "unit": ("hours", "minutes"),
         }
         for key, allowed in choices.items():
