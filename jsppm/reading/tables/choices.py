@@ -14,10 +14,15 @@ MEANT_AS = {"total": "processing", "rate": "processing", "route": "machine"}
 _OF_OPERATIONS = (*OPERATIONS, *MEANT_AS, "info")
 
 
-def require_known(columns: Chosen) -> None:
+def known_roles() -> dict[str, list[str]]:
+    """By kind of table; under "" those that a flag may name without their table."""
     known = {kind: [*roles, "info"] for kind, roles in TABLES.items()}
     known["operations"] = known["orders"] = [*_OF_OPERATIONS]
-    known[""] = [*_OF_OPERATIONS, *MACHINES]
+    return known | {"": [*_OF_OPERATIONS, *MACHINES]}
+
+
+def require_known(columns: Chosen) -> None:
+    known = known_roles()
     for key in columns:
         kind, _, role = key.rpartition(".")
         if kind not in known:

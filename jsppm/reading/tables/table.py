@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from jsppm.model.errors import InputError, Setting, note, quoted
 from jsppm.reading.draft import TableUse
@@ -14,6 +14,13 @@ Value = TypeVar("Value")
 INFO = "info:"  # begins the header of a column that only passes through to the reports
 _SAMPLE = 10_000  # rows
 BLANKS = ("", "-", "–", "—")
+
+
+class Key(NamedTuple):
+    """A table, and its column by which it was joined to another."""
+
+    table: "Table"
+    column: int
 
 
 @dataclass
@@ -27,6 +34,7 @@ class Table:
     chosen: Chosen = field(default_factory=dict)
     prefix: str = ""  # by which a flag names this table
     is_catalogue: bool = False  # its times are a part's, whatever the order
+    joins: tuple[Key, ...] = ()  # the routings and the orders, if it is made of these
 
     def cell(self, row: Row, role: str) -> Cell:
         column = self.columns.get(role)

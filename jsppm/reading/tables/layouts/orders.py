@@ -1,21 +1,33 @@
 """A table of orders, joined to the routings of their parts or to operations of their own."""
 
-from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from jsppm.model.errors import InputError, Setting, listed, note, quoted, suggest, warn
+from jsppm.model.errors import (
+    InputError,
+    Setting,
+    listed,
+    note,
+    quoted,
+    suggest,
+    warn,
+    warn_counted,
+)
 from jsppm.reading.tables.choices import for_table
 from jsppm.reading.tables.columns import Chosen
 from jsppm.reading.tables.finding import find_table, only_one, peek
 from jsppm.reading.tables.grid import Row, Sheet, Verbatim, text_of
-from jsppm.reading.tables.headers import OPERATIONS, heading_of, kind_of, rank
-from jsppm.reading.tables.layouts.rearranging import Kept
+from jsppm.reading.tables.headers import OPERATIONS, Role, heading_of, kind_of, rank
+from jsppm.reading.tables.layouts.rearranging import Kept, line_names, require_room
 from jsppm.reading.tables.names import folded, rows_by_job
-from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.table import Key, Table
 
 _ROLES = "job quantity part family release due weight after_job after parent status made remaining"
-_ORDERS = {role: OPERATIONS[role] for role in (*_ROLES.split(), "deadline")}
+_RECOGNISED = (*_ROLES.split(), "deadline", "batch")
+# Any other role may stand among the orders too, where a flag says so.
+_ORDERS = {role: OPERATIONS[role] for role in _RECOGNISED} | {
+    role: Role() for role, own in OPERATIONS.items() if role not in _RECOGNISED and not own.required
+}
 
 
 class _Link(NamedTuple):
@@ -125,6 +137,9 @@ def joined(routings: Table, sheet: Sheet, columns: Chosen) -> tuple[Table, str]:
     routings.columns["job"] = link.routing
     routes = {folded(name): (name, rows) for name, rows in rows_by_job(routings).items()}
     mine, theirs = Kept.all_but(routings, [link.routing]), Kept.all_but(orders, [])
+    asked = (routes.get(folded(str(cell))) for cell in orders.column(link.order))
+    size = sum(len(route[1]) for route in asked if route)
+    require_room(size, len(mine.columns) + len(theirs.columns), sheet)
     rows, used = list[Row](), set()
     for name, order in _named(orders, link):
         if (key := folded(str(order.get(link.order)))) not in routes:
@@ -149,44 +164,41 @@ def joined(routings: Table, sheet: Sheet, columns: Chosen) -> tuple[Table, str]:
     own, added = mine.roles(), theirs.roles(len(mine.columns))
     if not link.is_by_order:  # a catalogue's lot size or status is no order's
         own = {role: column for role, column in own.items() if role not in ("quantity", "status")}
+    elif "status" in own and "status" in added:
+        added.setdefault("order_status", added.pop("status"))
+    chosen = {role: column for role, column in added.items() if orders.chosen.get(role)}
     table = replace(
         routings,
         header=Row(
             routings.header.number, mine.cells(routings.header) + theirs.cells(orders.header)
         ),
-        columns=added | own if link.is_by_order else own | added,
+        columns=(added | own if link.is_by_order else own | added) | chosen,
         rows=rows,
         chosen={**routings.chosen, **orders.chosen},
         is_catalogue=not link.is_by_order,
+        joins=(Key(routings, link.routing), Key(orders, link.order)),
     )
     return table, f"orders from {sheet.title}, joined by {quoted(orders.label(link.order))}"
 
 
 def _named(orders: Table, link: _Link) -> list[tuple[str, Row]]:
-    """Each row with its job's name. The lines of one order are told apart by their parts."""
-    named, number = [], ""
+    """Each row with its job's name."""
+    lines, rows, number = [], [], ""
     for row in orders.rows:
         with orders.at(row, "job"):
             if not (number := text_of(orders.cell(row, "job")) or number):
                 raise InputError("the order is blank, with none above it. Name it.")
-            named.append((number, row))
-    lines = Counter(name for name, _ in named)
-    if link.order != orders.columns["job"]:
-        named = [(f"{n} {row.get(link.order)}" if lines[n] > 1 else n, row) for n, row in named]
-    seen, found = Counter[str](), []
-    for name, row in named:
-        seen[name] += 1
-        found.append((name if seen[name] == 1 else f"{name} ({seen[name]})", row))
-    if several := [quoted(name) for name, count in lines.items() if count > 1]:
-        note(f"Each row of {listed(several)} is a job of its own.")
-    return found
+            lines.append((number, str(row.get(link.order)) * (link.order != orders.columns["job"])))
+            rows.append(row)
+    return [*zip(line_names(lines), rows, strict=True)]
 
 
 def _lacks_routing(orders: Table, order: Row, link: _Link, known: list[str]) -> None:
     key = str(order.get(link.order))
     place = orders.sheet.place(order.number, link.order)
     if link.is_by_order:
-        warn(f"{place}: {quoted(key)} has no operations, and is left out.")
+        message = f"{place}: {quoted(key)} has no operations, and is left out."
+        warn_counted("no operations", quoted(key), message)
     else:
         fault = f"{quoted(key)} has no routing" if key else "the part is blank"
         orders.problems.add(

@@ -1,10 +1,35 @@
 """Making a table from parts of others, in which each cell still knows where it stood."""
 
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from jsppm.reading.tables.grid import Cell, Origin, Row
+from jsppm.model.errors import InputError, listed, note, quoted
+from jsppm.model.limits import MAX_CELLS, MAX_OPERATIONS
+from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet
 from jsppm.reading.tables.table import Table
+
+
+def require_room(rows: int, columns: int, sheet: Sheet) -> None:
+    """Refuse a join with a sheet before it is made, if its result would be too large."""
+    if rows > MAX_OPERATIONS or rows * columns > MAX_CELLS:
+        limit = f"{MAX_OPERATIONS:,} rows" if rows > MAX_OPERATIONS else f"{MAX_CELLS:,} cells"
+        raise InputError(
+            f"joining {sheet.title} would give {rows:,} rows, which is past the limit of {limit}. "
+            "Check the columns that join them, or plan fewer orders at a time."
+        )
+
+
+def line_names(lines: Sequence[tuple[str, str]]) -> list[str]:
+    """The name of a job for each order and part. An order's lines are told apart by their parts."""
+    counts, seen, found = Counter(order for order, _ in lines), Counter[str](), []
+    for order, part in lines:
+        name = f"{order} {part}" if counts[order] > 1 and part else order
+        seen[name] += 1
+        found.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    if several := [quoted(order) for order, count in counts.items() if count > 1]:
+        note(f"Each row of {listed(several)} is a job of its own.")
+    return found
 
 
 @dataclass(frozen=True)
