@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import msgspec
 import msgspec.inspect
 
-from jsppm.model.errors import InputError, quoted, suggest
+from jsppm.model.errors import InputError, at, quoted, suggest
 from jsppm.model.ticks import Number
 
 Document = TypeVar("Document", bound=msgspec.Struct)
@@ -34,10 +34,18 @@ def parse(text: str, kind: type[Document], format_name: str) -> Document:
             f'"format" is {"missing" if found is None else quoted(found)}, but must be '
             f'"{format_name}". ' + ("Upgrade jsppm." if newer else "Is this the right file?")
         )
+    return convert(data, kind, "top level: ")
+
+
+def convert(data: object, kind: type[Document], whole: str = "") -> Document:
+    """One object of a document. `whole` begins a message that is about no key in particular."""
+    if not isinstance(data, dict):
+        raise InputError(f"{quoted(data)} must be an object with keys.")
     try:
         return msgspec.convert(data, kind)
     except msgspec.ValidationError as error:
-        raise InputError(_explain(str(error), data, kind)) from None
+        fault = _explain(str(error), data, kind)
+        raise InputError(fault.replace("top level: ", whole, 1)) from None
 
 
 def parse_list(text: str, kind: type[Document]) -> list[Document]:
@@ -46,13 +54,8 @@ def parse_list(text: str, kind: type[Document]) -> list[Document]:
     if not isinstance(items := _load(text), list):
         raise InputError("the JSON must be a list, in [ and ]. Is this the right file?")
     for number, data in enumerate(items, 1):
-        if not isinstance(data, dict):
-            raise InputError(f"item {number}: {quoted(data)} must be an object with keys.")
-        try:
-            found.append(msgspec.convert(data, kind))
-        except msgspec.ValidationError as error:
-            fault = _explain(str(error), data, kind).removeprefix("top level: ")
-            raise InputError(f"item {number}: {fault}") from None
+        with at(f"item {number}"):
+            found.append(convert(data, kind))
     return found
 
 
