@@ -1,0 +1,1 @@
+"""A mapping states how the files of an export become the tables of a shop."""
