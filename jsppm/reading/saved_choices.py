@@ -1,17 +1,20 @@
-"""The flags for a recurring export, kept in a small file: `jsppm-choices/1`."""
+"""The flags and the mapping for a recurring export, kept in a small file: `jsppm-choices/1`."""
 
+import json
 from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
-from msgspec import field, structs
+from msgspec import field, structs, to_builtins
 
 from jsppm.model.errors import at
 from jsppm.model.partial_maintenance import Policy
 from jsppm.reading import dates
 from jsppm.reading.documents import Strict, parse
 from jsppm.reading.files import PathLike, read_bytes
+from jsppm.reading.mapping.statements import WAYS_TO_TIME, read_statements, with_flags
 from jsppm.reading.text import decode
 from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
@@ -25,7 +28,10 @@ _NUMBERS |= {"repair_cost": "repair_cost"}
 
 
 class Choices(Strict, kw_only=True):
-    """Each is named after its flag. `machines` is a path, from the folder of this file."""
+    """Each is named after its flag, but for `tables`, which is the mapping.
+
+    `machines` is a path, from the folder of this file.
+    """
 
     format: Literal["jsppm-choices/1"]
     columns: dict[str, str] = field(default_factory=dict)
@@ -47,6 +53,7 @@ class Choices(Strict, kw_only=True):
     service_cost: Any = None
     repair_time: Any = None
     repair_cost: Any = None
+    tables: dict[str, Any] = field(default_factory=dict)
 
     def reading(self) -> Reading:
         order: Any = self.date_order
@@ -64,9 +71,16 @@ class Choices(Strict, kw_only=True):
             shifts = [shift for text in self.shifts for shift in dates.parse_shifts(str(text))]
         with at("--holiday"):
             holidays = [dates.start_of(day(value)).date() for value in self.holidays]
-        keys = ("columns", "sheet", "unit", "decimal", "encoding", "date_order")
+        keys = ("sheet", "unit", "decimal", "encoding", "date_order")
         given = {key: getattr(self, key) for key in keys}
+        given["columns"], tables = with_flags(self.tables, self.columns)
+        given["tables"] = read_statements(tables)
         return Reading(**given, start=start, shifts=shifts, holidays=holidays)
+
+    def as_data(self) -> dict[str, Any]:
+        """What a file of these choices holds."""
+        data: dict[str, Any] = to_builtins(self, builtin_types=[Decimal], enc_hook=str)
+        return data
 
     def policy(self, times: Timeline) -> Policy:
         given = {key: getattr(self, flag) for flag, key in (_TIMES | _NUMBERS).items()}
@@ -76,22 +90,22 @@ class Choices(Strict, kw_only=True):
         return Policy(**given)
 
 
-def choices_of(given: Mapping[str, Any], path: PathLike | None) -> Choices:
-    """What is `given` now counts before what the file has saved."""
+def choices_of(given: Mapping[str, Any], source: PathLike | Mapping[str, Any] | None) -> Choices:
+    """What is `given` now counts before what is saved in a file, or in a dictionary like one."""
     saved = Choices(format=FORMAT)
-    if path is not None:
-        with at(path):
-            saved = parse(decode(read_bytes(Path(path))), Choices, FORMAT)
+    if isinstance(source, Mapping):
+        with at("choices"):
+            saved = parse(json.dumps({"format": FORMAT, **source}, default=str), Choices, FORMAT)
             saved.reading()
-        saved.machines = saved.machines and Path(path).parent / str(saved.machines)
+    elif source is not None:
+        with at(source):
+            saved = parse(decode(read_bytes(Path(source))), Choices, FORMAT)
+            saved.reading()
+        saved.machines = saved.machines and Path(source).parent / str(saved.machines)
     own = {key: value for key, value in given.items() if value is not None}
     if own.keys() & {"interval", "threshold"}:  # two ways to say the same
         saved.interval = saved.threshold = None
     columns = own.get("columns", {})
-    is_retimed = any(role in columns for role in ("processing", "total", "rate"))
-    kept = {
-        r: t
-        for r, t in saved.columns.items()
-        if not (is_retimed and r in ("processing", "total", "rate"))
-    }
+    is_retimed = any(role in columns for role in WAYS_TO_TIME)
+    kept = {r: t for r, t in saved.columns.items() if not (is_retimed and r in WAYS_TO_TIME)}
     return structs.replace(saved, **(own | {"columns": kept | dict(columns)}))

@@ -8,6 +8,7 @@ from typing import Literal
 from jsppm.model.calendar import Calendar, Shift, Unit
 from jsppm.model.errors import InputError
 from jsppm.reading.dates import DateOrder
+from jsppm.reading.mapping.statements import Statements
 
 DecimalMark = Literal["point", "comma"]
 
@@ -15,6 +16,7 @@ DecimalMark = Literal["point", "comma"]
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)  # role to header; "" for none
+    tables: Statements = field(default_factory=dict)
     sheet: str | None = None
     encoding: str | None = None
     decimal: DecimalMark | None = None
