@@ -6,8 +6,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
-from msgspec import structs
-
 from jsppm.cli.options import SWITCH, flag
 from jsppm.floor.origin import Origin, with_origin
 from jsppm.floor.shops import loaded, shop_of_plan
@@ -21,8 +19,8 @@ from jsppm.reading.draft import Draft
 from jsppm.reading.saved_choices import Choices, choices_of
 from jsppm.reading.times import read_moment
 from jsppm.reading.user_hints import Reading
-from jsppm.writing.documents import dump
-from jsppm.writing.files import require_writable, write_atomically
+from jsppm.writing.choices_file import save_choices
+from jsppm.writing.files import require_writable
 
 _READING, _CALENDAR, _TODAY = "Tables", "Calendar", "Today"
 _WEAR = "Maintenance, for every machine"
@@ -36,7 +34,10 @@ RepairCost = Annotated[float | None, flag(_WEAR, "What a repair costs.", "C")]
 @dataclass(frozen=True)
 class TableFlags:
     column: Annotated[
-        list[str] | None, flag(_READING, "Name a column. Repeatable.", "ROLE=HEADER")
+        list[str] | None,
+        flag(
+            _READING, "Name a column, or give a constant as ROLE==VALUE. Repeatable.", "ROLE=HEADER"
+        ),
     ] = None
     sheet: Annotated[str | None, flag(_READING, "The sheet to read.", "NAME")] = None
     unit: Annotated[str | None, flag(_READING, "hours or minutes.", "UNIT", "--unit")] = None
@@ -90,9 +91,9 @@ class ShopFileFlags(TableFlags):
             _TODAY, "A table of work done or under way and of meters, or events as .json.", "FILE"
         ),
     ] = None
-    choices: Annotated[Path | None, flag(_READING, "Flags saved with --save-choices.", "FILE")] = (
-        None
-    )
+    choices: Annotated[
+        Path | None, flag(_READING, "Saved flags, or a mapping from `map`.", "FILE")
+    ] = None
     save_choices: Annotated[
         Path | None, flag(_READING, "Save the flags for tables, calendar and maintenance.", "FILE")
     ] = None
@@ -125,7 +126,7 @@ class ShopFileFlags(TableFlags):
 
     def _origin(self, draft: Draft, plan: Plan | None) -> Origin:
         now = getattr(self, "now", None)
-        return load.with_news(draft, self.progress, now, plan, self._routed.reading())
+        return load.with_news(draft, self.progress, now, plan, self.chosen.reading())
 
     def moment(self, text: str | None, shop: Shop) -> Number | None:
         """Of a command's own `--now`."""
@@ -150,22 +151,21 @@ class ShopFileFlags(TableFlags):
         )
 
     @property
-    def _routed(self) -> Choices:
+    def chosen(self) -> Choices:
         return load.routed(self._choices, self.progress is not None)
 
     def _draft(self, source: str) -> Draft:
-        draft = load.as_filed(source, self._routed)
+        draft = load.as_filed(source, self.chosen)
         if self.save_choices:
-            self._save(self.save_choices, source)
+            self.save(self.chosen.as_data(), self.save_choices, source)
+            note(f"Saved the choices. Next time, pass just --choices {self.save_choices}")
         return (
             replace(draft, shop=draft.shop.without_maintenance()) if self.no_maintenance else draft
         )
 
-    def _save(self, path: Path, source: str) -> None:
+    def save(self, choices: dict[str, Any], path: Path, source: str) -> None:
         require_writable(path, [other for other in self.inputs(source) if other != self.choices])
-        machines = self._choices.machines and os.path.relpath(self._choices.machines, path.parent)
-        write_atomically(path, dump(structs.replace(self._routed, machines=machines)))
-        note(f"Saved the choices. Next time, pass just --choices {path}")
+        save_choices(choices, path)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from msgspec import structs
 
@@ -39,6 +39,9 @@ from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import DecimalMark, Reading
 from jsppm.reading.workload import workload
 
+if TYPE_CHECKING:
+    from jsppm.reading.tables.grid import Sheet
+
 Source = PathLike | Any  # a path, a data frame, a list of records, or several of those by name
 _OF_PROGRESS = ("status", "finished", "made", "remaining", "percent", "left", "age", "meter")
 
@@ -56,7 +59,7 @@ def load_shop(
     start: date | str | None = None,
     shifts: str | None = None,
     holidays: Sequence[date | str] | None = None,
-    choices: PathLike | None = None,
+    choices: PathLike | Mapping[str, Any] | None = None,
     progress: Source | None = None,
     now: When | float | str | None = None,
     plan: Plan | None = None,
@@ -67,7 +70,7 @@ def load_shop(
     them is read like the sheets of a workbook. `machines` is a table of maintenance by machine,
     and `progress` one of what has happened by `now`, since the earlier `plan` if there is one.
     The other keywords are the flags of the same names, and settle what a table leaves in doubt;
-    an InputError says when one is needed.
+    an InputError says when one is needed. `choices` may be a dictionary like its file.
     """
     given = {
         "machines": machines,
@@ -98,19 +101,21 @@ def as_filed(source: Source, choices: Choices) -> Draft:
     """Maintenance comes from the shop, then the table of machines, then the flags."""
     reading, name = choices.reading(), _name(source, "the table")
     if choices.machines is not None:
-        from jsppm.reading.tables.load import load_sheets
         from jsppm.reading.tables.machines import needs_clock_time
         from jsppm.reading.tables.machines_file import machines_sheet, with_machines
 
         with at(place := _name(choices.machines, "machines")):
-            machines = machines_sheet(load_sheets(choices.machines, reading.encoding), reading)
-            reading = replace(reading, needs_clock=needs_clock_time(machines, reading))
+            sheets, of_machines = _mapped_sheets(choices.machines, reading, "machines")
+            machines = machines_sheet(sheets, of_machines)
+            tables = {kind: own for kind, own in reading.tables.items() if kind != "machines"}
+            needs_clock = needs_clock_time(machines, of_machines)
+            reading = replace(reading, tables=tables, needs_clock=needs_clock)
     with at(name), gc_paused():
         draft = _draft(source, reading)
     layers = []
     if choices.machines is not None:
         with at(place):
-            draft, layer = with_machines(draft, machines, place, reading)
+            draft, layer = with_machines(draft, machines, place, of_machines)
         layers.append(layer)
     layers.insert(0, {m: (f"{name}, {place}", p) for m, (place, p) in draft.policies.items()})
     if (flags := choices.policy(Timeline.of(draft.shop))).given:
@@ -120,6 +125,14 @@ def as_filed(source: Source, choices: Choices) -> Draft:
     if draft.formula and logging.getLogger("jsppm").isEnabledFor(logging.INFO):
         _say_how(draft)
     return draft
+
+
+def _mapped_sheets(source: Source, reading: Reading, kind: str) -> "tuple[list[Sheet], Reading]":
+    """The sheets of a file that stands beside the shop's own, and the choices that read them."""
+    from jsppm.reading.mapping.applying import mapped
+    from jsppm.reading.tables.load import load_sheets
+
+    return mapped(load_sheets(source, reading.encoding), reading, [kind])
 
 
 def _name(source: Source, otherwise: str) -> str:
@@ -155,12 +168,12 @@ def with_news(
 
 
 def _reports(source: Source, account: Account, times: Timeline, reading: Reading) -> list[Event]:
-    from jsppm.reading.tables.load import load_sheets
     from jsppm.reading.tables.progress_file import read_progress
     from jsppm.reading.tables.progress_steps import quantity_of
 
     if not (is_path(source) and Path(source).suffix.lower() == ".json"):
-        return read_progress(load_sheets(source, reading.encoding), account, times, reading)
+        sheets, reading = _mapped_sheets(source, reading, "progress")
+        return read_progress(sheets, account, times, reading)
     quantities = {job.name: quantity_of(job) for job in account.edited.jobs}
     text = decode(read_bytes(Path(source)), reading.encoding)
     return parse_reports(text, account.edited, times, quantities.get)
@@ -201,22 +214,39 @@ def _draft(source: Source, reading: Reading) -> Draft:
     if is_path(source) and _may_be_built_in(path := Path(source)):
         return _without_calendar(_built_in(path.name), "a built-in shop", reading)
     from jsppm.reading.tables.load import has_headers, load_sheets, sheets_of
-    from jsppm.reading.tables.shop import read_shop
 
     if not is_path(source):
-        return read_shop(load_sheets(source, None), "shop", reading)
+        return _from_tables(load_sheets(source, None), "shop", reading)
     if os.path.isdir(path := Path(source)):  # noqa: PTH112
-        return read_shop(load_sheets(path, reading.encoding), path.resolve().name, reading)
+        return _from_tables(load_sheets(path, reading.encoding), path.resolve().name, reading)
     data, name, suffix = read_bytes(path), path.stem, path.suffix.lower()
     content = data if is_workbook(data) else decode(data, reading.encoding)
     if isinstance(content, str):
         if content.lstrip().startswith("{") or suffix == ".json":
             return Draft(parse_shop(content, name, reading), "a shop file")
-        is_table = suffix in (".csv", ".tsv", ".xlsx") or reading.columns or has_headers(content)
+        is_told = reading.columns or reading.tables
+        is_table = suffix in (".csv", ".tsv", ".xlsx") or is_told or has_headers(content)
         if suffix == ".fjs" or looks_numeric(content) or not is_table:
             shop = parse_numeric(content, name, suffix == ".fjs")
             return _without_calendar(shop, "a format of the literature", reading)
-    return read_shop(sheets_of(content), name, reading)
+    return _from_tables(sheets_of(content), name, reading)
+
+
+def _from_tables(sheets: "list[Sheet]", name: str, reading: Reading) -> Draft:
+    from jsppm.reading.mapping.applying import mapped
+    from jsppm.reading.mapping.sketch import is_scattered
+    from jsppm.reading.tables.shop import read_shop
+
+    sheets, reading = mapped(sheets, reading, reading.tables.keys() - {"progress"})
+    try:
+        return read_shop(sheets, name, reading)
+    except InputError as error:
+        if reading.tables or not is_scattered(sheets):
+            raise
+        raise InputError(
+            f"{error}\nIf the columns stand in several tables, `jsppm map` with -o mapping.json "
+            "proposes how to join them. Then pass --choices mapping.json."
+        ) from None
 
 
 def _may_be_built_in(path: Path) -> bool:
