@@ -13,6 +13,7 @@ from jsppm.model.words import counted
 from jsppm.reading import dates
 from jsppm.reading.draft import Draft, TableUse
 from jsppm.reading.times import Timeline
+from jsppm.reading.worked_order import worked_order
 from jsppm.reading.workload import Workload, workload
 
 
@@ -25,6 +26,7 @@ def as_data(draft: Draft) -> dict[str, Any]:
         "unit": shop.unit,
         **work,
         "formula": draft.formula,
+        "example": worked_order(draft),
         "due_dates": sum(job.due is not None for job in shop.jobs),
         "rules": _rules(shop),
         "tables": [asdict(table) for table in draft.tables],
@@ -58,6 +60,7 @@ def show(draft: Draft) -> None:
         terminal.line()
         terminal.line(f"Columns of {table.name}" if table.name else "Columns", "bold")
         terminal.facts(_columns(table))
+    show_example(worked_order(draft))
     busiest = sorted(work.load, key=lambda load: -load.total)
     outside = {machine.name for machine in shop.machines if machine.unlimited}
     terminal.table(
@@ -75,6 +78,14 @@ def show(draft: Draft) -> None:
         terminal.line("A machine that runs loads is counted as if every load were full.", "dim")
     if outside:
         terminal.line("Outside work has no load, since any amount can be away at once.", "dim")
+
+
+def show_example(example: dict[str, Any] | None) -> None:
+    if example:
+        terminal.line()
+        terminal.line(f"Order {example['job']}, worked through", "bold")
+        rows = [[*step.values()] for step in example["steps"]]
+        terminal.table(("Step", "Machine", "Working", example["unit"].title()), rows, names=3)
 
 
 def _columns(table: TableUse) -> list[tuple[str, str]]:
