@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from jsppm.cli import inspection, report, terminal
+from jsppm.cli import inspection, mapping, report, terminal
 from jsppm.cli.options import AsJson, Output, ShopName, checked_outputs, flag
 from jsppm.cli.shop_flags import ShopFlags
 from jsppm.model.errors import at
@@ -114,4 +114,12 @@ def _save(shop: Shop, path: Path) -> None:
     terminal.line(f"Wrote {path}.")
 
 
-COMMANDS: list[Callable[..., None]] = [inspect, instances, template, convert, extend, schema]
+COMMANDS: list[Callable[..., None]] = [
+    inspect,
+    mapping.map,
+    instances,
+    template,
+    convert,
+    extend,
+    schema,
+]

@@ -22,11 +22,13 @@ from jsppm.planning.quote import Offer, Quote, quote
 from jsppm.planning.replan import replan
 from jsppm.planning.solve import solve
 from jsppm.reading.load import load_plan, load_shop
+from jsppm.reading.proposal import Proposal
 from jsppm.reliability.advice import Fit
 from jsppm.reliability.simulation import Simulation, simulate
 from jsppm.reliability.tradeoff import Choice, tradeoff
 from jsppm.studies.bench import bench
 from jsppm.studies.fit import fit
+from jsppm.studies.mapping import propose_mapping
 from jsppm.writing.charts.notebook import notebook_html
 from jsppm.writing.save import save_plan, save_shop
 
@@ -61,6 +63,7 @@ __all__ = [
     "Plan",
     "PlannedOperation",
     "Progress",
+    "Proposal",
     "Quote",
     "Repair",
     "Running",
@@ -79,6 +82,7 @@ __all__ = [
     "just_in_time",
     "load_plan",
     "load_shop",
+    "propose_mapping",
     "quote",
     "replan",
     "save_plan",

@@ -62,6 +62,8 @@ PARAMETERS = {
     "load_plan": "path",
     "load_shop": "source * machines columns sheet encoding decimal date_order unit "
     "start shifts holidays choices progress now plan",
+    "propose_mapping": "source * choices",
+    "Proposal": "* choices tables candidates example warnings error",
     "save_plan": "shop plan path",
     "save_shop": "shop path",
     "solve": f"shop * method setups objective maintenance {SOLVING} exact keep move_cost "
