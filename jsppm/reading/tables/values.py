@@ -59,12 +59,10 @@ def measure_in(text: str) -> Measure:
     """Of words that hold nothing else."""
     if unit := UNIT_OF.get(key_of(text)):
         return Measure(unit)
-    heading = heading_of(text)
+    is_letter = re.match(r"(?i)[hs] ?(/|per )", text)  # but m/pc may be metres
+    heading = heading_of(f"({text})" if is_letter else text)
     is_bare = heading.core in ("", "processing", "totaltime", "outputrate")
-    if not (is_bare and heading.measure.basis):
-        return Measure()
-    letter = re.match(r"([hs]) ?(/|per )", text.lower())  # but m/pc may be metres
-    return heading.measure.over(Measure(UNIT_OF[letter[1]] if letter else None))
+    return heading.measure if is_bare and heading.measure.basis else Measure()
 
 
 def unit_in(cell: Cell) -> str | None:
