@@ -5,19 +5,18 @@ or over times of day.
 """
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date, timedelta
 from functools import cached_property
 
 from jsppm.model.errors import InputError, Setting, quoted, suggest
-from jsppm.reading import dates
-from jsppm.reading.failures.words import answer_in, event_in, legend_in, says
+from jsppm.reading.failures.words import LOG, answer_in, event_in, legend_in, says
+from jsppm.reading.tables.columns import HEADER_WITHIN, columns_titled
 from jsppm.reading.tables.columns import flag as flag_for
-from jsppm.reading.tables.grid import Cell, Numeral, Row, Sheet, Unreadable, text_of
-from jsppm.reading.tables.headers import MACHINES, UNIT_OF, spellings, split_header
-from jsppm.reading.tables.values import is_blank, unit_in
+from jsppm.reading.tables.contents import SAMPLE, Contents, Kind, cell_kind
+from jsppm.reading.tables.grid import Row, Sheet
+from jsppm.reading.tables.headers import UNIT_OF, heading_of, rank, split_header
+from jsppm.reading.tables.values import is_blank
 
 ROLES = (
     "machine", "hours", "unit", "meter", "since", "date", "time", "end", "end_time", "downtime",
@@ -25,46 +24,28 @@ ROLES = (
 )  # fmt: skip
 LENGTHS = ("life", "running_hours", "age", "duration", "time")  # the surest header first
 _TOPICS = (*LENGTHS, "meter", "downtime", "count", "end", "censored", "mark", "machine", "failure")
-_HEADER_WITHIN, _SAMPLE, _WIDEST = 50, 200, 200
-_CLOCK = re.compile(r"([01]?\d|2[0-4])[:h][0-5]\d(:[0-5]\d)?\s*([ap]m)?", re.IGNORECASE)
+_WIDEST = 200  # columns
 SERIAL = re.compile(r"[3-5]\d{4}([.,]\d+)?")  # a spreadsheet's days from 1982 to 2064
-_NUMBER = re.compile(r"[-+−]?[\d.,'’ :]*\d[.,]?([eE][-+]?\d+)?")
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
-    index: int
-    title: str
-    cells: Sequence[Cell]  # without the blank ones
-
+class Column(Contents):
     @cached_property
     def name(self) -> str:
         """The header without its remarks in brackets."""
         return re.sub(r"[(\[（].*?[)\]）]", " ", self.title[:200])
 
     @cached_property
-    def kind(self) -> str:
-        """What most cells are: date, clock, number or text."""
-        kinds = Counter(map(_kind, self.cells[:_SAMPLE]))
-        is_of_days = self.says("date", "start", "end") and not self.says(
-            "meter", "duration", "aside"
-        )
-        if is_of_days and kinds and all(map(SERIAL.fullmatch, self.texts[:_SAMPLE])):
+    def kind(self) -> Kind:
+        """What most cells are. Dates that have lost their format are known by their header."""
+        is_of_days = self.says("date", "start", "end")
+        is_of_days &= bool(self.texts) and not self.says("meter", "duration", "aside")
+        if is_of_days and all(map(SERIAL.fullmatch, self.texts[:SAMPLE])):
             return "date"
-        return kinds.most_common(1)[0][0] if kinds else "blank"
-
-    @cached_property
-    def texts(self) -> list[str]:
-        """The different things in it."""
-        return list(dict.fromkeys(text_of(c) for c in self.cells if not isinstance(c, Unreadable)))
+        return super().kind
 
     @cached_property
     def is_yes_or_no(self) -> bool:
         return bool(self.texts) and all(answer_in(text) is not None for text in self.texts)
-
-    @property
-    def repeats(self) -> bool:
-        return len(self.texts) < len(self.cells)
 
     @property
     def is_ticked(self) -> bool:
@@ -76,15 +57,6 @@ class Column:
         """Whether it sorts the rows into a few groups, as names of machines would."""
         is_text = self.kind == "text" and not self.is_yes_or_no
         return is_text and 1 < len(self.texts) <= len(self.cells) / 2
-
-    @property
-    def is_an_id(self) -> bool:
-        """Whether it only numbers the rows."""
-        if len(self.cells) < 4 or not all(
-            text.isdecimal() and len(text) < 20 for text in self.texts
-        ):
-            return False
-        return [int(t) - int(self.texts[0]) for t in self.texts] == [*range(len(self.cells))]
 
     @property
     def is_plain_hours(self) -> bool:
@@ -112,33 +84,25 @@ class Column:
         return self.says("censored") or (self.is_yes_or_no and self.says("planned"))
 
 
-def _kind(cell: Cell) -> str:
-    if isinstance(cell, date) or (isinstance(cell, str) and dates.is_date(cell)):
-        return "date"
-    if isinstance(cell, timedelta):
-        return "clock" if cell < timedelta(1) else "number"
-    if isinstance(cell, str) and _CLOCK.fullmatch(cell):
-        return "clock"
-    is_figure = isinstance(cell, str) and (_NUMBER.fullmatch(cell[:80]) or unit_in(cell))
-    return "number" if is_figure or isinstance(cell, Numeral) else "text"
-
-
 def header_of(sheet: Sheet, chosen: Mapping[str, str]) -> tuple[int, int]:
     """How many headers are known in the row most like a header, and its index."""
 
     def known(row: Row, below: Sequence[Row]) -> int:
-        if any(_kind(cell) in ("date", "number") for cell in row.cells[:_WIDEST]):
+        if any(cell_kind(cell) in ("date", "number") for cell in row.cells[:_WIDEST]):
             return 0
+        named = {
+            index for title in chosen.values() if title for index in columns_titled(row, title)
+        }
         return sum(
-            _is_named(cell, *chosen.values())
+            index in named
             or says(cell, *_TOPICS)
             or _names_machines(cell)
-            or any(_kind(other.get(index)) == "date" for other in below)
+            or any(cell_kind(other.get(index)) == "date" for other in below)
             for index, cell in enumerate(row.cells[:_WIDEST])
             if isinstance(cell, str) and cell
         )
 
-    top = sheet.rows[: _HEADER_WITHIN + 1]
+    top = sheet.rows[: HEADER_WITHIN + 1]
     counts = [known(row, top[index + 1 : index + 2]) for index, row in enumerate(top)] or [0]
     return max(counts), counts.index(max(counts))
 
@@ -153,12 +117,8 @@ def columns_of(header: Row, rows: Sequence[Row]) -> list[Column]:
     ]
 
 
-def _is_named(title: str, *names: str) -> bool:
-    return any(name and split_header(name)[0] == split_header(title)[0] for name in names)
-
-
 def _names_machines(title: str) -> bool:
-    return split_header(title)[0] in spellings(MACHINES["machine"].names)
+    return rank(heading_of(title), LOG["machine"]) == 0
 
 
 def flag(role: str, column: Column | None) -> Setting:
@@ -182,10 +142,9 @@ def assign(columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, li
 
 
 def _chosen(columns: Sequence[Column], role: str, title: str) -> Column:
-    exact = [column for column in columns if column.title.casefold() == title.casefold()]
-    if not (found := exact or [column for column in columns if _is_named(column.title, title)]):
+    if not (found := columns_titled(Row(0, [column.title for column in columns]), title)):
         raise InputError(f"no column {quoted(title)}. {suggest(title, (c.title for c in columns))}")
-    column = found[0]
+    column = columns[found[0]]
     if column.is_yes_or_no and not legend_in(column.title):
         says_failed = column.says("failure") and not column.says("negation")
         right = "censored" if column.marks_survivors else "failed" if says_failed else role
@@ -256,7 +215,7 @@ def _role_of_words(column: Column) -> tuple[str, int] | None:
     """Words that are known in part must not be passed over, if some of them are of services."""
     if column.says("aside") or (column.says("machine") and not column.says("mark")):
         return None
-    answers = {text: answer_in(text) for text in column.texts[:_SAMPLE]}
+    answers = {text: answer_in(text) for text in column.texts[:SAMPLE]}
     events = {event_in(text) for text, answer in answers.items() if answer is None}
     if events == {"failure"} and False not in answers.values():
         return "failed", 5 + (not column.says("failure", "mark"))

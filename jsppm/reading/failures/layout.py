@@ -14,7 +14,7 @@ from jsppm.reading.failures.columns import Column, assign, columns_of, flag
 from jsppm.reading.failures.table import Cells, Roles
 from jsppm.reading.failures.unused import warn_of_unused
 from jsppm.reading.failures.words import event_in
-from jsppm.reading.tables.grid import letters
+from jsppm.reading.tables.columns import rivalry
 from jsppm.reading.tables.table import Table
 from jsppm.reading.user_hints import Reading
 
@@ -50,7 +50,7 @@ class _Layout:
         self._choose_layout()
         for role, column in self.roles.items():
             if column in (rivals := self.found.get(role, [])) and not _agree(role, rivals):
-                raise _rivalry(role, rivals)
+                raise InputError(rivalry(self.log.header, [c.index for c in rivals], role))
         self._require_machines()
         self._require_marks()
         warn_of_unused(self._unused, self.roles, self.chosen, is_dated="date" in self.found)
@@ -275,10 +275,3 @@ def _agree(role: str, rivals: list[Column]) -> bool:
         )
         for other in rivals[1:]
     )
-
-
-def _rivalry(role: str, rivals: list[Column]) -> InputError:
-    both = " and ".join(f"{quoted(c.title)} (column {letters(c.index)})" for c in rivals[:3])
-    flags = list(dict.fromkeys(flag(role, column) for column in rivals[:3]))
-    fix = f"Pass {' or '.join(flags)} to say which." if flags[1:] else "Rename one."
-    return InputError(f"{both} could each be the {role}. {fix}")

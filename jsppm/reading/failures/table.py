@@ -7,13 +7,13 @@ from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-from jsppm.model.errors import InputError, at, listed, quoted, suggest, warn
+from jsppm.model.errors import InputError, at, quoted, suggest, warn
 from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.partial_maintenance import EVERY_MACHINE
 from jsppm.reading import dates
 from jsppm.reading.failures.columns import ROLES, SERIAL, Column, assign, columns_of, header_of
 from jsppm.reading.failures.words import Event, answer_in, event_in, legend_in
-from jsppm.reading.tables.finding import find_table
+from jsppm.reading.tables.finding import find_table, only_one, sheet_named
 from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Role, split_header
 from jsppm.reading.tables.names import Names
@@ -54,18 +54,9 @@ def _choose(sheets: list[Sheet], reading: Reading) -> Sheet:
     if not sheets:
         raise InputError("the workbook has no sheet of cells. Add one with the log.")
     if reading.sheet is not None and sheets[0].name is not None:
-        names = {sheet.name or "": sheet for sheet in sheets}
-        if reading.sheet not in names:
-            fix = suggest(reading.sheet, names)
-            raise InputError(f"there is no sheet {quoted(reading.sheet)}. {fix}")
-        return names[reading.sheet]
-    logs = [sheet for sheet in sheets if sheets[1:] and _holds_a_log(sheet, reading.columns)]
-    if len(logs) > 1:
-        raise InputError(
-            f"the sheets {listed([quoted(sheet.name) for sheet in logs])} each hold such a table. "
-            "Pass --sheet with the one to read."
-        )
-    return max(logs or sheets, key=lambda sheet: header_of(sheet, reading.columns)[0])
+        return sheet_named(sheets, reading.sheet)
+    found = only_one([s for s in sheets if sheets[1:] and _holds_a_log(s, reading.columns)])
+    return found or max(sheets, key=lambda sheet: header_of(sheet, reading.columns)[0])
 
 
 def _holds_a_log(sheet: Sheet, chosen: Mapping[str, str]) -> bool:

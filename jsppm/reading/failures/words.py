@@ -1,17 +1,15 @@
-"""What a header or a cell of a failure log says. The words themselves are in words.toml."""
+"""What a header or a cell of a failure log says. The words are in vocabulary/logs.toml."""
 
 import re
-import tomllib
 import unicodedata
-from functools import cache, lru_cache
-from importlib.resources import files
 from typing import Literal
 
-from jsppm.reading.tables.headers import words_of
+from jsppm.reading.tables.vocabulary import entry, mentions, roles_of
 
 Event = Literal["failure", "service", "running"]
 """A service ends a life without a failure. A row that finds the machine running ends nothing."""
 
+LOG = roles_of("log")
 _TICKS = frozenset("*+✓✔☑")
 # The first that is found decides: corrective maintenance is a failure, a planned repair is not.
 _EVENTS: dict[str, Event] = {
@@ -24,29 +22,9 @@ _EVENTS: dict[str, Event] = {
 }
 
 
-@cache
-def _patterns() -> dict[str, re.Pattern[str]]:
-    def pattern(entry: str) -> str:
-        body = " ".join(entry.lstrip("=").split()).replace("*", r"\w*")
-        if entry.startswith("="):
-            return f"^{body}$"
-        return rf"\b{body}\b" if entry.isascii() else body
-
-    lists = tomllib.loads(files(__package__).joinpath("words.toml").read_text("utf-8"))
-    return {
-        topic: re.compile("|".join(pattern(entry.strip()) for entry in text.split(",")))
-        for topic, text in lists.items()
-    }
-
-
-@lru_cache(maxsize=4096)
-def _plain(text: str) -> str:
-    return " ".join(words_of(text))
-
-
 def says(text: str, *topics: str) -> bool:
     """Whether the text has a word of any of these lists."""
-    return any(_patterns()[topic].search(_plain(text)) for topic in topics)
+    return any(mentions(text, entry("log_words", topic)) for topic in topics)
 
 
 def answer_in(text: str) -> bool | None:

@@ -67,12 +67,15 @@ def key_of(text: str) -> str:
 @cache
 def entry(section: str, name: str) -> str:
     """A list as text, with the lists that it takes in."""
+    return _expanded(str(_DATA[section][name]))
 
+
+def _expanded(listing: str) -> str:
     def taken_in(match: re.Match[str]) -> str:
-        listing = reduce(getitem, match[2].split("."), _DATA)
-        return ",".join(match[1] + word.strip() for word in str(listing).split(","))
+        other = reduce(getitem, match[2].split("."), _DATA)
+        return ",".join(match[1] + word.strip() for word in _expanded(str(other)).split(","))
 
-    return re.sub(r"(=?)\{([\w.]+)\}", taken_in, str(_DATA[section][name]))
+    return re.sub(r"(=?)\{([\w.]+)\}", taken_in, listing)
 
 
 def mentions(text: str, listing: str, shortest: int = 1) -> bool:
@@ -114,6 +117,7 @@ def meanings(section: str) -> dict[str, str]:
 def roles_of(table: str) -> dict[str, Role]:
     def role(name: str, own: dict[str, Any]) -> Role:
         fields = _DATA["roles"].get(own.get("like", name), {}) | own
+        fields |= {key: _expanded(text) for key, text in fields.items() if isinstance(text, str)}
         return Role(**{key: value for key, value in fields.items() if key != "like"})
 
     return {name: role(name, own) for name, own in _DATA[table].items()}
