@@ -17,6 +17,7 @@ from jsppm.reading.tables.contents import SAMPLE, Contents, Kind, cell_kind
 from jsppm.reading.tables.grid import Row, Sheet
 from jsppm.reading.tables.headers import UNIT_OF, heading_of, rank, split_header
 from jsppm.reading.tables.values import is_blank
+from jsppm.reading.tables.vocabulary import words, words_of
 
 ROLES = (
     "machine", "hours", "unit", "meter", "since", "date", "time", "end", "end_time", "downtime",
@@ -56,7 +57,13 @@ class Column(Contents):
     def is_a_label(self) -> bool:
         """Whether it sorts the rows into a few groups, as names of machines would."""
         is_text = self.kind == "text" and not self.is_yes_or_no
+        is_text &= not self.says("aside", "cause", "mark")
         return is_text and 1 < len(self.texts) <= len(self.cells) / 2
+
+    @property
+    def is_one_noun(self) -> bool:
+        """Whether its header names a thing, as Asset code does and Machine speed does not."""
+        return len({*words_of(self.name)} - words("fillers") - words("naming", "log_words")) <= 1
 
     @property
     def is_plain_hours(self) -> bool:
@@ -159,7 +166,7 @@ def _chosen(columns: Sequence[Column], role: str, title: str) -> Column:
 def guess(column: Column, is_dated: bool) -> tuple[str, int] | None:
     """A column's role, and its rank among others that fit the role; 0 is the best."""
     if _names_machines(column.title):
-        return "machine", 0
+        return "machine", _coarseness(column)
     if column.kind == "date":
         return _role_of_dates(column)
     if column.kind == "clock" and is_dated and not column.says("duration", "life", "downtime"):
@@ -172,9 +179,23 @@ def guess(column: Column, is_dated: bool) -> tuple[str, int] | None:
         return figure
     if column.texts and all(text.casefold() in UNIT_OF for text in column.texts):
         return ("unit", 0) if any(len(t) > 1 or t == "h" for t in column.texts) else None
-    if column.says("machine") and not column.says("mark", "aside", "cause") and column.repeats:
-        return "machine", 1
-    return ("hours", len(LENGTHS)) if column.says("life", "running_hours") else None
+    is_named = column.says("machine") or rank(heading_of(column.title), LOG["machine"]) is not None
+    is_other = column.says("mark", "aside") or (column.says("cause") and not column.is_one_noun)
+    if is_named and column.repeats and not is_other:
+        return "machine", _coarseness(column)
+    is_labour = column.says("aside") and column.says("total_hours")
+    is_timed = column.says("life") or (column.says("running_hours") and not is_labour)
+    return ("hours", len(LENGTHS)) if is_timed else None
+
+
+def _coarseness(column: Column) -> int:
+    """The rank of a column of machines: an asset comes before the places that hold several."""
+    for place, topic in enumerate(("location", "work_centre", "group"), 3):
+        if column.says(topic):
+            return place
+    if _names_machines(column.title):
+        return 0
+    return 1 + column.says("cause") if column.is_one_noun else 5
 
 
 def _role_of_dates(column: Column) -> tuple[str, int] | None:

@@ -9,15 +9,16 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from jsppm.model.errors import InputError, listed, quoted, warn
+from jsppm.model.errors import InputError, quoted, warn
 from jsppm.reading.failures.columns import Column, assign, columns_of, flag
 from jsppm.reading.failures.table import Cells, Roles
 from jsppm.reading.failures.unused import warn_of_unused
-from jsppm.reading.failures.words import event_in
-from jsppm.reading.tables.columns import rivalry
+from jsppm.reading.failures.words import LOG, event_in
+from jsppm.reading.tables.columns import lack, rivalry
 from jsppm.reading.tables.table import Table
 from jsppm.reading.user_hints import Reading
 
+_LIVES = "they are the hours run up to each failure"
 _OF_DATES = ("date", "time", "end", "end_time", "downtime")
 # Shares of the time that a log covers. Below them, spans and lengths are repairs and not lives.
 _FEW_SPANS, _FEW_HOURS = 0.25, 0.05
@@ -53,7 +54,7 @@ class _Layout:
                 raise InputError(rivalry(self.log.header, [c.index for c in rivals], role))
         self._require_machines()
         self._require_marks()
-        warn_of_unused(self._unused, self.roles, self.chosen, is_dated="date" in self.found)
+        warn_of_unused(self._unused, self.roles, self.chosen, "date" in self.found, self._could_be)
         return self.roles
 
     @property
@@ -100,8 +101,8 @@ class _Layout:
         if "meter" in self.roles and not column.says("running_hours"):
             return self._drop("hours")
         title, is_dated = quoted(column.title), "date" in self.roles
-        readings = {"they are the hours run up to each failure": flag("hours", column)}
-        chance = 1.0 if self.roles.keys() & {"meter", "count"} else self._chance_of_rising()
+        readings = {_LIVES: flag("hours", column)}
+        chance = 1.0 if self.roles.keys() & {"meter", "count"} else self._chance_of_rising(column)
         if is_dated and chance < _OUT_OF_THE_QUESTION:
             warn(f"{title} rises with the date, so it is taken for the readings of an hour meter.")
             return self._move("hours", "meter")
@@ -109,18 +110,28 @@ class _Layout:
             readings["they are readings of an hour meter"] = flag("meter", column)
         marks = self.roles.get("failed") or self.roles.get("censored")
         has_answers = bool(marks and marks.is_yes_or_no)
-        if is_dated and not column.names_running_hours:
-            is_little = self._share("hours") < _FEW_HOURS
+        is_little = is_dated and self._share("hours") < _FEW_HOURS
+        is_vague = column.is_plain_hours or (is_little and column.says("total_hours"))
+        if is_dated and (is_vague or not column.says("running_hours")):
             if is_little and self.roles.keys() & {"end", "downtime"}:
                 return self._drop("hours")
-            if is_little and not column.is_plain_hours:
+            if is_little and not is_vague:
                 return self._move("hours", "downtime")
             if any(map(self.chosen.get, ("end", "downtime"))):
                 return self._drop("hours")
+            if is_little:  # far too few for the time between the dates
+                del readings[_LIVES]
             if is_little or not has_answers:
                 readings["they are how long each repair took"] = flag("downtime", column)
                 readings["they are something else"] = flag("hours", None)
                 raise _doubt(f"what are the numbers under {title}?", readings)
+        elif is_little:
+            fix = flag("downtime", column)
+            warn(
+                f"The numbers under {title} are taken for lives, though they are few for the time "
+                f"between the dates. Pass {fix} if they are how long each repair took.",
+                fix,
+            )
         if "meter" in self.roles and not has_answers:
             readings["the meter gives the lives"] = flag("meter", self.roles["meter"])
             raise _doubt(f"what are the numbers under {title}?", readings)
@@ -137,9 +148,9 @@ class _Layout:
                 )
         return None
 
-    def _series(self, *roles: str) -> list[list[tuple[float, ...]]]:
-        """By machine, the values of these roles in each row that has them all."""
-        cells = Cells(self.log, self.roles, self.reading)
+    def _series(self, *roles: str, **others: Column) -> list[list[tuple[float, ...]]]:
+        """By machine, these roles' values in each row that has them all. `others` try a role."""
+        cells = Cells(self.log, self.roles | others, self.reading)
         series: defaultdict[str, list[tuple[float, ...]]] = defaultdict(list)
         for row in self.log.rows:
             try:
@@ -150,10 +161,10 @@ class _Layout:
                 continue  # it is named when the lives are read
         return list(series.values())
 
-    def _chance_of_rising(self) -> float:
-        """If the hours rise for every machine, the chance of that among lives; else 1."""
-        dated = self._series("date", "hours") if "date" in self.roles else []
-        series = [sorted(rows) for rows in dated] if any(dated) else self._series("hours")
+    def _chance_of_rising(self, column: Column) -> float:
+        """If a column rises for every machine, the chance of that among lives; else 1."""
+        dated = self._series("date", "hours", hours=column) if "date" in self.roles else []
+        series = [*map(sorted, dated)] if any(dated) else self._series("hours", hours=column)
         steps = [b[-1] - a[-1] for rows in series for a, b in pairwise(rows)]
         if not (
             all(step >= 0 for step in steps) or (not any(dated) and max(steps, default=0) <= 0)
@@ -173,10 +184,13 @@ class _Layout:
         if "hours" in self.roles:
             return self._drop("meter", "since", *_OF_DATES)
         if not self.roles.keys() & {"meter", "date"}:
-            titles = listed([quoted(column.title) for column in self.columns], 8) or "numbers"
+            unfit = ("aside", "downtime", "duration", "count")
+            taken = {c.index for c in self.columns if c.is_yes_or_no or c.says(*unfit)}
+            taken |= {column.index for column in self.roles.values()}
             raise InputError(
-                f"no column for hours among {titles}. Add a header 'hours', or pass --column "
-                "hours=HEADER for lives, meter=HEADER for an hour meter, or date=HEADER."
+                lack(self.log.header, self.log.rows, "hours", LOG["hours"], taken)
+                + " That is for the hours run up to a failure: write meter= in place of hours= "
+                "for readings of an hour meter, or date= for dates."
             )
         if "meter" in self.roles:
             self._drop("end", "end_time", "downtime")
@@ -216,23 +230,23 @@ class _Layout:
 
     def _require_machines(self) -> None:
         """The events of several machines, taken for one's, would give lives that are too short."""
-        if "machine" in self.roles or "machine" in self.chosen:
+        machine = self.roles.get("machine")
+        if "machine" in self.chosen or (machine and not machine.says("work_centre", "group")):
             return
-        for column in self._unused:
-            if column.is_a_label and not column.says("aside", "cause", "mark"):
-                if self.roles.keys() & {"hours", "since"}:
-                    fix = flag("machine", column)
-                    warn(
-                        "All rows are taken together. "
-                        f"Pass {fix} if that column names the machine.",
-                        fix,
-                    )
-                    return
-                readings = {
-                    f"{quoted(column.title)} does": flag("machine", column),
-                    "all rows are of one machine": flag("machine", None),
-                }
-                raise _doubt("no column is known to name the machine.", readings)
+        known = len(machine.texts) if machine else 0
+        for column in (c for c in self._unused if c.is_a_label and len(c.texts) > known):
+            fix = flag("machine", column)
+            if machine or self.roles.keys() & {"hours", "since"}:
+                rows = f"The rows of each {quoted(machine.title)}" if machine else "All rows"
+                warn(
+                    f"{rows} are taken together. Pass {fix} if that column names the machine.", fix
+                )
+                return
+            readings = {
+                f"{quoted(column.title)} does": fix,
+                "all rows are of one machine": flag("machine", None),
+            }
+            raise _doubt("no column is known to name the machine.", readings)
 
     def _require_marks(self) -> None:
         if self.roles.keys() & {"failed", "censored"} or "failed" in self.chosen:
@@ -259,6 +273,13 @@ class _Layout:
             raise _doubt(f"{question} Add 'failed' with 1 or 0.", every)
         if not any(column.says("failure", "downtime") for column in self.columns):
             warn("Every row is taken for a failure. If some are services, add a column 'event'.")
+
+    def _could_be(self, role: str, column: Column) -> bool:
+        """Whether its cells could be the `end` of each stop, or readings of a `meter`."""
+        if role == "meter":
+            return self._chance_of_rising(column) < 1
+        spans = (span for rows in self._series("date", "end", end=column) for span in rows)
+        return all(start <= end for start, end in spans)
 
 
 def _agree(role: str, rivals: list[Column]) -> bool:

@@ -12,6 +12,7 @@ from jsppm.model.limits import MAX_NUMBER
 from jsppm.model.partial_maintenance import EVERY_MACHINE
 from jsppm.reading import dates
 from jsppm.reading.failures.columns import ROLES, SERIAL, Column, assign, columns_of, header_of
+from jsppm.reading.failures.date_parts import with_whole_dates
 from jsppm.reading.failures.words import Event, answer_in, event_in, legend_in
 from jsppm.reading.tables.finding import find_table, only_one, sheet_named
 from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
@@ -32,6 +33,9 @@ def find_log(sheets: list[Sheet], reading: Reading) -> Table:
     """The header and the rows of data. Its columns have no roles yet."""
     for role in reading.columns.keys() - ROLES:
         raise InputError(f"--column: unknown role {quoted(role)}. {suggest(role, ROLES)}")
+    sheets = [
+        with_whole_dates(s, header_of(s, reading.columns)[1]) if s.rows else s for s in sheets
+    ]
     sheet = _choose(sheets, reading)
     if not sheet.rows:
         raise InputError(f"{sheet.place(1)}: there is no table. Check that the file was saved.")

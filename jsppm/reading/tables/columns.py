@@ -131,7 +131,7 @@ def assign(sheet: Sheet, index: int, roles: Roles, chosen: Chosen, prefix: str) 
     }
     if len({*guessed.values()}) < len(missing):
         for name in missing:
-            problems.add(f"{place}: {_lack(header, sample, name, roles[name], taken, prefix)}")
+            problems.add(f"{place}: {lack(header, sample, name, roles[name], taken, prefix)}")
     problems.finish()
     for name, column in guessed.items():
         fix = flag(name, header.cells[column], prefix)
@@ -152,8 +152,8 @@ def rivalry(header: Row, found: Sequence[int], name: str, prefix: str = "") -> s
     return f"{both} could each be the {name}. {fix}"
 
 
-def _lack(
-    header: Row, rows: Sequence[Row], name: str, role: Role, taken: Container[int], prefix: str
+def lack(
+    header: Row, rows: Sequence[Row], name: str, role: Role, taken: Container[int], prefix: str = ""
 ) -> str:
     """The message for a role without a column, with the flag for each of its best candidates."""
     offers = [
