@@ -1,6 +1,5 @@
 """Finding a failure log in its sheets, and reading its cells by role."""
 
-import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -14,18 +13,18 @@ from jsppm.reading import dates
 from jsppm.reading.failures.columns import ROLES, SERIAL, Column, assign, columns_of, header_of
 from jsppm.reading.failures.date_parts import with_whole_dates
 from jsppm.reading.failures.words import Event, answer_in, event_in, legend_in
+from jsppm.reading.tables.date_cells import is_no_date
 from jsppm.reading.tables.finding import find_table, only_one, sheet_named
 from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Role, split_header
 from jsppm.reading.tables.names import Names
 from jsppm.reading.tables.table import Table
-from jsppm.reading.tables.values import Values, is_blank
+from jsppm.reading.tables.values import Values, is_blank, is_dated
 from jsppm.reading.times import LENGTHS
 from jsppm.reading.user_hints import Reading
 
 Roles = dict[str, Column]
 _EPOCH = datetime(1899, 12, 30)  # that of spreadsheets
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 _CLOCKS = {"date": "time", "end": "end_time"}
 
 
@@ -91,7 +90,8 @@ class Cells:
         self.marks: dict[str, Event] = {}  # how each one met so far was understood
 
     def has(self, row: Row, role: str) -> bool:
-        return not is_blank(self.table.cell(row, role))
+        cell = self.table.cell(row, role)
+        return not (is_blank(cell) or (role == "end" and is_no_date(cell)))
 
     def machine(self, row: Row) -> str:
         """Rows must be asked for in order: a blank repeats the machine above it."""
@@ -131,10 +131,9 @@ class Cells:
         return (moment - _EPOCH).total_seconds() / LENGTHS[self.unit]
 
     def _date(self, cell: Cell, role: str) -> datetime:
-        if isinstance(cell, str) and _ISO.fullmatch(cell):
-            with suppress(ValueError):
-                return datetime.fromisoformat(cell)  # many times quicker
-        day = self._values.when(cell, role) if dates.is_date(str(cell)) else cell
+        if is_no_date(cell):
+            raise InputError(f"{quoted(cell)} stands for no date. Give the real one.")
+        day = self._values.when(cell, role) if is_dated(cell) else cell
         if isinstance(day, date):
             return dates.start_of(day)
         if not SERIAL.fullmatch(text := text_of(cell)):

@@ -53,7 +53,7 @@ class Contents:
 
 def cell_kind(cell: Cell) -> Kind:
     """A duration is a number, unless it could be a time of day."""
-    if isinstance(cell, date) or (isinstance(cell, str) and dates.is_date(cell)):
+    if isinstance(cell, date) or (isinstance(cell, str | Numeral) and dates.is_date(str(cell))):
         return "date"
     if isinstance(cell, timedelta):
         return "clock" if cell < timedelta(1) else "number"

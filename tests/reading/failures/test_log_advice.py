@@ -119,6 +119,12 @@ def test_the_hours_of_repairs_are_neither_taken_nor_offered_as_lives_or_readings
         assert hours != [2, 5, 3, 4] or "meter=" not in said
 
 
+def test_a_date_that_stands_for_none_ends_no_repair_and_no_life(read):
+    rows = [(20260302, 20260303), (20260312, 99991231), (20260322, 20260323)]
+    assert read("Failure start|Repair end", rows)[0] == {"*": [216, 240]}
+    assert "stands for no date" in read("Failed on", [("2026-03-02",), ("9999-12-31",)])[1]
+
+
 RISING = [100, 400, 500, 900]
 MARKS = ["failure", "service", "failure", "failure"]
 FITTED = [("Saw", "2026-03-02", f"2026-03-{day}", 1) for day in (12, 22)]
