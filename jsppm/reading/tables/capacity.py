@@ -1,6 +1,7 @@
 """Work centres as machines: several alike, a group of named ones, or one that is slow."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -12,22 +13,32 @@ from jsppm.model.limits import MAX_MACHINES, MAX_OPTIONS
 from jsppm.model.machine import Machine
 from jsppm.model.ticks import Number, in_full
 from jsppm.reading.tables.machines import MachineRow
+from jsppm.reading.tables.names import folded
 
 Centres = dict[str, list[str]]  # by a name that stands for several machines, their names
+_MOST_ALIKE = 500  # beyond this, a count stands for as many machines as could be wanted
+_NUMBERED = re.compile(r"(.*\D)(\d{1,6})")
 
 
 def expanded(
     machines: Sequence[Machine], jobs: Sequence[Job], rows: Mapping[str, MachineRow]
 ) -> tuple[list[Machine], Sequence[Job], Centres]:
     """An operation may use any machine of its centre, and takes longer on a slow one."""
-    if sum(row.count for row in rows.values()) > MAX_MACHINES:
+    counts = _counts(rows, jobs)
+    if sum(counts.values()) > MAX_MACHINES:
         raise InputError(f"the counts are past the limit of {MAX_MACHINES:,} machines. Check them.")
+    named = _named_copies([m for m in machines if m.name not in rows], counts)
+    merged = {*named.values()}
+    machines = [machine for machine in machines if machine.name not in merged]
     taken = {machine.name for machine in machines}
-    centres = {name: _copies(name, row.count, taken) for name, row in rows.items() if row.count > 1}
+    centres = {
+        name: [named.get((name, n), copy) for n, copy in enumerate(_copies(name, count, taken), 1)]
+        for name, count in counts.items()
+    }
     groups: defaultdict[str, list[str]] = defaultdict(list)
     for name, row in rows.items():
-        if row.group in taken and row.group not in rows:
-            groups[row.group] += centres.get(name, [name])
+        for group in (group for group in row.groups if group in taken and group not in rows):
+            groups[group] += centres.get(name, [name])
     speeds = {
         copy: row.efficiency
         for name, row in rows.items()
@@ -74,6 +85,39 @@ def expanded(
         [replace(job, operations=[*map(widened, job.operations)]) for job in jobs],
         centres,
     )
+
+
+def _counts(rows: Mapping[str, MachineRow], jobs: Sequence[Job]) -> dict[str, int]:
+    """Of the centres that have several machines. Outside work does any amount at once anyway."""
+    counts = {n: r.count for n, r in rows.items() if r.count > 1 and not r.fields.get("unlimited")}
+    if not (vast := [name for name, count in counts.items() if count > _MOST_ALIKE]):
+        return counts
+    uses = Counter(option.machine for job in jobs for op in job.operations for option in op.options)
+    for name in vast:
+        row = rows[name]
+        if (steps := sum(uses[user] for user in (name, *row.groups))) > _MOST_ALIKE:
+            raise InputError(
+                f"{row.place}: a count of {row.count:,} is past the limit of {_MOST_ALIKE} alike. "
+                f"If {quoted(name)} does any amount of work at once, give it yes in a column "
+                "'Outside'."
+            )
+        counts[name] = max(2, steps)
+        note(f"Of {row.count:,} times {quoted(name)}, {counts[name]} are enough for its steps.")
+    return counts
+
+
+def _named_copies(
+    machines: Sequence[Machine], counts: Mapping[str, int]
+) -> dict[tuple[str, int], str]:
+    """By centre and number, the machines such as Brake 1 that only the operations know."""
+    centres, found = {folded(name): name for name in counts}, dict[tuple[str, int], str]()
+    for machine in machines if centres else ():
+        match = _NUMBERED.fullmatch(machine.name[:200])
+        if match and machine == Machine(machine.name):
+            centre, number = centres.get(folded(match[1].rstrip(" #_.-"))), int(match[2])
+            if centre and 1 <= number <= counts[centre]:
+                found.setdefault((centre, number), machine.name)
+    return found
 
 
 def efficiency_term(rows: Mapping[str, MachineRow]) -> str:

@@ -8,7 +8,7 @@ from jsppm.reading.tables.table import INFO, Table
 from jsppm.reading.tables.values import is_dated, is_duration
 from jsppm.reading.tables.vocabulary import key_of, words
 
-_SHOWN = ("part", "quantity", "material")
+_SHOWN = ("part", "quantity", "material", "vendor")
 
 
 def adopt_names(table: Table, jobs: dict[str, list[Row]]) -> None:

@@ -70,6 +70,8 @@ class _Linker:
                     if names == [] and role in ("after", "after_step"):
                         self._own.setdefault(step, [])
                     for name in names or ():
+                        if role == "parent" and name == job and not self._steps_called(job, name):
+                            continue  # as exports mark an order that goes into no other
                         with table.at(row, role):
                             found.append((job, step, row, self._meanings(name, job, step, role)))
             kinds = {meanings[0].job is None for *_, meanings in found if len(meanings) == 1}

@@ -35,7 +35,7 @@ def with_machines(
     """The draft with the machines that the table gives, and its maintenance as a layer apart."""
     shop, tables = draft.shop, SideTables(reading, Timeline.of(draft.shop))
     names = [machine.name for machine in shop.machines]
-    typed = read_machines(sheet, tables, {*names}, False)
+    typed = read_machines(sheet, tables, {*names}, None, is_apart=True)
     if all(row == MachineRow(row.place) for row in typed.values()):
         raise InputError("no row gives any maintenance. Add columns such as interval and duration.")
     rows = _matched(typed, names, draft, source)
@@ -43,9 +43,10 @@ def with_machines(
     machines += [Machine(name, **rows[name].fields) for name in rows if name not in {*names}]
     machines, jobs, centres = expanded(machines, shop.jobs, rows)
     layer: Layer = {}
+    dated = {m.name for m in machines if m.maintenance and m.maintenance.last is not None}
     for name, row in rows.items():
         for copy in centres.get(name, [name]):
-            layer[copy] = f"{source}, {row.place}", row.policy_of(copy, tables.times)
+            layer[copy] = f"{source}, {row.place}", row.policy_of(copy, tables.times, copy in dated)
     crews = [*shop.crews] if shop.members else implied_crews(machines, (), layer)
     amended = replace(
         draft,
@@ -73,7 +74,7 @@ def _matched(
     rows = dict.fromkeys(own, typed.pop(EVERY_MACHINE)) if EVERY_MACHINE in typed else {}
     for name, row in typed.items():
         try:
-            known = name if row.group in names.names else names.known(name)
+            known = name if names.names.keys() & {*row.groups} else names.known(name)
             rows |= dict.fromkeys(draft.centres.get(known, [known]), row)
         except InputError as error:
             strangers[row.place] = f"{row.place}: {error}"

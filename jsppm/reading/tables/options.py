@@ -8,18 +8,26 @@ from jsppm.model.ticks import Number
 from jsppm.reading.tables.grid import Row
 from jsppm.reading.tables.lengths import Lengths
 from jsppm.reading.tables.names import MachineNames
+from jsppm.reading.tables.outside import Outside
 from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.values import Values
+
+_BLANK = "the {} is blank. Fill it in, or remove the row."
 
 
 class OptionsReader:
     """`merged` counts the rows that only add another material to an operation."""
 
     def __init__(
-        self, table: Table, machines: MachineNames, values: Values, lengths: Lengths
+        self,
+        table: Table,
+        machines: MachineNames,
+        outside: Outside,
+        values: Values,
+        lengths: Lengths,
     ) -> None:
         self._table, self._machines, self._lengths = table, machines, lengths
-        self._count = cache(values.count)
+        self._outside, self._count = outside, cache(values.count)
         self._option = lru_cache(2**16, typed=True)(Option)  # 0:10 equals 0.1667, but is not it
         self.merged = 0
 
@@ -53,7 +61,7 @@ class OptionsReader:
         return [option for option, _ in found.values()]
 
     def _only_adds_a_material(self, row: Row, first: Row) -> bool:
-        is_bare = self._table.cell(row, "processing") in BLANKS
+        is_bare = self._lengths.is_blank(row)
         is_same = self._table.cell(row, "machine") in ("", self._table.cell(first, "machine"))
         return is_bare and is_same and self._is_another_material(row, [first])
 
@@ -78,16 +86,20 @@ class OptionsReader:
         )
 
     def _options_in(self, row: Row, quantity: Decimal | None) -> list[Option]:
-        table = self._table
-        for role in ("machine", "processing"):
-            if table.cell(row, role) in BLANKS:
-                table.complain(row, role, f"the {role} is blank. Fill it in, or remove the row.")
-                return []
-        processing = self._lengths.of(row, "processing", quantity)
-        setup = self._lengths.of(row, "setup", quantity)
-        return [self._option(name, processing, setup) for name in self.machines_in(row)]
+        """A lead time replaces the processing later, once the vendor's hours are known."""
+        table, names = self._table, self.machines_in(row)
+        is_led = self._outside.has_lead_time(row)
+        if not names and table.cell(row, "machine") in BLANKS:
+            table.complain(row, "machine", _BLANK.format("machine"))
+        elif not is_led and self._lengths.is_blank(row):
+            table.complain(row, "processing", _BLANK.format("processing"))
+        else:
+            processing = 0 if is_led else self._lengths.of(row, "processing", quantity)
+            setup = self._lengths.of(row, "setup", quantity)
+            return [self._option(name, processing, setup) for name in names]
+        return []
 
     def machines_in(self, row: Row) -> list[str]:
-        names = self._table.read(row, "machine", self._machines.listed_in) or []
+        names = self._outside.machines_in(row)
         others = self._table.read(row, "alternative", self._machines.listed_in)
-        return [*dict.fromkeys(names + others)] if others else names
+        return [*dict.fromkeys(names + others)] if others and names else names

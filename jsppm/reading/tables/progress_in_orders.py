@@ -19,11 +19,34 @@ from jsppm.model.words import counted
 from jsppm.reading.tables.grid import Row, text_of
 from jsppm.reading.tables.jobs import JobsReader
 from jsppm.reading.tables.progress import State, StateReader
+from jsppm.reading.tables.suiting import ORDER_STATUSES
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values
+from jsppm.reading.tables.vocabulary import key_of, meanings
 
 _NOT_FIRST = "only the next step can be half set up. Give it the first 'Place in queue'."
 _FURTHEST_FIRST = ("done", "running", "under way", "begun", "open")
+
+
+def merge_order_status(table: Table) -> None:
+    """Give all steps of an order that is done or cancelled its status, whatever their own."""
+    if (column := table.columns.get("order_status")) is None:
+        return
+    if "status" not in table.columns:
+        table.columns["status"] = table.columns.pop("order_status")
+        return
+    own, keys = table.columns["status"], {c: key_of(str(c)) for c in table.cells(column)}
+    over = {
+        c for c, word in keys.items() if meanings("statuses").get(word) in ("done", "cancelled")
+    }
+    for index, row in enumerate(table.rows):
+        if row.get(column) in over:
+            cells = [*row.cells, *[""] * (own + 1 - len(row.cells))]
+            cells[own] = row.get(column)
+            table.rows[index] = row._replace(cells=cells)
+    if unknown := [quoted(cell) for cell, word in keys.items() if word not in ORDER_STATUSES]:
+        title = table.title("order_status")
+        warn(f"Orders whose {title} is {listed(unknown)} are planned like any other.")
 
 
 def drop_cancelled(table: Table, reader: StateReader) -> list[Event]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date
 from functools import partial
 from operator import attrgetter
 from typing import Any
@@ -13,6 +13,7 @@ from jsppm.model.errors import InputError, quoted, warn
 from jsppm.model.fields import whole, windows
 from jsppm.model.machine import Changeover
 from jsppm.model.maintenance import Inspection, Level
+from jsppm.model.partial_maintenance import EVERY_MACHINE
 from jsppm.model.resources import Crew, Person, Tool
 from jsppm.reading import dates
 from jsppm.reading.tables.capacity import Centres
@@ -21,8 +22,11 @@ from jsppm.reading.tables.columns import Roles
 from jsppm.reading.tables.finding import peek
 from jsppm.reading.tables.grid import Cell, Row, Sheet, text_of
 from jsppm.reading.tables.headers import TABLES
+from jsppm.reading.tables.machine_hours import clock_in
 from jsppm.reading.tables.names import Names, names_in
+from jsppm.reading.tables.periods import read_period
 from jsppm.reading.tables.side_tables import SideTables, name_in
+from jsppm.reading.tables.suiting import suits
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values, is_clock, is_dated
 from jsppm.reading.tables.vocabulary import key_of
@@ -95,7 +99,9 @@ class Schedules:
                 for kind, names in workers.items()
                 if (name := text_of(table.cell(row, kind)))
             ]
-            if table.cell(row, "machine") != "" or "crew" not in TABLES[table.prefix]:
+            is_for_all = table.cell(row, "machine") == EVERY_MACHINE not in machines.names
+            is_named = table.cell(row, "machine") != "" or "crew" not in TABLES[table.prefix]
+            if is_named and not is_for_all:
                 name = machines.known(name_in(table, row, "machine"))
                 found += [("machine", copy) for copy in centres.get(name, [name])]
             every = (copy for name in machines.names for copy in centres.get(name, [name]))
@@ -193,6 +199,10 @@ class Schedules:
             for column in table.others
         ):
             warn(f"{table.name} is read as if it named no person. List them in a sheet People.")
+        if kind == "people" and not suits("shifts", table.cells(table.columns.get("shifts"))):
+            table.release("shifts", lambda cell: "-" in str(cell))
+            if "shifts" not in table.columns:
+                warn(f"The shifts of {table.name} are not used. Write them like mon-fri 6-14.")
         table.describe(always=False)
         yield from ((table, values, row) for row in table.rows)
         table.problems.finish()
@@ -210,7 +220,7 @@ def _inspection(table: Table, values: Values, row: Row, machine: str) -> Inspect
         name,
         due=values.moment(table.cell(row, "due"), "due", "due", machine, name),
         duration=values.duration(table.cell(row, "duration"), "duration"),
-        every=table.read(row, "every", lambda cell: values.period(cell, "every")),
+        every=table.read(row, "every", lambda cell: read_period(table, values, "every", cell)),
         early=table.read(row, "early", lambda cell: values.period(cell, "early")) or 0,
         cost=table.read(row, "cost", values.number) or 0,
         crew=table.read(row, "service_crew", text_of),
@@ -246,7 +256,7 @@ def _shift(table: Table, values: Values, row: Row) -> Shift:
                 overtime.append(_day(values, part))
             else:
                 days += dates.parse_days(text_of(part))
-    start, end = (_clock(table.cell(row, role)) for role in ("from", "to"))
+    start, end = (clock_in(table.cell(row, role)) for role in ("from", "to"))
     return Shift(days, start, end, dates=overtime)
 
 
@@ -258,9 +268,3 @@ def _day(values: Values, cell: Cell) -> date:
     if not (is_dated(cell) and isinstance(day := values.when(cell, "date"), date)):
         raise InputError(f"{quoted(cell)} is not a date. Write it like 2027-01-31.")
     return day
-
-
-def _clock(cell: Cell) -> time:
-    if isinstance(cell, timedelta):
-        return (datetime.min + cell % timedelta(1)).time()
-    return dates.parse_clock(text_of(cell))

@@ -9,16 +9,23 @@ from jsppm.reading.tables.finding import peek
 from jsppm.reading.tables.grid import Sheet
 from jsppm.reading.tables.headers import (
     MACHINES,
+    OPERATIONS,
     PROGRESS,
     TABLES,
     kind_of,
 )
+from jsppm.reading.tables.machine_columns import MACHINE_HEADERS
 from jsppm.reading.tables.names import folded
 from jsppm.reading.tables.progress import ROLES
 from jsppm.reading.tables.table import Table
-from jsppm.reading.tables.vocabulary import key_of
+from jsppm.reading.tables.usual_headers import Match, is_own, match_of
+from jsppm.reading.tables.vocabulary import key_of, meanings
 
-_MARKED = ("people", "tools", "inspections")
+# By kind of sheet, its telling column, and the roles of the operations that need such a sheet.
+_NEEDS = {
+    "people": ("crews", {"people", "skill", "step_run_crew", "step_setup_crew"}),
+    "tools": ("count", {"tools", "fixtures"}),
+}
 
 
 def marked_sheets(sheets: list[Sheet], columns: Chosen) -> dict[str, Sheet]:
@@ -28,11 +35,26 @@ def marked_sheets(sheets: list[Sheet], columns: Chosen) -> dict[str, Sheet]:
     """
     found: dict[str, Sheet] = {}
     for sheet in sheets:
-        if (kind := key_of(sheet.name or "")) in _MARKED:
+        if kind := _common_kind(sheet):
             roles = TABLES[kind]
-            if has_table(sheet, roles, for_table(kind, sheet, roles, columns)):
+            is_work = has_table(sheet, OPERATIONS, {})
+            if not is_work and has_table(sheet, roles, for_table(kind, sheet, roles, columns)):
                 found.setdefault(kind, sheet)
     return found
+
+
+def drop_unneeded(sheets: dict[str, Sheet], operations: Table, columns: Chosen) -> None:
+    """Leave out a list of people or tools under common headers, unless the steps name some."""
+    for kind, (role, needs) in _NEEDS.items():
+        if (sheet := sheets.get(kind)) and not needs & operations.columns.keys():
+            roles = TABLES[kind]
+            table = peek(sheet, roles, for_table(kind, sheet, roles, columns))
+            if not (table and (table.chosen.get(role) or is_own(table, role, roles))):
+                note(f"{sheets.pop(kind).title} is not used, as no step names any of its {kind}.")
+
+
+def _common_kind(sheet: Sheet) -> str | None:
+    return meanings("common_sheets").get(key_of(sheet.name or ""))
 
 
 def side_sheets(sheets: list[Sheet], spent: list[Sheet], operations: Table) -> dict[str, Sheet]:
@@ -63,10 +85,10 @@ def side_sheets(sheets: list[Sheet], spent: list[Sheet], operations: Table) -> d
                 others["machines"] = unused.pop(unused.index(sheet))
     if unused:
         note(f"Not used: {listed([sheet.title + ' (hidden)' * sheet.hidden for sheet in unused])}.")
-    for sheet in (sheet for sheet in unused if key_of(sheet.name or "") in _MARKED):
-        roles = TABLES[key_of(sheet.name or "")].values()
-        titles = [quoted(role.names.split(",")[0]) for role in roles if role.required]
-        note(f"{sheet.title} is read only if it has the columns {listed(titles)}.")
+    for sheet in unused:
+        if kind := _common_kind(sheet):
+            titles = [quoted(r.names.split(",")[0]) for r in TABLES[kind].values() if r.required]
+            note(f"{sheet.title} is read only if it has the columns {listed(titles)}.")
     if hidden := [sheet.title for sheet in (*spent, *others.values()) if sheet.hidden]:
         warn(f"Hidden, but read all the same: {listed(hidden)}.")
     return others
@@ -74,7 +96,13 @@ def side_sheets(sheets: list[Sheet], spent: list[Sheet], operations: Table) -> d
 
 def _holds_machines(sheet: Sheet) -> bool:
     table = peek(sheet, MACHINES, {})
-    if table is None or not table.columns.keys() & {"count", "efficiency", "interval", "mtbf"}:
+    if table is None:
+        return False
+    titles = [table.label(column) for column in table.others]
+    has_rules = any(
+        match_of(t, role) == Match.NAME for t in titles for role in MACHINE_HEADERS.values()
+    )
+    if not (has_rules or table.columns.keys() & {"count", "efficiency", "interval", "mtbf"}):
         return False
     return len(table.cells(table.columns.get("machine"))) == len(table.rows)
 

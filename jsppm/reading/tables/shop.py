@@ -22,6 +22,7 @@ from jsppm.reading.tables import settings
 from jsppm.reading.tables.as_read import AsRead
 from jsppm.reading.tables.as_written import as_written
 from jsppm.reading.tables.capacity import Centres, efficiency_term, expanded
+from jsppm.reading.tables.changeovers import spelled_out
 from jsppm.reading.tables.choices import require_known, set_aside
 from jsppm.reading.tables.grid import Sheet, Unreadable
 from jsppm.reading.tables.headers import (
@@ -33,15 +34,18 @@ from jsppm.reading.tables.headers import (
 from jsppm.reading.tables.jobs import JobsReader
 from jsppm.reading.tables.layouts.recognising import operations_in
 from jsppm.reading.tables.lengths import Lengths
-from jsppm.reading.tables.machines import MachineRow, needs_clock_time, read_machines
+from jsppm.reading.tables.machines import MachineRow, read_machines
 from jsppm.reading.tables.machines_file import implied_crews
 from jsppm.reading.tables.measures import TIMES, Measures
 from jsppm.reading.tables.names import MachineNames, Names
 from jsppm.reading.tables.options import OptionsReader
+from jsppm.reading.tables.outside import Outside, rows_sent_out
 from jsppm.reading.tables.progress import StateReader
 from jsppm.reading.tables.schedules import SHOP, Schedules
-from jsppm.reading.tables.sheet_kinds import marked_sheets, side_sheets
+from jsppm.reading.tables.sheet_kinds import drop_unneeded, marked_sheets, side_sheets
 from jsppm.reading.tables.side_tables import SideTables
+from jsppm.reading.tables.staffing import Staffing
+from jsppm.reading.tables.step_columns import StepColumns
 from jsppm.reading.tables.step_rules import StepRules, hands_in
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.unused import warn_of_unused
@@ -50,7 +54,16 @@ from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
 _PROGRESS = "finished", "made", "remaining", "left", "setup_left"
-_RULES = "deadline", "step_release", "pinned_start", "max_wait", "size", "lots"
+_RULES = (
+    "deadline",
+    "step_release",
+    "pinned_start",
+    "max_wait",
+    "size",
+    "lots",
+    "lot_size",
+    "lead_days",
+)
 _FIGURES = (*TIMES, "fixed", "quantity", "release", "due", "weight", *_PROGRESS, *_RULES)
 
 
@@ -101,15 +114,22 @@ class _Builder:
         own = settings.calendar_settings(sheets.get("calendar"), reading)
         self._measures = Measures(self._table)
         given = reading.unit or next(iter(own["unit"]), None)
-        unit = self._measures.plan_unit(given, has_calendar=bool(own["start"] or reading.start))
+        has_calendar = bool(own["start"] or reading.start)
+        unit = self._measures.plan_unit(given, has_calendar)
         self.tables = tables = SideTables(
             reading, Timeline(None, InputFormats(unit), reading.date_order)
         )
         sheet = sheets.get("machines")
-        self._rows = read_machines(sheet, tables, {*self._typed}) if sheet else {}
+        usual = reading.shifts or [shift for shifts in own["shift"] for shift in shifts]
+        hours = usual if has_calendar else None
+        self._rows = rows = read_machines(sheet, tables, {*self._typed}, hours) if sheet else {}
+        columns = StepColumns(self._table, rows, sheets, has_calendar)
+        self._doubts = columns.recognise(reading.columns)
+        drop_unneeded(sheets, self._table, reading.columns)
         self._schedules = Schedules(sheets, tables, self._is_exact)
         self._schedules.read_shop_hours()
-        if self._schedules.has_inspections or (sheet and needs_clock_time(sheet, reading)):
+        is_dated = self._schedules.has_inspections or any(r.needs_clock_time for r in rows.values())
+        if is_dated or rows_sent_out(self._table, {}):
             reading = replace(reading, needs_clock=True)
         filed = settings.calendar_of(own, reading, unit)
         tables.times = replace(
@@ -120,30 +140,40 @@ class _Builder:
         table, times = self._table, self.tables.times
         self._names = MachineNames(self._rows, self._typed, _heads_lists(table))
         self._values = values = Values(table, _FIGURES, self._reading, times)
+        progress.merge_order_status(table)
         self._states = StateReader(table, values, times, is_strict=False)
         self.statements = progress.drop_cancelled(table, self._states)
         self._lengths = Lengths(table, self._measures, values)
-        options = OptionsReader(table, self._names, values, self._lengths)
+        self._outside = Outside(table, self._names, self._rows)
+        options = OptionsReader(table, self._names, self._outside, values, self._lengths)
         self._reader = JobsReader(table, options, self._families, times, values)
         table.describe()
-        warn_of_unused(table, OPERATIONS, self._reader.steps, {*self._typed})
+        warn_of_unused(
+            table, OPERATIONS, self._doubts, self._reader.steps, times.calendar is not None
+        )
         self._jobs: Sequence[Job] = self._reader.jobs()
 
     def read_machines(self) -> None:
         names, schedules = self._names.names, self._schedules
-        rows = _with_counts(self._rows, self._table, self._values, self._reader)
+        rows = _with_counts(self._outside.marked(), self._table, self._values, self._reader)
         machines = [Machine(name, **(rows[name].fields if name in rows else {})) for name in names]
         machines, self._jobs, self.centres = expanded(machines, self._jobs, rows)
         known = Names("machine", [*names, *(machine.name for machine in machines)])
         schedules.read_rest(known, self.centres, self._families.read)
         self.policies = _policies(rows, self.centres, schedules, self.tables.times)
-        self._machines = [_scheduled(machine, schedules, self._families) for machine in machines]
+        machines = [_scheduled(machine, schedules, self._families) for machine in machines]
+        machines = spelled_out(machines, self._jobs, self._is_exact)
+        self._jobs, self._machines = self._outside.with_lead_times(
+            self._jobs, self._reader.steps, machines, self._values, self.tables.times.calendar
+        )
 
     def read_step_rules(self) -> None:
         tools = self._schedules.read_tools()
         names = None if tools is None else [tool.name for tool in tools]
         rules = StepRules(self._table, self._values, self._machines, names)
         self._jobs = rules.added_to(self._jobs, self._reader)
+        staffing = Staffing(self._table, self._schedules.people, self._schedules.crews)
+        self._jobs = staffing.added_to(self._jobs, self._reader, self._machines)
         self._tools = tools or [*map(Tool, rules.tools.names)]
         if tools is None and self._tools:
             warn(
@@ -171,7 +201,9 @@ class _Builder:
             objective=next(iter(about["objective"]), None),
             given=times.given,
         )
-        if self._rows and (missing := sorted({*self._names.names} - {*self.centres, *self._rows})):
+        known = {*self.centres, *self._rows, *(m.name for m in self._machines if m.unlimited)}
+        known.update(*self.centres.values())
+        if self._rows and (missing := sorted({*self._names.names} - known)):
             idle = sorted({*self._rows} - shop.used_machines - {*self.centres})
             warn(
                 f"The sheet of machines lacks {listed([*map(quoted, missing)])}, so no services "

@@ -26,11 +26,17 @@ class SideTables:
     def open(
         self, sheet: Sheet, kind: str, roles: Roles | None = None, machines: Container[str] = ()
     ) -> tuple[Table, Values]:
-        roles = roles or TABLES[kind]
+        table = self.find(sheet, kind, roles or TABLES[kind], machines)
+        return table, self.values(table)
+
+    def find(self, sheet: Sheet, kind: str, roles: Roles, machines: Container[str]) -> Table:
         chosen = for_table(kind, sheet, roles, self.reading.columns)
         self.opened.append(table := find_table(sheet, roles, chosen, kind, machines))
+        return table
+
+    def values(self, table: Table) -> Values:
         figures = [role for role in table.columns if role not in _NAMES]
-        return table, Values(table, figures, self.reading, self.times)
+        return Values(table, figures, self.reading, self.times)
 
 
 def name_in(table: Table, row: Row, role: str) -> str:

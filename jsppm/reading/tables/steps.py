@@ -11,11 +11,11 @@ from jsppm.model.ticks import Number
 from jsppm.reading.tables.columns import is_numbered
 from jsppm.reading.tables.grid import Cell, Numeral, Row, text_of
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, rank
+from jsppm.reading.tables.suiting import MARKS
 from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.usual_headers import STEP_HEADERS, Match, match_of
 from jsppm.reading.tables.values import Values
 from jsppm.reading.tables.vocabulary import key_of, words, words_of
-
-_MARKS = words("parallel") | words("alternative") | words("serial") | words("yes") | words("no")
 
 
 @dataclass(eq=False, slots=True)
@@ -34,7 +34,7 @@ class StepsReader:
         if "step" not in table.columns and table.chosen.get("step") != "":
             self._adopt_sequence(list(jobs.values()))
 
-        table.release("parallel", lambda cell: key_of(str(cell)) in _MARKS)
+        table.release("parallel", lambda cell: key_of(str(cell)) in MARKS)
         if "parallel" not in table.columns and "parallel" not in table.chosen:
             self._adopt_marks()
 
@@ -51,7 +51,7 @@ class StepsReader:
         """A column that calls some rows parallel, under whatever header."""
         for column in self._table.others:
             marks = {key_of(str(cell)) for cell in self._table.cells(column)[:20]}
-            if marks <= _MARKS and any(mark.startswith("paral") for mark in marks):
+            if marks <= MARKS and any(mark.startswith("paral") for mark in marks):
                 self._table.columns.setdefault("parallel", column)
 
     def _adopt_sequence(self, jobs: list[list[Row]]) -> None:
@@ -59,6 +59,8 @@ class StepsReader:
         table = self._table
         for column in table.others if any(rows[1:] for rows in jobs) else ():
             if not all(re.fullmatch("[0-9]{1,9}", str(row.get(column))) for row in table.rows):
+                continue
+            if Match.NAME in (match_of(table.label(column), r) for r in STEP_HEADERS.values()):
                 continue
             numbers = [[int(str(row.get(column))) for row in rows] for rows in jobs]
             if any(len({*own}) < len(own) for own in numbers):
@@ -170,6 +172,6 @@ class StepsReader:
 
 def _is_parallel(cell: Cell) -> bool | None:
     """False for an alternative, and None for an ordinary step."""
-    if (word := key_of(text_of(cell))) not in _MARKS:
+    if (word := key_of(text_of(cell))) not in MARKS:
         raise InputError(f"{quoted(cell)} is not known. Write parallel or alternative, or nothing.")
     return None if word in words("no") | words("serial") else word not in words("alternative")

@@ -100,13 +100,13 @@ def test_a_single_table_keeps_the_jobs_and_names_the_rest(run):
     assert json.loads(Path("c.json").read_text())["jobs"] == DATED["jobs"]
 
 
-def test_common_headers_and_sheets_mean_what_they_meant(tmp_path):
+def test_common_headers_and_sheets_count_only_where_the_rest_agrees(tmp_path):
     tables = {
-        "Operations": "Job,Machine,Hours,Deadline,Size,Tool,Lots,Pin | A,Saw,2,9,5,T1,4,P7",
-        "Machines": "Machine,Capacity,Period,Unlimited | Saw,3,14,yes",
+        "Operations": "Job,Machine,Hours,Deadline,Size,Lots,Pin | A,Saw,2,9,5,4,P7",
+        "Machines": "Machine,Capacity,Period | Saw,3,14",
         "People": "Person,Crews | Ann,Setters",
         "Tools": "Tool,Count | T1,2",
-        "Inspections": "Machine,Inspection,Due,Duration | Saw,Guard,1,1",
+        "Inspections": "Machine,Inspection,Result | Saw,Guard,passed",
         "Breaks": "Person,From,To | Ann,1,2",
     }
     with pytest.warns(jsppm.InputWarning, match="as if it named no person"):

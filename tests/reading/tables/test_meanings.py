@@ -122,33 +122,6 @@ def test_what_cannot_be_known_is_refused(tmp_path, text, words):
         load(tmp_path, text)
 
 
-@pytest.mark.parametrize(
-    ("header", "cell", "role"),
-    [
-        ("Capacity", "2", "count"),
-        ("Line speed", "40", "rate"),
-        ("UOM", "HP", "unit"),
-        ("Utilisation factor", "0.8", "efficiency"),
-        ("Hangs on", "B", "after"),
-        ("Prev. job ref", "Z", "after"),
-        ("Where it is", "finished", "status"),
-        ("Move time", "2", "wait"),
-        ("Teardown (min)", "20", "setup"),
-        ("Customer wish", "2027-01-05", "due"),
-        ("Rank", "7", "step"),
-        ("Mode", "P", "parallel"),
-        ("Priority", "2", "weight"),
-    ],
-)
-def test_a_column_that_looks_as_if_it_matters_is_named_with_its_flag(tmp_path, header, cell, role):
-    text = f"job,machine,processing,{header} | A,Saw,2,{cell} | B,Saw,1,"
-    with pytest.warns(InputWarning, match="does not affect the plan") as found:
-        load(tmp_path, text)
-    assert {role: header} in advice(found[0].message)
-    with warnings.catch_warnings(action="error"):
-        assert load(tmp_path, text, columns={"info": header}).jobs[0].info == {header: cell}
-
-
 def test_other_columns_are_kept_without_a_warning(tmp_path):
     text = (
         "Order,Customer,Unit price,Op,Description,Machine,Time"
