@@ -3,6 +3,7 @@
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any, NamedTuple
 
 from msgspec import structs
@@ -97,13 +98,20 @@ def _written_out(source: Source, trial: _Trial, sheets: list[Sheet]) -> Choices:
     choices, draft = trial.choices, trial.draft
     if draft and draft.as_read:
         with suppress(InputError):
-            tables = completed(choices.tables, draft.as_read, sheets, choices.reading())
-            for columns in ({}, choices.columns):
+            found = completed(choices.tables, draft.as_read, sheets, choices.reading())
+            for tables, columns in product((found, _as_routes(found)), ({}, choices.columns)):
                 whole = structs.replace(choices, tables=tables, columns=columns, sheet=None)
                 again = _tried(source, whole).draft
                 if again and _without_info(again.shop) == _without_info(draft.shop):
                     return whole
     return choices
+
+
+def _as_routes(tables: dict[str, Any]) -> dict[str, Any]:
+    """The mapping for a table whose lists of machines are routes, and not alternatives."""
+    roles = tables["operations"]["roles"].items()
+    renamed = {"route" if role == "machine" else role: source for role, source in roles}
+    return tables | {"operations": tables["operations"] | {"roles": renamed}}
 
 
 def _without_info(shop: Shop) -> Shop:
