@@ -1,10 +1,20 @@
 """Finding a table in a sheet: its rows of data, without titles, units, totals and notes."""
 
 import re
+from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
-from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
+from jsppm.model.errors import (
+    InputError,
+    Setting,
+    listed,
+    note,
+    quoted,
+    suggest,
+    warn,
+    warn_counted,
+)
 from jsppm.model.words import counted
 from jsppm.reading.tables.columns import (
     Chosen,
@@ -98,16 +108,18 @@ def _add_rows(table: Table, body: list[Row], required: list[str], kept: Containe
     width = max(i for i, cell in enumerate(table.header.cells) if cell != "") + 1
     titles, length = table.header.cells[:width], len(table.header.cells)
     last = next((row.number for row in reversed(body) if _filled(row) > 1), 0)
+    repeats = []
     for row in body:
         first = row.cells[0] or next(cell for cell in row.cells if cell != "")
         text = first if isinstance(first, str) else ""
         is_lone = row.number > last and " " in text and (len(required) > 1 or "job" in required)
         if row.cells[:width] == titles:
-            note(f"Skipped {table.sheet.place(row.number)}, which repeats the header.")
+            repeats.append(table.place(row))
         elif _is_total(table, row, text) and table.cell(row, "machine") not in kept:
-            warn(f"Skipped {table.sheet.place(row.number)} as a total.")
+            warn_counted("total", table.place(row), f"Skipped {table.place(row)} as a total.")
         elif is_lone or (text.startswith("# ") and _filled(row) < max(2, len(required))):
-            warn(f"Skipped {table.sheet.place(row.number)} as a note: {quoted(first)}.")
+            place = table.place(row)
+            warn_counted("note", place, f"Skipped {place} as a note: {quoted(first)}.")
         elif table.sheet.separator and any(row.cells[length:]):
             table.complain(
                 row,
@@ -117,6 +129,8 @@ def _add_rows(table: Table, body: list[Row], required: list[str], kept: Containe
             )
         else:
             table.rows.append(row)
+    if repeats:
+        note(f"Skipped {listed(repeats, 3)}, where the header is repeated.")
 
 
 def _filled(row: Row) -> int:
@@ -155,9 +169,11 @@ def only_one(sheets: list[Sheet]) -> Sheet | None:
     """A hidden sheet counts only where none is to be seen."""
     sheets = [sheet for sheet in sheets if not sheet.hidden] or sheets
     if len(sheets) > 1:
-        flags = " or ".join(f'--sheet "{sheet.name}"' for sheet in sheets[:5])
+        uses = Counter(sheet.name for sheet in sheets)
+        names = [sheet.file if uses[sheet.name] > 1 else sheet.name for sheet in sheets]
+        flags = " or ".join(Setting("sheet", name) for name in names[:5])
         raise InputError(
-            f"the sheets {listed([quoted(sheet.name) for sheet in sheets])} each hold such a "
+            f"the sheets {listed([*map(quoted, names)])} each hold such a "
             f"table. Pass {flags}, as the one to read."
         )
     return next(iter(sheets), None)

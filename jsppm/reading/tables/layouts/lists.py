@@ -21,6 +21,8 @@ _PAIR = re.compile(
     r"|([^,;|>→():=]+?)\s*(?:\(\s*([^()]+?)\s*\)"  # Saw (2)
     r"|[:=]\s*(\d+(?:[.,:]\d+)?(?: ?[a-z]+\b(?!\s*\d*[:=]))?)))"  # Saw: 2
 )
+_NESTED = re.compile(r"^[\[{(]\s*[\[{]|\{[^{}]{0,80}[:=]|^<\w")
+_KEY = re.compile(r"\b(\w{1,40})[\"']?\s?[:=]")
 _JOBS = {"job": OPERATIONS["job"]}
 
 
@@ -55,6 +57,7 @@ def unlisted(table: Table) -> tuple[Table, str]:
     roles: list[str] = [role for role in ("processing", "setup") if role in table.columns]
     cells = {role: table.cells(table.columns[role]) for role in ("machine", *roles)}
     is_paired = table.columns["machine"] == table.columns["processing"]
+    _refuse_records(table, is_paired)
     has_lists = any(isinstance(c, str) and _times(c)[1:] for r in roles for c in cells[r])
     has_brackets = any(isinstance(c, str) and c[0] in "[{(" for c in cells["processing"])
     if not (is_paired or has_lists or has_brackets or _has_bare_pairs(table)):
@@ -77,6 +80,19 @@ def unlisted(table: Table) -> tuple[Table, str]:
     if has_steps:
         return kept.with_rows(titles, rows), f"lists of {meaning}"
     return _counted(kept.with_rows(titles | {"step": "step"}, rows)), f"lists of {meaning}"
+
+
+def _refuse_records(table: Table, is_paired: bool) -> None:
+    """A cell of JSON or the like would otherwise be cut into machines at its commas."""
+    for cell in table.cells(table.columns["machine"]):
+        keys = _KEY.findall(cell) if isinstance(cell, str) else []
+        has_fields = keys[1:] and any(rank(heading_of(k), OPERATIONS["machine"]) == 0 for k in keys)
+        if has_fields or (isinstance(cell, str) and not is_paired and _NESTED.search(cell)):
+            row = next(row for row in table.rows if table.cell(row, "machine") == cell)
+            raise InputError(
+                f"{table.place(row, 'machine')}: {quoted(cell)} holds records, not names of "
+                "machines. Give each operation a row with its machine and time."
+            )
 
 
 def _counted(table: Table) -> Table:

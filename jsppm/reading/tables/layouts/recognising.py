@@ -6,17 +6,25 @@ from typing import NamedTuple
 
 from jsppm.model.errors import InputError
 from jsppm.reading.tables.choices import for_operations, known_to
-from jsppm.reading.tables.columns import Chosen, has_table, header_fit
+from jsppm.reading.tables.columns import (
+    HEADER_WITHIN,
+    Chosen,
+    has_table,
+    header_fit,
+)
 from jsppm.reading.tables.finding import find_table, only_one, sheet_named
 from jsppm.reading.tables.grid import Sheet
 from jsppm.reading.tables.headers import OPERATIONS, kind_of
 from jsppm.reading.tables.layouts import lists, matrices, orders, wide
+from jsppm.reading.tables.layouts.corner import with_corner
 from jsppm.reading.tables.table import Table
+
+_Read = Callable[[Sheet, Chosen], tuple[Table, str]]  # gives the layout's name too
 
 
 class Layout(NamedTuple):
     fits: Callable[[Sheet, Chosen], object]
-    read: Callable[[Sheet, Chosen], tuple[Table, str]]  # gives the layout's name too
+    read: _Read
 
 
 class Found(NamedTuple):
@@ -34,14 +42,27 @@ def _rows(sheet: Sheet, chosen: Chosen) -> tuple[Table, str]:
     return lists.unlisted(table)
 
 
+def _has_rows(sheet: Sheet, chosen: Chosen) -> bool:
+    return has_table(sheet, OPERATIONS, known_to(_SURELY, chosen))
+
+
+def _cornered(fits: Callable[[Sheet, Chosen], object], read: _Read) -> Layout:
+    """A layout whose jobs may also stand under a blank header."""
+    return Layout(
+        lambda sheet, chosen: fits(with_corner(sheet, chosen) or sheet, chosen),
+        lambda sheet, chosen: read(with_corner(sheet, chosen) or sheet, chosen),
+    )
+
+
 _BY_HEADERS = (
-    Layout(wide.has_pairs, wide.from_pairs),
+    _cornered(wide.has_pairs, wide.from_pairs),
     Layout(lambda sheet, chosen: has_table(sheet, _SURELY, known_to(_SURELY, chosen)), _rows),
-    Layout(lambda sheet, chosen: has_table(sheet, OPERATIONS, known_to(_SURELY, chosen)), _rows),
+    Layout(_has_rows, _rows),
 )
 _BY_CELLS = (
     Layout(lists.route_column, lists.from_route),
-    Layout(wide.has_stages, wide.from_stages),
+    _cornered(wide.has_stages, wide.from_stages),
+    _cornered(_has_rows, _rows),
 )
 
 
@@ -51,6 +72,32 @@ def operations_in(sheets: list[Sheet], columns: Chosen, name: str | None) -> Fou
         raise InputError("the workbook has no sheet of cells. Add one with the table.")
     chosen = {sheet: _choices(sheet, sheets, columns) for sheet in sheets}
     named = [sheet_named(sheets, name)] if name is not None and sheets[0].name is not None else []
+    empty = [sheet for sheet in sheets if sheet not in named and _is_empty(sheet, chosen[sheet])]
+    filled = [sheet for sheet in sheets if sheet not in {*empty}]
+    if not empty or not any(map(_may_hold_operations, filled)):
+        return _found(sheets, named, chosen, columns)
+    try:
+        return _found(filled, named, chosen, columns)
+    except InputError as error:
+        hint = f"{empty[0].title} has the headers for operations, but no rows."
+        raise InputError(f"{error}\n{hint}") from None
+
+
+def _is_empty(sheet: Sheet, chosen: Chosen) -> bool:
+    """Whether a sheet ends with the header of a table of operations, as a form for results does."""
+    own = known_to(OPERATIONS, chosen)
+    is_short = 0 < len(sheet.rows) <= HEADER_WITHIN and has_table(sheet, OPERATIONS, own)
+    return is_short and -header_fit(sheet, OPERATIONS, own)[2] == len(sheet.rows) - 1
+
+
+def _may_hold_operations(sheet: Sheet) -> bool:
+    wide_rows = [row for row in sheet.rows[:HEADER_WITHIN] if sum(map(bool, row.cells)) > 2]
+    return kind_of(sheet.name) in (None, "orders") and len(wide_rows) > 1
+
+
+def _found(
+    sheets: list[Sheet], named: list[Sheet], chosen: dict[Sheet, Chosen], columns: Chosen
+) -> Found:
     found = _first(_BY_HEADERS, named or sheets, chosen)
     if found is None and named and not _fitting(_BY_CELLS, named, chosen):
         found = _first(_BY_HEADERS, sheets, chosen)

@@ -4,7 +4,8 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
-from jsppm.model.errors import InputError, listed, quoted, suggest, warn
+from jsppm.model.errors import InputError, listed, quoted, suggest, warn, warn_counted
+from jsppm.reading.tables.candidates import clear_fit
 from jsppm.reading.tables.choices import known_to, titles_in
 from jsppm.reading.tables.columns import (
     HEADER_WITHIN,
@@ -18,7 +19,8 @@ from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, numeral
 from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, Role, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
 from jsppm.reading.tables.table import BLANKS, INFO, Table
-from jsppm.reading.tables.values import is_duration
+from jsppm.reading.tables.time_columns import is_zero
+from jsppm.reading.tables.values import is_dated, is_duration, unit_in
 from jsppm.reading.tables.vocabulary import entry, key_of, words, words_of
 
 _OF_A_STAGE = ("machine", "setup", "processing", "wait")
@@ -172,6 +174,10 @@ def _are_stages(table: Table, found: list[int], has_units: bool) -> bool:
     has_a_time = any(_rank(table, column, "processing") is not None for column in found)
     if has_a_time and not (has_units and found[2:]):
         return False
+    if found[1:] and not _look_like_work(table, found):
+        machines = clear_fit(table.header, table.rows, "machine", OPERATIONS["machine"])
+        if machines is not None or (not has_units and _may_be_other_figures(table, found)):
+            return False
     if not _has_steps(table):
         jobs = table.column(table.columns.get("job", 0))
         return has_units or ("job" in table.columns and len({*jobs}) == len(jobs))
@@ -179,6 +185,35 @@ def _are_stages(table: Table, found: list[int], has_units: bool) -> bool:
     is_sparse = any(row.get(column) in BLANKS for row in steps for column in found)
     has_words = any(table.cells(c) and not _holds_times(table, c) for c in table.others)
     return (is_sparse and not has_words) or is_numbered([table.label(column) for column in found])
+
+
+def _look_like_work(table: Table, columns: list[int]) -> bool:
+    """Whether half of the columns have a header such as Welding or M2, or cells such as 2h."""
+    alike = [c for c in columns if names_work(table.label(c)) or any(map(unit_in, table.cells(c)))]
+    return len(alike) * 2 >= len(columns)
+
+
+def names_work(text: str) -> bool:
+    """Whether a name is surely that of a machine or a trade."""
+    own = words_of(re.sub(r"\d+", " ", text))
+    is_a_step = bool(re.search(r"\d", text)) and ("".join(own) in {*words("steps"), "m", "s", ""})
+    ranks = (rank(heading_of(word), OPERATIONS["machine"]) for word in own)
+    is_a_trade = any(word.startswith(tuple(words("trades"))) for word in own)
+    return is_a_step or is_a_trade or any(surety is not None for surety in ranks)
+
+
+def _may_be_other_figures(table: Table, columns: list[int]) -> bool:
+    """Whether a table has a quantity, coded headers, or unknown words that may be its machines."""
+    harmless = words("other_numbers", "headers") | words("descriptions", "headers")
+    harmless |= words("remarks", "headers")
+    has_words = any(
+        harmless.isdisjoint(words_of(table.label(column)))
+        and not all(is_duration(c) or is_figure(c) or is_dated(c) for c in table.cells(column))
+        for column in table.others
+        if column not in columns
+    )
+    is_coded = any(re.fullmatch(r"[A-Z]+(_[A-Z]+)+", table.label(column)) for column in columns)
+    return "quantity" in table.columns or has_words or is_coded
 
 
 def _machine(title: str) -> str:
@@ -243,12 +278,12 @@ def _unfolded(table: Table, stages: list[Stage], chosen: Chosen) -> Table:
                 cells = {"machine": stage.machine, "step": numeral(step)} | cells
                 rows.append(Row(row.number, own + [cells.get(r, "") for r in roles], origin))
         if not step:
-            warn(f"{table.place(row)}: {quoted(job)} has no time on any machine, and is left out.")
+            fault = f"{quoted(job)} has no time on any machine, and is left out."
+            warn_counted("no time", quoted(job), f"{table.place(row)}: {fault}")
     return kept.with_rows({role: role for role in roles}, rows)
 
 
 def _is_skipped(cells: dict[str, Cell], stage: Stage) -> bool:
     time = cells["processing"]
-    is_zero = is_figure(time) and not str(time).strip("0.,")
-    is_empty = time in BLANKS or is_zero or key_of(str(time)) == "na"
+    is_empty = time in BLANKS or is_zero(time) or key_of(str(time)) == "na"
     return is_empty and (bool(stage.machine) or cells["machine"] in BLANKS)
