@@ -16,6 +16,7 @@ from jsppm.model.errors import (
     warn_counted,
 )
 from jsppm.model.words import counted
+from jsppm.reading.tables.clocks import clock_units
 from jsppm.reading.tables.columns import (
     Chosen,
     Roles,
@@ -87,18 +88,23 @@ def _holds_units(table: Table, row: Row, required: Sequence[str]) -> bool:
         return False
     if any(key_of(str(table.cell(row, role))) for role in ("machine", "crew", "person", "tool")):
         return False
-    has_unit = any(heading_of(f"({cell})").measure.unit for cell in row.cells)
+    has_unit = any(names_a_unit(f"({cell})") for cell in row.cells)
     is_keyless = not key_of(str(table.cell(row, "job")))
     if "machine" in required and (has_unit or _filled(row) > 1):
         return True
     return is_keyless and (has_unit or "job" in table.columns)
 
 
+def names_a_unit(text: str) -> bool:
+    """Whether a header says (min), mm:ss or the like."""
+    return bool(heading_of(text).measure.unit or clock_units(text))
+
+
 def _with_units(header: Row, below: Row | None) -> Row:
     """The header with the units that stand below it."""
     cells = list(header.cells)
     for column, title in enumerate(cells):
-        if below and heading_of(unit := f"({str(below.get(column)).strip('()[]')})").measure.unit:
+        if below and names_a_unit(unit := f"({str(below.get(column)).strip('()[]')})"):
             cells[column] = f"{title} {unit}"
     return Row(header.number, cells)
 

@@ -10,6 +10,7 @@ from functools import cache
 from jsppm.model.errors import InputError, Setting, listed, quoted, warn
 from jsppm.model.ticks import Number, exact, tidy
 from jsppm.model.words import counted
+from jsppm.reading.tables.clocks import clock_units
 from jsppm.reading.tables.grid import Cell, Row
 from jsppm.reading.tables.headers import OPERATIONS, Measure, heading_of, rank
 from jsppm.reading.tables.measures import Key, Measures
@@ -128,13 +129,13 @@ class Lengths:
         figure, own = measured(cell)
         said = self._measures.of(key, role)
         measure = self._measure(said, bool(own.basis), title, role, has_batch)
-        if own != Measure() or is_clock(cell):
+        if own != Measure() or is_clock(cell) or clock_units(title):
             self._self_told.add((role, title))
         if measure.basis == "rate":
             if (rate := self._values.count(figure)) == 0:
                 raise InputError("a rate of 0 would never finish. Give the pieces per hour.")
             return rate, measure
-        if (time := self._values.duration(cell, "", measure.unit)) < 0:
+        if (time := self._values.duration(cell, "", measure.unit, title)) < 0:
             raise InputError(f"{role} is {cell}, but cannot be negative. Give 0 or more.")
         return tidy(time), measure
 
@@ -240,10 +241,12 @@ class Lengths:
         symbol, figure = _SYMBOLS.get(unit or "", ""), measured(key[0])[0]
         if basis == "rate":
             return f"{_shown(quantity or 0)} ÷ {_shown(self._values.count(figure))} pcs/{symbol}"
-        is_whole = is_clock(figure)
-        time = (
-            str(figure) if is_whole else f"{_shown(self._values.number(figure))} {symbol}".strip()
-        )
+        if (clock := clock_units(key[1])) and figure == key[0]:
+            time = f"{figure} {_SYMBOLS[clock[0]]}"
+        elif is_clock(figure):
+            time = str(figure)
+        else:
+            time = f"{_shown(self._values.number(figure))} {symbol}".strip()
         if basis == "total" or quantity is None:
             return time
         if basis == "batch":

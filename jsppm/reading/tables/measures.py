@@ -6,12 +6,14 @@ from functools import cache
 from itertools import repeat
 
 from jsppm.model.errors import InputError, Setting, listed, note, quoted, warn
+from jsppm.reading.tables.clocks import clock_units
 from jsppm.reading.tables.columns import is_figure
+from jsppm.reading.tables.date_cells import is_no_date
 from jsppm.reading.tables.grid import Cell, Row, text_of
 from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, Measure, headers_for, heading_of, rank
 from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.time_columns import settle_roles
-from jsppm.reading.tables.values import is_clock, is_duration, measure_in, measured
+from jsppm.reading.tables.values import is_clock, is_dated, is_duration, measure_in, measured
 from jsppm.reading.tables.vocabulary import key_of, words, words_of
 
 TIMES = ("setup", "processing", "fixed", "wait")
@@ -72,6 +74,8 @@ class Measures:
 
     def _of_header(self, title: str) -> Measure:
         measure = heading_of(title).measure
+        if (clock := clock_units(title)) and clock[0] != "hours":  # d:hh:mm has days of 24 hours
+            return measure._replace(unit="hours" if clock[0] == "days" else "minutes")
         units = [word for word in words_of(title) if word in UNIT_OF]
         is_standard = units == ["std"] and not re.search(r"(?i)[(\[/] ?std|std\.? ?/", title)
         return measure._replace(unit=None) if is_standard and not self._is_german else measure
@@ -151,7 +155,8 @@ class Measures:
             for title, units in sorted(titles.items()):
                 declared |= {f"{quoted(title)} is in {unit}": unit for unit in sorted(units)}
         for role in ("release", "due"):
-            if any(map(is_figure, table.cells(table.columns.get(role)))):
+            cells = table.cells(table.columns.get(role))
+            if any(is_figure(c) and not (is_dated(c) or is_no_date(c)) for c in cells):
                 bare[role] = table.label(table.columns[role])
         return declared, bare, headed
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 from jsppm.model.errors import InputError, collect_warnings, quoted, warn
 from jsppm.reading.tables.grid import Cell, Numeral, Row
@@ -15,6 +16,7 @@ _SAMPLE = 50  # rows in which a sum is checked
 _MOST_COLUMNS = 20  # that are tried as sums
 
 
+@lru_cache(maxsize=4096)
 def is_zero(cell: Cell) -> bool:
     """Whether a cell is a time of nothing, such as 0, 0h or 0:00."""
     if isinstance(figure := measured(cell)[0], Numeral):
@@ -144,8 +146,8 @@ def _proofs(table: Table, total: int, time: int, added: Sequence[int], *, is_eac
     """
 
     def amount(values: Values, row: Row, column: int) -> Decimal:
-        unit, _, pieces = heading_of(table.origin(row, column).title).measure
-        return values.duration(row.get(column), "", unit) / pieces
+        unit, _, pieces = heading_of(title := table.origin(row, column).title).measure
+        return values.duration(row.get(column), "", unit, title) / pieces
 
     def count(values: Values) -> int:
         times = set()

@@ -230,6 +230,7 @@ def test_what_a_cell_says_of_itself_counts_before_all_else(remark, hours, setup,
         ("Fixed time (h),Min/pc,OEE", "1,3,80%", "(32 × 3 min + 1 h fixed) ÷ 80% efficiency"),
         ("Fixed time (h),Min/pc", "1,0", "1 h"),
         ("Total time", "90 min", "90 min"),
+        ("Cycle time (mm:ss)", "1:30", "32 × 1:30 min"),
         ("Cycle time", "0", "0"),
     ],
 )
@@ -296,3 +297,23 @@ def test_a_bare_time_beside_a_rate_may_be_given_its_unit(tmp_path, header):
         load(tmp_path, text.format(header), columns=columns)
     (job,) = load(tmp_path, text.format(f"{header} (min)"), columns=columns).jobs
     assert sum(o.setup + o.processing for o in job.operations[0].options) == 2.5
+
+
+@pytest.mark.parametrize(
+    ("text", "time"),
+    [
+        ("Job,Machine,Setup,Run (mm:ss) | A,Saw,10,1:30", "10+1.5"),
+        ("Job,Machine,Qty,Cycle time (mm:ss) | A,Saw,40,2:15", "90"),
+        ("Job,Machine,Qty,Cycle time | ,,,mm:ss | A,Saw,40,2:15", "90"),
+        ("Job,Qty,Saw per piece (mm:ss),Mill per piece (mm:ss) | A,40,2:15,0:00", "90"),
+        ("Job,Machine,Time (d:hh:mm) | A,Saw,1:02:30", "26.5"),
+    ],
+)
+def test_a_header_says_how_a_clock_counts(tmp_path, text, time):
+    assert routes(load(tmp_path, text)) == f"A: Saw {time}"
+
+
+@pytest.mark.parametrize("due", ["20270105", "05.01.2027", "00.00.0000"])
+def test_a_date_in_digits_is_no_bare_number_among_mixed_units(tmp_path, due):
+    text = f"Job,Machine,Setup (s),Run (min),Due | A,Saw,30,2,{due}"
+    assert routes(load(tmp_path, text, start="2027-01-04", date_order="dmy")) == "A: Saw 0.5+2"

@@ -14,7 +14,7 @@ from jsppm.reading.tables.columns import (
     is_figure,
     is_numbered,
 )
-from jsppm.reading.tables.finding import find_table, peek
+from jsppm.reading.tables.finding import find_table, names_a_unit, peek
 from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, numeral
 from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, Role, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
@@ -105,7 +105,7 @@ def from_stages(sheet: Sheet, chosen: Chosen) -> tuple[Table, str]:
         raise InputError(f"{sheet.place(table.header.number)}: no rows follow the header.")
     table.columns = {"job": 0} | table.columns
     titles = [table.label(stage.columns["processing"]) for stage in stages]
-    if "processing" not in chosen and not all(heading_of(t).measure.unit for t in titles):
+    if "processing" not in chosen and not all(map(names_a_unit, titles)):
         fix = table.flag("processing", ";".join(titles))
         warn(
             f"The columns {listed([*map(quoted, titles)], 12)} are taken for machines and their "
@@ -129,7 +129,7 @@ def _stages(table: Table, chosen: Chosen) -> list[Stage]:
         found = [_titled(table, title) for title in titles] if titles[1:] else []
     else:
         found = [c for c in timed if _is_a_stage(table.label(c)) and not _setup_of(table.label(c))]
-        with_units = [c for c in found if heading_of(table.label(c)).measure.unit]
+        with_units = [c for c in found if names_a_unit(table.label(c))]
         found = with_units if with_units[1:] else found
         found = found if _are_stages(table, found, has_units=bool(with_units[1:])) else []
     stages = [Stage({"processing": column}, _machine(table.label(column))) for column in found]
@@ -149,7 +149,7 @@ def _titled(table: Table, title: str) -> int:
 
 def _holds_times(table: Table, column: int) -> bool:
     cells = [cell for row in table.rows[:2000] if (cell := row.get(column)) not in BLANKS]
-    is_timed = heading_of(table.label(column)).measure.unit is not None
+    is_timed = names_a_unit(table.label(column))
     return sum(map(is_duration, cells)) * 2 > len(cells) or (
         is_timed and any(map(is_duration, cells))
     )
@@ -158,8 +158,8 @@ def _holds_times(table: Table, column: int) -> bool:
 def _is_a_stage(title: str) -> bool:
     heading, own = heading_of(title), {*words_of(_machine(title))}
     others = words("other_times", "headers") | words("money", "headers")
-    others |= frozenset() if heading.measure.unit else words("other_numbers", "headers")
-    is_other = bool(own & others) or ("(" in title and heading.measure.unit is None)
+    others |= frozenset() if names_a_unit(title) else words("other_numbers", "headers")
+    is_other = bool(own & others) or ("(" in title and not names_a_unit(title))
     is_sum = heading.core == "totaltime" or not own - words("totals")
     is_plain = heading.name in ("setup", "rustzeit") or rank(heading, OPERATIONS["wait"]) == 0
     return not (is_other or is_sum or is_plain or title.startswith("column "))
@@ -218,14 +218,16 @@ def _may_be_other_figures(table: Table, columns: list[int]) -> bool:
 
 def _machine(title: str) -> str:
     """Cutting, of 'Cutting time (min/pc)'."""
-    name = re.sub(r"[(\[].*?[)\]]|(?:\bper\b|\S*/).*", " ", title).replace("_", " ")
+    name = re.sub(r"[(\[].*?[)\]]|\b(?:hh?:mm|mm:ss)\S*|(?:\bper\b|\S*/).*", " ", title).replace(
+        "_", " "
+    )
     spent = words("time") | {word for word in UNIT_OF if len(word) > 1} | {"h"}
     own = [word for word in name.split() if key_of(word) not in spent]
     while own[1:] and own[0] in words("fillers"):
         del own[0]
     return (
         " ".join(own).strip(" ,:-")
-        if heading_of(title).measure.unit or len(own) < len(name.split())
+        if names_a_unit(title) or len(own) < len(name.split())
         else title
     )
 
