@@ -15,6 +15,7 @@ from jsppm.model.errors import (
     warn,
     warn_counted,
 )
+from jsppm.model.limits import MAX_OPERATIONS, MAX_OPTIONS
 from jsppm.model.words import counted
 from jsppm.reading.tables.clocks import clock_units
 from jsppm.reading.tables.columns import (
@@ -152,6 +153,14 @@ def _is_total(table: Table, row: Row, first: str) -> bool:
         return any(isinstance(cell, str) and TOTAL.search(cell) for cell in row.cells)
     texts = (cell for cell in row.cells if isinstance(cell, str) and re.match(r"[^\W\d]", cell))
     return bool(TOTAL.search(first)) and len([*texts]) == 1
+
+
+def require_within_limit(count: int, are_alternatives: bool = False) -> None:
+    """Refuse a table that unfolds into so many rows, before they are made."""
+    most = MAX_OPTIONS if are_alternatives else MAX_OPERATIONS
+    if count > most:
+        what = "alternatives" if are_alternatives else "operations"
+        raise InputError(f"the shop is past the limit of {most:,} {what}. Split it.")
 
 
 def choose_sheet(sheets: list[Sheet], roles: Roles, chosen: Chosen, name: str | None) -> Sheet:

@@ -12,6 +12,7 @@ from table_samples import advice, load, routes, save, workbook
 
 import jsppm
 from jsppm import InputError, InputWarning
+from jsppm.reading.tables import finding
 
 
 @pytest.mark.parametrize(
@@ -165,3 +166,20 @@ def test_rows_that_are_passed_over_are_counted_in_one_warning(tmp_path, header, 
         shop = load(tmp_path, " | ".join([header, *map(rows.format, range(30))]))
     (message,) = (str(one.message) for one in found)
     assert (len(shop.jobs), words in message, "30 in all" in message) == (30, True, True)
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        "Job,Saw (h),Mill (h),Oven (h) | A,1,2,0 | B,3,4,",
+        "Job,M1,T1,M2,T2 | A,Saw,1,Mill,2 | B,Saw,3,Mill,4",
+        "Job,Route | A,Saw (1) > Mill (2) | B,Saw (3) > Mill (4)",
+        {"machines": "Job,1,2 | A,Saw,Mill | B,Saw,Mill", "times": "Job,1,2 | A,1,2 | B,3,4"},
+    ],
+)
+def test_operations_are_counted_before_a_table_is_unfolded(tmp_path, monkeypatch, tables):
+    monkeypatch.setattr(finding, "MAX_OPERATIONS", 4)
+    assert routes(load(tmp_path, tables)) == "A: Saw 1, Mill 2; B: Saw 3, Mill 4"
+    monkeypatch.setattr(finding, "MAX_OPERATIONS", 3)
+    with pytest.raises(InputError, match="past the limit of 3 operations"):
+        load(tmp_path, tables)

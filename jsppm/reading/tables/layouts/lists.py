@@ -1,12 +1,13 @@
 """Cells that list machines, with a list of times beside them or a time behind each."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 from jsppm.model.errors import InputError, quoted
 from jsppm.reading.tables.choices import known_to
 from jsppm.reading.tables.columns import Chosen, has_table, is_numbered
-from jsppm.reading.tables.finding import find_table, peek
+from jsppm.reading.tables.finding import find_table, peek, require_within_limit
 from jsppm.reading.tables.grid import Cell, Row, Sheet, numeral
 from jsppm.reading.tables.headers import OPERATIONS, headers_for, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
@@ -24,6 +25,7 @@ _PAIR = re.compile(
 _NESTED = re.compile(r"^[\[{(]\s*[\[{]|\{[^{}]{0,80}[:=]|^<\w")
 _KEY = re.compile(r"\b(\w{1,40})[\"']?\s?[:=]")
 _JOBS = {"job": OPERATIONS["job"]}
+_SAMPLE = 2000  # cells by which to judge what a column holds
 
 
 def route_column(sheet: Sheet, chosen: Chosen) -> tuple[str, bool] | None:
@@ -33,7 +35,9 @@ def route_column(sheet: Sheet, chosen: Chosen) -> tuple[str, bool] | None:
         assert table is not None
         title, cells = table.label(column), [*map(str, table.cells(column))]
         if cells and chosen.get("machine", title).casefold() == title.casefold():
-            if all(map(_pairs, cells)) and ("machine" in chosen or _names_machines(title)):
+            if all(map(_pairs, cells[:_SAMPLE])) and (
+                "machine" in chosen or _names_machines(title)
+            ):
                 return title, True
             is_listed = _names_a_route(title) and any(len(_parts(cell)) > 1 for cell in cells)
             own = known_to(OPERATIONS, {**chosen, "machine": title})
@@ -58,11 +62,13 @@ def unlisted(table: Table) -> tuple[Table, str]:
     cells = {role: table.cells(table.columns[role]) for role in ("machine", *roles)}
     is_paired = table.columns["machine"] == table.columns["processing"]
     _refuse_records(table, is_paired)
-    has_lists = any(isinstance(c, str) and _times(c)[1:] for r in roles for c in cells[r])
+    lists = (isinstance(c, str) and _times(c)[1:] for r in roles for c in cells[r])
     has_brackets = any(isinstance(c, str) and c[0] in "[{(" for c in cells["processing"])
-    if not (is_paired or has_lists or has_brackets or _has_bare_pairs(table)):
+    if not (is_paired or any(lists) or has_brackets or _has_bare_pairs(table)):
         return table, "a row to an operation"
     is_route = _is_route(table)
+    uses = Counter(map(str, table.column(table.columns["machine"])))
+    require_within_limit(sum(n * len(_parts(text)) for text, n in uses.items()), not is_route)
     has_steps = "step" in table.columns and is_numbered(table.cells(table.columns["step"]))
     columns = [table.columns[role] for role in ("machine", *roles)]
     kept, rows = Kept.all_but(table, columns), list[Row]()
@@ -85,7 +91,7 @@ def unlisted(table: Table) -> tuple[Table, str]:
 def _refuse_records(table: Table, is_paired: bool) -> None:
     """A cell of JSON or the like would otherwise be cut into machines at its commas."""
     for cell in table.cells(table.columns["machine"]):
-        keys = _KEY.findall(cell) if isinstance(cell, str) else []
+        keys = _KEY.findall(cell) if isinstance(cell, str) and (":" in cell or "=" in cell) else []
         has_fields = keys[1:] and any(rank(heading_of(k), OPERATIONS["machine"]) == 0 for k in keys)
         if has_fields or (isinstance(cell, str) and not is_paired and _NESTED.search(cell)):
             row = next(row for row in table.rows if table.cell(row, "machine") == cell)

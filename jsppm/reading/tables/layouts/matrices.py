@@ -2,6 +2,7 @@
 
 from jsppm.model.errors import InputError
 from jsppm.reading.tables.columns import Problems
+from jsppm.reading.tables.finding import require_within_limit
 from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, text_of
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, spellings, words_of
 from jsppm.reading.tables.table import Table
@@ -16,6 +17,7 @@ def matrices_in(sheets: list[Sheet]) -> tuple[Sheet, Sheet] | None:
 
 
 def from_matrices(routes: Sheet, times: Sheet) -> tuple[Table, str]:
+    require_within_limit(sum(len(row.cells) - row.cells.count("") - 1 for row in routes.rows[1:]))
     durations = {_job(row): row for row in times.rows[1:]}
     if len(durations) < len(times.rows) - 1:
         raise InputError(f"sheet {times.name!r} has a job twice. Keep one row to a job.")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from jsppm.model.errors import InputError, listed, quoted, suggest, warn, warn_counted
 from jsppm.reading.tables.candidates import clear_fit
@@ -14,7 +15,7 @@ from jsppm.reading.tables.columns import (
     is_figure,
     is_numbered,
 )
-from jsppm.reading.tables.finding import find_table, names_a_unit, peek
+from jsppm.reading.tables.finding import find_table, names_a_unit, peek, require_within_limit
 from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, numeral
 from jsppm.reading.tables.headers import OPERATIONS, UNIT_OF, Role, heading_of, rank
 from jsppm.reading.tables.layouts.rearranging import Kept
@@ -246,6 +247,9 @@ def _has_steps(table: Table) -> bool:
 def _unfolded(table: Table, stages: list[Stage], chosen: Chosen) -> Table:
     """With steps of its own, a row's stages are alternatives. Else they follow one another."""
     table.chosen, has_steps = chosen, _has_steps(table)
+    steps = (stage for stage in stages if not stage.is_choice)
+    times = Counter(chain.from_iterable(table.column(s.columns["processing"]) for s in steps))
+    require_within_limit(sum(n for time, n in times.items() if not _is_empty(time)), has_steps)
     if chosen.get("setup"):
         for stage in stages:
             stage.columns.setdefault("setup", _titled(table, chosen["setup"]))
@@ -286,6 +290,8 @@ def _unfolded(table: Table, stages: list[Stage], chosen: Chosen) -> Table:
 
 
 def _is_skipped(cells: dict[str, Cell], stage: Stage) -> bool:
-    time = cells["processing"]
-    is_empty = time in BLANKS or is_zero(time) or key_of(str(time)) == "na"
-    return is_empty and (bool(stage.machine) or cells["machine"] in BLANKS)
+    return _is_empty(cells["processing"]) and (bool(stage.machine) or cells["machine"] in BLANKS)
+
+
+def _is_empty(time: Cell) -> bool:
+    return time in BLANKS or is_zero(time) or key_of(str(time)) == "na"
