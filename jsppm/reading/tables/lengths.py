@@ -15,7 +15,7 @@ from jsppm.reading.tables.grid import Cell, Row
 from jsppm.reading.tables.headers import OPERATIONS, Measure, heading_of, rank
 from jsppm.reading.tables.measures import Key, Measures
 from jsppm.reading.tables.table import BLANKS, Table
-from jsppm.reading.tables.time_columns import evident_basis, is_zero
+from jsppm.reading.tables.time_columns import evident_basis, is_zero, warn_of_odd_totals
 from jsppm.reading.tables.values import Values, is_clock, is_duration, measured
 from jsppm.reading.tables.vocabulary import key_of, words
 
@@ -36,6 +36,7 @@ class Lengths:
         if "remaining" in table.columns and "quantity" not in table.columns:
             table.columns["quantity"] = table.columns.pop("remaining")
         self._runs_in_batches = "batch" in table.columns and self._settle_batches()
+        warn_of_odd_totals(table)
 
     def _settle_batches(self) -> bool:
         """Whether the processing may be per batch. The column is kept only if some time is."""

@@ -1,18 +1,17 @@
 """What a table's figures show about its times and quantities, where the headers leave it open."""
 
-from collections.abc import Sequence
-from decimal import Decimal
 from functools import lru_cache
+from itertools import product
 
-from jsppm.model.errors import InputError, collect_warnings, quoted, warn
-from jsppm.reading.tables.grid import Cell, Numeral, Row
+from jsppm.model.errors import InputError, quoted, warn, warn_counted
+from jsppm.model.ticks import rounded
+from jsppm.reading.tables.grid import Cell, Numeral
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, rank
+from jsppm.reading.tables.sums import Sum, find_sum
 from jsppm.reading.tables.table import BLANKS, Table
-from jsppm.reading.tables.values import Values, is_duration, measured
+from jsppm.reading.tables.values import is_duration, measured
 from jsppm.reading.tables.vocabulary import words, words_of
-from jsppm.reading.user_hints import Reading
 
-_SAMPLE = 50  # rows in which a sum is checked
 _MOST_COLUMNS = 20  # that are tried as sums
 
 
@@ -95,8 +94,8 @@ def _settle_two_times(table: Table, plain: int, each: int) -> None:
 
     is_taken, fixed = table.columns["processing"] == plain, table.flag("fixed", table.label(plain))
     one, other = quoted(table.label(plain)), quoted(table.label(each))
-    is_total = any(_proofs(table, plain, each, added, is_each=True) for added in _setups(table))
-    if not is_total and _proofs(table, plain, each, (), is_each=False):
+    is_total = any(find_sum(table, plain, each, added, is_each=True) for added in _setups(table))
+    if not is_total and find_sum(table, plain, each, (), is_each=False):
         return
     if is_total and not has_gaps(each, plain):
         table.columns["processing"] = each
@@ -117,52 +116,43 @@ def _settle_two_times(table: Table, plain: int, each: int) -> None:
 
 def evident_basis(table: Table) -> tuple[str, str] | None:
     """What another column shows the processing to be for, "piece" or "total", and its title."""
+    found = _evident_sum(table)
+    return found and ("piece" if found.is_each else "total", table.label(found.total))
+
+
+def warn_of_odd_totals(table: Table) -> None:
+    """An unused total that the times make up in most rows may hold the true time of the others."""
+    is_plain = not table.columns.keys() & {"fixed", "batch", "per", "unit", "efficiency"}
+    if not (is_plain and "quantity" in table.columns and (found := _evident_sum(table))):
+        return
+    for row in table.rows:
+        if (compared := found.compare(table, row)) and not compared.agrees:
+            place = table.place(row)
+            warn_counted(
+                "odd total",
+                place,
+                f"{place}: {quoted(table.label(found.total))} is {row.get(found.total)}, but the "
+                f"times in its row make {rounded(compared.made)}. The plan goes by the times. "
+                "A mapping (`jsppm map`) can take another time for some machines.",
+            )
+
+
+def _evident_sum(table: Table) -> Sum | None:
     time, others = table.columns["processing"], _unused_figures(table)[:_MOST_COLUMNS]
     further = [*others, *([table.columns["wait"]] if "wait" in table.columns else [])]
     for column in others:
-        title = table.label(column)
-        is_headed = heading_of(title).measure.basis == "total"
+        is_headed = heading_of(table.label(column)).measure.basis == "total"
         sums = _setups(table)
         sums += [(*setup, c) for setup in sums[1:] for c in further if c != column]
-        for basis in ("piece", "total"):
-            for added in sums:
-                # One figure may agree by chance, unless the header calls the column a total.
-                if _proofs(table, column, time, added, is_each=basis == "piece") > (not is_headed):
-                    if basis == "piece" or added or is_headed:
-                        return basis, title
-                    break  # a mere copy of the time
+        for is_each, added in product((True, False), sums):
+            # One figure may agree by chance, unless the header calls the column a total.
+            if found := find_sum(table, column, time, added, is_each, 1 if is_headed else 2):
+                if is_each or added or is_headed:
+                    return found
+                break  # a mere copy of the time
     return None
 
 
 def _setups(table: Table) -> list[tuple[int, ...]]:
     """The columns that a total may include: none, or the setup."""
     return [(), (table.columns["setup"],)] if "setup" in table.columns else [()]
-
-
-def _proofs(table: Table, total: int, time: int, added: Sequence[int], *, is_each: bool) -> int:
-    """For how many different times a column is their sum with others; 0 if one row denies it.
-
-    With `is_each`, the quantity multiplies the time. Bare numbers may be in any one unit.
-    """
-
-    def amount(values: Values, row: Row, column: int) -> Decimal:
-        unit, _, pieces = heading_of(title := table.origin(row, column).title).measure
-        return values.duration(row.get(column), "", unit, title) / pieces
-
-    def count(values: Values) -> int:
-        times = set()
-        for row in table.rows[:_SAMPLE]:
-            try:
-                quantity = values.count(table.cell(row, "quantity"))
-                whole, own = amount(values, row, total), amount(values, row, time)
-                rest = sum(amount(values, row, c) for c in added if row.get(c) not in BLANKS)
-            except InputError:  # a blank, or a fault that is reported with its row
-                continue
-            if own and quantity != 1:
-                if abs(own * (quantity if is_each else 1) + rest - whole) > whole / 100:
-                    return 0
-                times.add(own)
-        return len(times)
-
-    with collect_warnings():
-        return max(count(Values(table, (), Reading(), unit)) for unit in ("hours", "minutes"))

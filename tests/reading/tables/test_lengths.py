@@ -1,5 +1,6 @@
 """How a row's times and quantities become the length of an operation."""
 
+import re
 import warnings
 from decimal import Decimal
 
@@ -317,3 +318,15 @@ def test_a_header_says_how_a_clock_counts(tmp_path, text, time):
 def test_a_date_in_digits_is_no_bare_number_among_mixed_units(tmp_path, due):
     text = f"Job,Machine,Setup (s),Run (min),Due | A,Saw,30,2,{due}"
     assert routes(load(tmp_path, text, start="2027-01-04", date_order="dmy")) == "A: Saw 0.5+2"
+
+
+@pytest.mark.parametrize("is_odd", [False, True])
+def test_rows_whose_total_is_not_made_of_their_times_are_named(tmp_path, is_odd):
+    rows = [f"J{n},Saw,{n},0.2,7,{0.2 + n * 7 / 60:.1f}" for n in range(2, 9)]
+    rows += ["K,Oven,5,0,0,0.75", "L,Oven,8,0,0,0.75"] * is_odd
+    text = " | ".join(["Job,Machine,Qty,Setup (h),Min/pc,Total hours", *rows])
+    with warnings.catch_warnings(record=True, action="always") as found:
+        load(tmp_path, text)
+    odd = [str(one.message) for one in found if "times in its row" in str(one.message)]
+    assert len(odd) == is_odd
+    assert all(re.match(r"row 9: 'Total hours' is 0.75, .* make 0, .*2 in all", one) for one in odd)
