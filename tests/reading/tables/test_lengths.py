@@ -33,9 +33,9 @@ def readings(folder, text, message):
 @pytest.mark.parametrize(
     "text",
     [
-        "Job,Machine,Qty,Fixed time (h),Hours/pc | A,Saw,5,1,2 | A,Oven,5,6,0 | A,Mill,5,,1",
-        "Job,Machine,Qty,Fixed time,Variable time | A,Saw,5,1,2 | A,Oven,5,6,0 | A,Mill,5,0,1",
-        "OF;Poste;Qté;Temps fixe (h);Min/pièce | A;Saw;5;1;120 | A;Oven;5;6;0 | A;Mill;5;;60",
+        "Job,Machine,Qty,Fixed time (h),Hours/pc | A,Saw,5,1,2 | A,Oven,5,6, | A,Mill,5,,1",
+        "Job,Machine,Qty,Fixed time,Variable time | A,Saw,5,1,2 | A,Oven,5,6, | A,Mill,5,0,1",
+        "OF;Poste;Qté;Temps fixe (h);Min/pièce | A;Saw;5;1;120 | A;Oven;5;6;- | A;Mill;5;;60",
     ],
 )
 def test_a_fixed_time_is_added_to_the_time_for_the_pieces(tmp_path, text):
@@ -67,7 +67,7 @@ def test_a_column_called_fixed_is_not_always_one_to_add(tmp_path, text, columns,
 
 @pytest.mark.parametrize("headers", ["Duration,Duration per unit", "Zeit,Zeit je Stück"])
 def test_two_times_that_fill_each_others_gaps_add_up(tmp_path, headers):
-    text = f"Job,Machine,Qty,{headers} | A,Saw,4,,2 | A,Oven,4,6,0 | A,Mill,4,1,3"
+    text = f"Job,Machine,Qty,{headers} | A,Saw,4,,2 | A,Oven,4,6, | A,Mill,4,1,3"
     with pytest.warns(InputWarning, match="taken for a fixed time") as found:
         assert routes(load(tmp_path, text)) == "A: Saw 8, Oven 6, Mill 13"
     (choice,) = advice(found[0].message)
@@ -229,7 +229,7 @@ def test_what_a_cell_says_of_itself_counts_before_all_else(remark, hours, setup,
         ("Batch size,Hours per batch", "10,2", "4 batches × 2 h"),
         ("Lot size,Setup per lot (h),Min/pc", "20,1,3", "32 × 3 min + 2 batches × 1 h setup"),
         ("Fixed time (h),Min/pc,OEE", "1,3,80%", "(32 × 3 min + 1 h fixed) ÷ 80% efficiency"),
-        ("Fixed time (h),Min/pc", "1,0", "1 h"),
+        ("Fixed time (h),Min/pc", "1,", "1 h"),
         ("Total time", "90 min", "90 min"),
         ("Cycle time (mm:ss)", "1:30", "32 × 1:30 min"),
         ("Cycle time", "0", "0"),
