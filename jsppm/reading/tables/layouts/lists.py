@@ -22,7 +22,7 @@ _PAIR = re.compile(
     r"|([^,;|>→():=]+?)\s*(?:\(\s*([^()]+?)\s*\)"  # Saw (2)
     r"|[:=]\s*(\d+(?:[.,:]\d+)?(?: ?[a-z]+\b(?!\s*\d*[:=]))?)))"  # Saw: 2
 )
-_NESTED = re.compile(r"^[\[{(]\s*[\[{]|\{[^{}]{0,80}[:=]|^<\w")
+_NESTED = re.compile(r"^[\[{(]\s*[\[{]|\{[^{}]{0,80}[:=]|^<\w.{0,200}?(/>|</)")
 _KEY = re.compile(r"\b(\w{1,40})[\"']?\s?[:=]")
 _JOBS = {"job": OPERATIONS["job"]}
 _SAMPLE = 2000  # cells by which to judge what a column holds
@@ -90,10 +90,14 @@ def unlisted(table: Table) -> tuple[Table, str]:
 
 def _refuse_records(table: Table, is_paired: bool) -> None:
     """A cell of JSON or the like would otherwise be cut into machines at its commas."""
-    for cell in table.cells(table.columns["machine"]):
-        keys = _KEY.findall(cell) if isinstance(cell, str) and (":" in cell or "=" in cell) else []
-        has_fields = keys[1:] and any(rank(heading_of(k), OPERATIONS["machine"]) == 0 for k in keys)
-        if has_fields or (isinstance(cell, str) and not is_paired and _NESTED.search(cell)):
+
+    def has_field(text: str, role: str) -> bool:
+        keys = _KEY.findall(text) if ":" in text or "=" in text else []
+        return any(rank(heading_of(key), OPERATIONS[role]) is not None for key in keys)
+
+    for cell in (c for c in table.cells(table.columns["machine"]) if isinstance(c, str)):
+        is_nested = not is_paired and _NESTED.search(cell)
+        if is_nested or (has_field(cell, "machine") and has_field(cell, "processing")):
             row = next(row for row in table.rows if table.cell(row, "machine") == cell)
             raise InputError(
                 f"{table.place(row, 'machine')}: {quoted(cell)} holds records, not names of "
