@@ -123,10 +123,9 @@ def _add_rows(table: Table, body: list[Row], required: list[str], kept: Containe
         if row.cells[:width] == titles:
             repeats.append(table.place(row))
         elif _is_total(table, row, text) and table.cell(row, "machine") not in kept:
-            warn_counted("total", table.place(row), f"Skipped {table.place(row)} as a total.")
+            _skip(table, row, "total")
         elif is_lone or (text.startswith("# ") and _filled(row) < max(2, len(required))):
-            place = table.place(row)
-            warn_counted("note", place, f"Skipped {place} as a note: {quoted(first)}.")
+            _skip(table, row, "note", f": {quoted(first)}")
         elif table.sheet.separator and any(row.cells[length:]):
             table.complain(
                 row,
@@ -138,6 +137,11 @@ def _add_rows(table: Table, body: list[Row], required: list[str], kept: Containe
             table.rows.append(row)
     if repeats:
         note(f"Skipped {listed(repeats, 3)}, where the header is repeated.")
+
+
+def _skip(table: Table, row: Row, kind: str, text: str = "") -> None:
+    message = f"Skipped {table.place(row)} as a {kind}{text}."
+    warn_counted(f"{kind} in {table.sheet.title}", f"row {row.number}", message)
 
 
 def _filled(row: Row) -> int:
