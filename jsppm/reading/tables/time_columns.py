@@ -7,7 +7,7 @@ from jsppm.model.errors import InputError, quoted, warn, warn_counted
 from jsppm.model.ticks import rounded
 from jsppm.reading.tables.grid import Cell, Numeral
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, rank
-from jsppm.reading.tables.sums import Sum, find_sum
+from jsppm.reading.tables.sums import Figures, Sum, find_sum
 from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.values import is_duration, measured
 from jsppm.reading.tables.vocabulary import words, words_of
@@ -51,8 +51,27 @@ def _tell_quantity_from_batch(table: Table) -> None:
             one, other = (table.origin(table.rows[0], c).sheet for c in (column, taken))
             if one is other and not _is_named(table, column, "batch"):
                 table.columns["quantity"] = column
+        if table.columns["quantity"] == taken:
+            _doubt_lot_size(table)
     if "batch" not in table.chosen and len(found := _unused_figures(table, "batch")) == 1:
         table.columns.setdefault("batch", found[0])
+
+
+def _doubt_lot_size(table: Table) -> None:
+    """Beside a time per batch, a column of counts that fill several lots may be the quantity."""
+    times = (table.columns[role] for role in ("setup", "processing") if role in table.columns)
+    if any(heading_of(table.label(column)).measure.basis == "batch" for column in times):
+        count = Figures(table, "hours").count
+        sizes = [count(cell) or 0 for cell in table.column(table.columns["quantity"])]
+        for column in _unused_figures(table)[:_MOST_COLUMNS]:
+            pairs = [*zip(map(count, table.column(column)), sizes, strict=True)]
+            if all(n and n == int(n) and n >= size for n, size in pairs):
+                fix = table.flag("quantity", table.label(column))
+                warn(
+                    f"Each order is taken to be one {table.title('quantity')}. "
+                    f"If {quoted(table.label(column))} is its quantity, pass {fix}.",
+                    fix,
+                )
 
 
 def _adds_up(table: Table) -> bool:
@@ -127,13 +146,13 @@ def warn_of_odd_totals(table: Table) -> None:
         return
     for row in table.rows:
         if (compared := found.compare(table, row)) and not compared.agrees:
-            place = table.place(row)
             warn_counted(
                 "odd total",
-                place,
-                f"{place}: {quoted(table.label(found.total))} is {row.get(found.total)}, but the "
-                f"times in its row make {rounded(compared.made)}. The plan goes by the times. "
-                "A mapping (`jsppm map`) can take another time for some machines.",
+                f"row {row.number}",
+                f"{table.place(row)}: {quoted(table.label(found.total))} is "
+                f"{row.get(found.total)}, but the times in its row make {rounded(compared.made)}. "
+                "The plan goes by the times. A mapping (`jsppm map`) can take another time for "
+                "some machines.",
             )
 
 

@@ -329,4 +329,13 @@ def test_rows_whose_total_is_not_made_of_their_times_are_named(tmp_path, is_odd)
         load(tmp_path, text)
     odd = [str(one.message) for one in found if "times in its row" in str(one.message)]
     assert len(odd) == is_odd
-    assert all(re.match(r"row 9: 'Total hours' is 0.75, .* make 0, .*2 in all", one) for one in odd)
+    assert all(
+        re.match(r"row 9: 'Total hours' is 0.75, .* make 0\. .*2 in all", one) for one in odd
+    )
+
+
+def test_an_unknown_count_beside_a_batch_size_is_offered_as_the_quantity(tmp_path):
+    text = "Job,Machine,Wanted,Batch size,Setup per batch (h),Hours/pc | A,Saw,50,20,0.5,0.1"
+    with pytest.warns(InputWarning, match="taken to be one 'Batch size'") as found:
+        assert routes(load(tmp_path, text)) == "A: Saw 0.5+2"
+    assert readings(tmp_path, text, found[0].message) == ["A: Saw 1.5+5"]
