@@ -20,7 +20,7 @@ from jsppm.floor.saved_progress import history_of, outset_of, stated_before
 from jsppm.floor.state import Floor
 from jsppm.floor.stops import window_of
 from jsppm.floor.today import shop_of
-from jsppm.model.errors import Setting, note, warn
+from jsppm.model.errors import Setting, counting_warnings, note, warn
 from jsppm.model.events import EXPORT, Event, History
 from jsppm.model.gc_pause import gc_paused
 from jsppm.model.limits import MAX_NUMBER
@@ -30,6 +30,8 @@ from jsppm.model.plan import Plan, Setups, remembering
 from jsppm.model.plan_dates import on_calendar
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
+
+_AHEAD = "down", "absent", "edited"  # events that need not lie in the past
 
 
 class Today(NamedTuple):
@@ -82,6 +84,7 @@ class Account:
         return self._today(self.origin.now if now is None else now, reports, setups, True)
 
     @gc_paused()
+    @counting_warnings()
     def _today(
         self, now: Number | None, more: Sequence[Event], setups: Setups, goes_on: bool
     ) -> Today:
@@ -148,13 +151,13 @@ class Account:
         """The latest time that the file, the earlier plan or a report tells of."""
         filed, flag = self.origin.filed, Setting("now")
         events = [*reports, *(() if filed.now else self.origin.statements or ())]
-        past = (event.time for event in events if event.type not in ("down", "absent", "edited"))
+        past = (event.time for event in events if event.type not in _AHEAD)
         known = max(0, filed.now, self.history.now, (plan and plan.memory.replanned_at) or 0)
         now = max([known, *past])
         if tells and now > known:
             when = shown_at(filed, now, closing=True)
             note(f"The plan begins after the last work reported, {when}. Pass {flag} for another.")
-        elif tells and not now and self.origin.reports:
+        elif tells and not now and any(e.type not in _AHEAD for e in self.origin.reports):
             fix = f"Pass {flag} with the present time."
             warn(f"The plan begins at time 0, though work has been done. {fix}", flag)
         return now

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.state import Floor
 from jsppm.floor.today import cancelled_jobs, is_running
-from jsppm.model.errors import Setting, listed, note, quoted, warn
+from jsppm.model.errors import Setting, listed, note, quoted, warn, warn_counted
 from jsppm.model.events import Event
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -60,22 +60,30 @@ def _of_news(floor: Floor, news: Sequence[Event]) -> None:
         if event.by and is_running(floor, event.identity) and not event.setup:
             is_last_word = floor.steps[event.identity].by.get("run") == event.by
             if floor.shop.people and is_last_word and floor.person(event.identity) is None:
-                warn(
+                warn_counted(
+                    "in no crew",
+                    str(step),
                     f"{event.place}: {quoted(event.by)} is in no crew that can run {step} there, "
-                    "so the plan does not hold them for it. Check the name and the crews."
+                    "so the plan does not hold them for it. Check the name and the crews.",
                 )
         if event.type == "started" and not event.setup and not event.timed:
             if event.left is None and event.share is None:
-                warn(f"{event.place}: {step} is running. Give the time left or the pieces made.")
+                warn_counted(
+                    "no time left",
+                    str(step),
+                    f"{event.place}: {step} is running. Give the time left or the pieces made.",
+                )
         elif event.type == "finished" and event.timed:
             early += [f"{event.job} step {step.number}"] * (event.time > floor.now)
             for other in floor.routing.before(event.identity):
                 ended = floor.steps[other].ended if other in floor.steps else True
                 if not isinstance(ended, bool) and event.time < ended:
                     before = floor.routing.get(other)
-                    warn(
+                    warn_counted(
+                        "out of turn",
+                        str(step),
                         f"{event.place}: {step} is done before {before}, which it follows. "
-                        "Check the times."
+                        "Check the times.",
                     )
         is_work = event.type in ("finished", "paused") and not event.counted
         if is_work and not event.machine and wearing & {o.machine for o in step.operation.options}:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.state import Floor
-from jsppm.model.errors import quoted, warn
+from jsppm.model.errors import quoted, warn_counted
 from jsppm.model.events import UNDER_WAY, WORK, Event
 from jsppm.model.shop import Shop
 
@@ -77,7 +77,11 @@ def _chosen(event: Event, free: list[str], usual: str | None, floor: Floor) -> s
         return free[0] if len(free) == 1 else None
     machine = min(free, key=lambda name: bool(floor.machines[name].holders))
     step = floor.routing.get(event.identity)
-    warn(f"{event.place}: {step} is taken to be on {quoted(machine)}. Name its machine if not.")
+    warn_counted(
+        "machine assumed",
+        str(step),
+        f"{event.place}: {step} is taken to be on {quoted(machine)}. Name its machine if not.",
+    )
     return machine
 
 

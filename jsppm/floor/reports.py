@@ -6,7 +6,7 @@ from jsppm.floor.earlier import Earlier
 from jsppm.floor.log import Log
 from jsppm.floor.state import Floor
 from jsppm.floor.stops import require_known
-from jsppm.model.errors import InputError, at, note, suggest, warn
+from jsppm.model.errors import InputError, at, note, suggest, warn, warn_counted
 from jsppm.model.events import FLOOR, WORK, Event, content_id
 from jsppm.model.shop import Shop
 from jsppm.model.ticks import Number
@@ -86,7 +86,7 @@ def _is_of_a_known_step(report: Event, earlier: Earlier, before: Floor) -> bool:
         return True
     fault = f"job {job!r} has no step {label!r}" if labels else f"there is no job {job!r}"
     fix = suggest(label, labels) if labels else suggest(job, before.routing.jobs)
-    warn(f"{report.place}: {fault}. {fix} It is not used.")
+    warn_counted("unknown step", report.place, f"{report.place}: {fault}. {fix} It is not used.")
     return False
 
 
@@ -102,7 +102,11 @@ def _of_step(report: Event, log: Log, before: Floor) -> Iterator[Event]:
     elif step is None and finishes:
         return  # it has left the export, so this is an old report
     elif report.type != "reopened" and step and log.has_later_work(key, step.number) and finishes:
-        warn(f"{report.place}: {step} is taken as done, since a later step is.")
+        warn_counted(
+            "taken as done",
+            str(step),
+            f"{report.place}: {step} is taken as done, since a later step is.",
+        )
     else:
         for finish in finishes:
             log.refute(finish)

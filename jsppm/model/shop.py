@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal, get_args
 
 from jsppm.model.calendar import Calendar
-from jsppm.model.errors import InputError, listed, quoted, suggest, warn
+from jsppm.model.errors import InputError, listed, quoted, suggest, warn, warn_counted
 from jsppm.model.fields import all_of, put, require_unique
 from jsppm.model.hours import Hours, Roster, edges, hours_of
 from jsppm.model.input_formats import InputFormats
@@ -104,9 +104,11 @@ class Shop:
                 operations[step - 1] = replace(operation, options=options)
                 jobs[name] = replace(jobs[name], operations=operations)
                 put(self, "jobs", tuple(jobs.values()))
-                warn(
+                warn_counted(
+                    "off its routing",
+                    f"{name!r} step {step}",
                     f"Job {name!r}, step {step} is running on {machine!r}, which its routing "
-                    "lacks. It is planned to finish there."
+                    "lacks. It is planned to finish there.",
                 )
 
     def _settle_calendar(self) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from jsppm.floor.account import Account
 from jsppm.floor.reports import service_id
 from jsppm.floor.routing import Routing
-from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
+from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn, warn_counted
 from jsppm.model.events import UNDER_WAY, Event, content_id
 from jsppm.model.fields import whole
 from jsppm.model.ticks import exact
@@ -193,7 +193,11 @@ class _Reader:
         if earlier := self._events.get(event.identity):
             is_stale = earlier.type == "finished" and event.type in (*UNDER_WAY, "paused")
             outcome = "which has it done" if is_stale else "and counts instead"
-            warn(f"{event.place} is about the same step as {earlier.place}, {outcome}.")
+            warn_counted(
+                outcome,
+                event.place,
+                f"{event.place} is about the same step as {earlier.place}, {outcome}.",
+            )
             if is_stale:
                 return
             del self._events[event.identity]
@@ -231,7 +235,11 @@ class _Reader:
             place=place,
         )
         if state.status not in ("open", "cancelled"):
-            warn(f"{place}: a service counts only once it is done, and is planned anew.")
+            warn_counted(
+                "service not done",
+                place,
+                f"{place}: a service counts only once it is done, and is planned anew.",
+            )
 
     def _inspection(self, table: Table, row: Row, machine: str) -> str | None:
         """The inspection that a row of a service is about, if it is about one."""
@@ -262,7 +270,11 @@ class _Reader:
         if name is None:
             return
         if self._rules[name] is None:
-            warn(f"{table.place(row)}: {quoted(name)} has no maintenance, so this changes nothing.")
+            warn_counted(
+                "no maintenance",
+                quoted(name),
+                f"{table.place(row)}: {quoted(name)} has no maintenance, so this changes nothing.",
+            )
             return
         is_hours = (
             "age" in table.columns and heading_of(table.label(table.columns["age"])).name != "age"

@@ -6,7 +6,7 @@ from functools import partial
 
 from jsppm.floor.earlier import Earlier
 from jsppm.floor.routing import Routing
-from jsppm.model.errors import InputError, quoted, suggest, warn
+from jsppm.model.errors import InputError, quoted, suggest, warn_counted
 from jsppm.model.events import UNDER_WAY, WORK, Event
 from jsppm.model.job import Job
 from jsppm.reading.tables.headers import OPERATIONS, heading_of, rank
@@ -54,7 +54,11 @@ class StepFinder:
         fault = f"there is no machine {quoted(machine)}. {suggest(machine, self._machines)}"
         if event.type in UNDER_WAY:
             raise InputError(fault)
-        warn(f"Progress, {event.place}: {fault} The row is used without it.")
+        warn_counted(
+            "unknown machine",
+            event.place,
+            f"Progress, {event.place}: {fault} The row is used without it.",
+        )
         return event
 
 
