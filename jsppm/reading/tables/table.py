@@ -148,9 +148,14 @@ class Table:
             origins = [own[column] for own in layouts.values()] or [
                 self.origin(self.header, column)
             ]
-            if titles := {origin.title: None for origin in origins if origin.column is not None}:
+            # Without a column, a title other than the role's is a mapping's constant.
+            if titles := {
+                o.title: None for o in origins if o.column is not None or o.title != role
+            }:
                 columns[role] = "; ".join(titles)
-        return TableUse(self.name, columns, [self.label(column) for column in self.roleless])
+        shown = {f"{INFO} {title}" for titles in columns.values() for title in titles.split("; ")}
+        others = [label for label in map(self.label, self.roleless) if label not in shown]
+        return TableUse(self.name, columns, others)
 
     @property
     def name(self) -> str:
@@ -163,9 +168,12 @@ class Table:
         plain = [r for r, c in self.columns.items() if self.header.get(c) == r.replace("_", " ")]
         origins = self.rows[0].origins if self.rows else ()
         own = [
-            r for r, c in self.columns.items() if not origins or origins[c].title == self.label(c)
+            role
+            for role, column in self.columns.items()
+            if not origins
+            or self.chosen.get(role) == self.label(column)
+            or (origins[column].title == self.label(column) and origins[column].column is not None)
         ]
-        own = [r for r in own if not origins or origins[self.columns[r]].column is not None]
         taken = [role if role in plain else f"{role} = {self.title(role)}" for role in own]
         unused = [quoted(self.label(c)) for c in self.others]
         if always or unused or len(plain) < len(taken):
