@@ -16,25 +16,22 @@ def worked_order(draft: Draft) -> dict[str, Any] | None:
     """
     if (read := draft.as_read) is None:
         return None
-    rows = read.jobs.steps
-    jobs = [
-        job
-        for job in draft.shop.jobs[:_AMONG]
-        if len(rows.get(job.name, ())) == len(job.operations)
-    ]
+    rows, table, shop = read.jobs.steps, read.operations, draft.shop
+    jobs = [j for j in shop.jobs[:_AMONG] if len(rows.get(j.name, ())) == len(j.operations)]
     if not jobs:
         return None
     job = max(jobs, key=lambda job: len(job.operations))
-    steps, found = rows[job.name], []
-    quantities = read.jobs.quantities(steps)
-    for place, (step, operation) in enumerate(zip(steps, job.operations, strict=True)):
-        option = operation.options[0]
-        found.append(
-            {
-                "step": operation.name or str(place + 1),
-                "machine": option.machine,
-                "working": read.lengths.in_words(step.rows[0], quantities[place]),
-                "time": rounded(Decimal(in_full(option.setup)) + in_full(option.processing)),
-            }
-        )
-    return {"job": job.name, "unit": draft.shop.unit or "hours", "steps": found}
+    outside, found = {machine.name for machine in shop.machines if machine.unlimited}, []
+    steps = zip(job.operations, rows[job.name], read.jobs.quantities(rows[job.name]), strict=True)
+    for number, (operation, step, quantity) in enumerate(steps, 1):
+        option, row = operation.options[0], step.rows[0]
+        if option.machine in outside and str(lead := table.cell(row, "lead_days")).strip("0.,-"):
+            working = f"{table.label(table.columns['lead_days'])}: {lead}"
+        else:
+            working = read.lengths.in_words(row, quantity)
+            if option.processing != read.lengths.of(row, "processing", quantity):
+                working += ", at the machine's efficiency"
+        time = rounded(Decimal(in_full(option.setup)) + in_full(option.processing))
+        name = operation.name or str(number)
+        found.append({"step": name, "machine": option.machine, "working": working, "time": time})
+    return {"job": job.name, "unit": shop.unit or "hours", "steps": found}

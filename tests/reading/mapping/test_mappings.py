@@ -362,3 +362,12 @@ def test_a_join_that_is_too_large_is_refused_before_it_is_made(choices):
 def test_a_flag_may_give_any_role_to_a_column_of_the_orders(tmp_path):
     tables = {"orders": "Job,Rack space | A,3", "work": "Job,Machine,Hours | A,Oven,1"}
     assert load(tmp_path, tables, columns={"size": "Rack space"}).jobs[0].operations[0].size == 3
+
+
+def test_an_order_that_is_cancelled_is_so_in_all_its_steps(tmp_path):
+    tables = {
+        "orders": "Job,Status | A,Open | B,Cancelled",
+        "work": "Job,Machine,Hours,Status | A,Saw,1,done | A,Mill,1,open | B,Saw,2,open",
+    }
+    (job,) = load(tmp_path, tables).jobs
+    assert (job.name, [operation.is_done for operation in job.operations]) == ("A", [True, False])

@@ -76,6 +76,10 @@ def test_all_that_is_recognised_is_written_out(tmp_path):
         {"a": "Job,Machine,Hours | A,Saw,1 | B,Saw,2", "orders": "Job,Due | A,5 | C,6"},
         {"a": "Part,Machine,min/pc,Qty | P,Saw,1,99", "orders": "Order,Part,Qty | 7,P,2 | 7,P,3"},
         {"a": "Part,Cutting (h),Gluing (h) | P,1,2", "orders": "Order,Part | 7,P | 8,P"},
+        {
+            "a": "Job,Machine,Hours,Status | A,Saw,1,done | A,Saw,1, | B,Saw,2,",
+            "orders": "Job,Status | A,Open | B,Cancelled",
+        },
     ],
     ids=lambda tables: tables["a"].split(" | ")[0],
 )
@@ -160,3 +164,11 @@ def test_a_mapping_never_replaces_its_export(run, tmp_path):
     save(tmp_path / "a.csv", text := "Job,Machine,Hours | A,Saw,1")
     assert run("map", "a.csv", "-o", "a.csv").code == 2
     assert (tmp_path / "a.csv").read_text() == text.replace(" | ", "\n") + "\n"
+
+
+def test_the_worked_order_says_when_a_slow_machine_adds_time(tmp_path):
+    folder = export(
+        tmp_path, a="Job,Machine,Qty,min/pc | A,Saw,10,6", machines="Machine,Efficiency | Saw,50%"
+    )
+    (step,) = jsppm.propose_mapping(folder).example["steps"]
+    assert (step["working"], step["time"]) == ("10 × 6 min, at the machine's efficiency", 120)
