@@ -25,6 +25,8 @@ def test_what_a_page_shows_works(page, run, tmp_path):
     for language, text in blocks(page):
         if language == "python":
             exec(text, {})
+        elif "jsppm-choices/1" in text:
+            assert text == (ROOT / "examples" / "mapping.json").read_text()
         elif language == "json":
             (tmp_path / "shown.json").write_text(text)
             assert jsppm.load_shop("shown.json").jobs
