@@ -5,7 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from jsppm.model.errors import InputError, quoted, warn
-from jsppm.reading.tables.columns import rivalry
+from jsppm.reading.tables.columns import is_figure, rivalry
 from jsppm.reading.tables.grid import Cell, Row
 from jsppm.reading.tables.headers import MACHINES, heading_of, rank
 from jsppm.reading.tables.machine_hours import HOURS, clock_in, days_in
@@ -21,6 +21,7 @@ _OUTSIDE = STEP_HEADERS["outside"]
 MACHINE_HEADERS["unlimited"] = replace(
     _OUTSIDE, names=f"{_OUTSIDE.names}, {MACHINE_HEADERS['unlimited'].names}"
 )
+_NO_SIZES = ",".join((entry("words", "time"), entry("headers", "money")))
 # Two intervals are no reason to refuse until it is known that both are running times.
 MACHINE_ROLES = MACHINES | {"interval": replace(MACHINES["interval"], lenient=True)}
 
@@ -39,9 +40,22 @@ class MachineColumns:
         kinds = table.cells(table.columns.get("group"))
         if any(map(names_outside, kinds)) and not any(str(kind) in self.used for kind in kinds):
             table.release("group", lambda cell: False)
+        self._add_units()
         if "interval" not in table.chosen:
             self._settle_intervals()
         return adopt(table, MACHINE_HEADERS, self)
+
+    def _add_units(self) -> None:
+        """Write the unit of each interval behind it, where a column of its own has that."""
+        table = self.table
+        column = table.columns.get("interval", table.columns.get("period"))
+        if column is None or "interval_unit" not in table.columns:
+            return
+        for index, row in enumerate(table.rows):
+            if is_figure(cell := row.get(column)):
+                cells = [*row.cells]
+                cells[column] = f"{cell} {table.cell(row, 'interval_unit')}".strip()
+                table.rows[index] = row._replace(cells=cells)
 
     def _settle_intervals(self) -> None:
         """An interval in days, weeks or months goes by the calendar, and any other by running."""
@@ -84,14 +98,16 @@ class MachineColumns:
             case "unlimited" if match == Match.HINT:
                 return any(map(names_outside, cells))
             case "capacity":
-                is_timed = heading_of(title).measure.unit or "%" in title
+                is_timed = (
+                    heading_of(title).measure.unit or "%" in title or mentions(title, _NO_SIZES)
+                )
                 return not is_timed and suits(role, [c for c in cells if not says_nothing(c)])
             case "period":
                 return self._is_by_date(column)
             case "last":
                 return "period" in table.columns and all(map(is_dated, cells))
             case "shift_start" | "shift_end":
-                return self._is_clock(column, match) and self._has_other_edge(role)
+                return self._is_clock(column) and self._has_other_edge(role)
             case "days":
                 is_told = match == Match.NAME or "shift_start" in table.columns
                 return can_read(days_in, cells) and (is_told or not any(map(rough_number, cells)))
@@ -102,19 +118,20 @@ class MachineColumns:
         if role == "capacity" and match == Match.HINT:  # it may as well count machines, or hours
             rows = [row for row in table.rows if (rough_number(row.get(column)) or 0) > 1]
             return bool(rows) and all(is_oven(table, row) for row in rows)
-        return match == Match.NAME or role in ("unlimited", "period", "last", *HOURS)
+        if role in HOURS[:2] and match == Match.HINT:  # a bare 6 need not be a time of day
+            is_bare = any(rough_number(cell) is not None for cell in table.cells(column))
+            return not is_bare or bool(heading_of(table.label(column)).measure.unit)
+        return match == Match.NAME or role in ("unlimited", "period", "last", "days")
 
-    def _is_clock(self, column: int, match: Match) -> bool:
-        title, cells = self.table.label(column), self.table.cells(column)
-        is_told = match == Match.NAME or heading_of(title).measure.unit
-        is_bare = any(rough_number(cell) is not None for cell in cells)
-        return can_read(lambda cell: clock_in(cell, title), cells) and bool(is_told or not is_bare)
+    def _is_clock(self, column: int) -> bool:
+        title = self.table.label(column)
+        return can_read(lambda cell: clock_in(cell, title), self.table.cells(column))
 
     def _has_other_edge(self, role: str) -> bool:
         table, other = self.table, "shift_end" if role == "shift_start" else "shift_start"
         matches = ((c, match_of(table.label(c), MACHINE_HEADERS[other])) for c in table.others)
         return other in table.columns or any(
-            match is not None and table.cells(column) and self._is_clock(column, match)
+            match is not None and table.cells(column) and self._is_clock(column)
             for column, match in matches
         )
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from statistics import multimode
 
-from jsppm.model.calendar import DAYS, Calendar, Shift
+from jsppm.model.calendar import DAYS, ROUND_THE_CLOCK, Calendar, Shift
 from jsppm.model.errors import listed, note, quoted, warn_counted
 from jsppm.model.job import Job, Operation
 from jsppm.model.machine import Machine
@@ -21,6 +21,7 @@ from jsppm.reading.tables.steps import Step
 from jsppm.reading.tables.suiting import outside_reader, says_nothing
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values, is_clock, unit_in
+from jsppm.reading.tables.vocabulary import entry, mentions
 
 _ROLES = {"outside", "vendor", "lead_days"}
 _WEEKDAYS = Shift(DAYS[:5], time(0), time(0))
@@ -108,10 +109,12 @@ class Outside:
             period = period_in(cell, title)
             if period is None and (unit_in(cell) or is_clock(cell) or "lead_days" in table.units):
                 return tidy(values.duration(cell, "lead_days"))
+            is_daily = mentions(title, entry("rule_words", "calendar"))
             if name not in weeks:
-                by_name[name], weeks[name] = _working_days(by_name[name], calendar)
+                by_name[name], weeks[name] = _working_days(by_name[name], calendar, is_daily)
             figure, days = period or (cell, 1)
-            hours = _usual(weeks[name]) if days == 1 else sum(weeks[name]) * round(days / 7)
+            is_working = days == 1 and not is_daily
+            hours = _usual(weeks[name]) if is_working else Decimal(sum(weeks[name])) * days / 7
             return values.in_plan_unit(values.count(figure) * Decimal(in_full(hours)), "hours")
 
         def timed(operation: Operation, step: Step) -> Operation:
@@ -146,11 +149,19 @@ class Outside:
             warn_counted("lead time inside", place, message)
 
 
-def _working_days(machine: Machine, calendar: Calendar | None) -> tuple[Machine, list[Number]]:
-    """The machine, with Monday to Friday if it has no shifts, and the hours of its working days."""
-    shifts = [s for s in machine.shifts or (calendar.shifts if calendar else ()) if s.days]
-    if not shifts and calendar and calendar.on_the_clock:
-        shifts, machine = [_WEEKDAYS], replace(machine, shifts=[_WEEKDAYS, *machine.shifts])
+def _working_days(
+    machine: Machine, calendar: Calendar | None, is_daily: bool
+) -> tuple[Machine, list[Number]]:
+    """The machine with the shifts that it is taken to have, and the hours of its working days.
+
+    Without any, it works from Monday to Friday, or all week if the lead time `is_daily`.
+    """
+    shifts = [shift for shift in machine.shifts if shift.days]
+    if calendar and not shifts:
+        shifts = [*calendar.shifts]
+        if calendar.on_the_clock and (is_daily or not shifts):
+            shifts = [*ROUND_THE_CLOCK] if is_daily else [_WEEKDAYS]
+            machine = replace(machine, shifts=[*shifts, *machine.shifts])
     week = Calendar(_A_MONDAY, shifts=shifts)
     worked = [in_full(week.working_time(_A_MONDAY + timedelta(day))) for day in range(8)]
     return machine, [tidy(Decimal(b - a)) for a, b in pairwise(worked) if b > a]

@@ -7,7 +7,7 @@ from jsppm.reading.tables.grid import Cell, Numeral
 from jsppm.reading.tables.headers import UNIT_OF
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.values import Values, is_clock
-from jsppm.reading.tables.vocabulary import key_of, meanings, words, words_of
+from jsppm.reading.tables.vocabulary import entry, key_of, meanings, mentions, words, words_of
 
 _FIGURE_AND_WORD = re.compile(r"(?:[^\W\d]+ )*?(?:(\d[\d.,]*) ?)?([^\W\d]*)\.?")
 
@@ -36,6 +36,8 @@ def period_in(cell: Cell, title: str) -> tuple[Cell, int] | None:
         figure, word = cell, cell.remark
     elif isinstance(cell, str) and (match := _FIGURE_AND_WORD.fullmatch(cell[:80])):
         figure, word = match[1] or "1", match[2]
+        if not (match[1] or mentions(cell, entry("rule_words", "often"))):
+            return None
     else:
         return None
     days = meanings("periods").get(key_of(word)) if word else days_in_unit(title)

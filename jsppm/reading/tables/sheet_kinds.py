@@ -21,6 +21,7 @@ from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.usual_headers import Match, is_own, match_of
 from jsppm.reading.tables.vocabulary import key_of, meanings
 
+_OF_MACHINES = {"count", "efficiency", "interval", "mtbf", "unattended"}
 # By kind of sheet, its telling column, and the roles of the operations that need such a sheet.
 _NEEDS = {
     "people": ("crews", {"people", "skill", "step_run_crew", "step_setup_crew"}),
@@ -102,7 +103,7 @@ def _holds_machines(sheet: Sheet) -> bool:
     has_rules = any(
         match_of(t, role) == Match.NAME for t in titles for role in MACHINE_HEADERS.values()
     )
-    if not (has_rules or table.columns.keys() & {"count", "efficiency", "interval", "mtbf"}):
+    if not (has_rules or table.columns.keys() & _OF_MACHINES):
         return False
     return len(table.cells(table.columns.get("machine"))) == len(table.rows)
 

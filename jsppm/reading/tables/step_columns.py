@@ -6,6 +6,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from jsppm.model.errors import warn
 from jsppm.reading.tables.columns import Chosen, columns_titled, is_figure, is_numbered
 from jsppm.reading.tables.date_cells import is_no_date
 from jsppm.reading.tables.grid import Cell, Row
@@ -25,8 +26,10 @@ from jsppm.reading.tables.usual_headers import (
     match_of,
     take,
 )
-from jsppm.reading.tables.values import is_dated, unit_in
+from jsppm.reading.tables.values import is_clock, is_dated, unit_in
 from jsppm.reading.tables.vocabulary import entry, key_of, mentions
+
+_NUMBERED = re.compile(r"(?i)(#|\b(no|id|code|number)|nr|nummer)\.?$")  # as in Mould no.
 
 
 @dataclass
@@ -56,7 +59,21 @@ class StepColumns:
         material = table.columns.get("step_release")
         if is_free and material is not None and self._is_the_jobs(material):
             take(table, "release", table.columns.pop("step_release"))
+        self._warn_of_pieces()
         return doubts
+
+    def _warn_of_pieces(self) -> None:
+        """A capacity beside a quantity may count orders or pieces."""
+        table = self.table
+        is_open = "quantity" in table.columns and "size" not in (*table.columns, *table.chosen)
+        if is_open and self._capacities:
+            fix, no = table.flag("size", table.label(table.columns["quantity"])), table.flag("size")
+            warn(
+                "Each step takes up 1 of a machine's load capacity, whatever its quantity. If the "
+                f"capacity counts pieces, pass {fix}. {no} confirms that it counts orders.",
+                fix,
+                no,
+            )
 
     def _is_the_jobs(self, column: int) -> bool:
         return all(len({row.get(column) for row in rows}) == 1 for rows in self._jobs)
@@ -83,7 +100,7 @@ class StepColumns:
                 return
 
     def could_be(self, role: str, column: int, match: Match) -> bool:
-        table, cells, title = self.table, self.table.cells(column), self.table.label(column)
+        table, cells = self.table, self.table.cells(column)
         if not suits(role, cells):
             return False
         match role:
@@ -97,9 +114,13 @@ class StepColumns:
             case "outside":
                 return match != Match.HINT or any(map(names_outside, cells))
             case "lead_days":
-                return not mentions(title, entry("rule_words", "calendar"))
+                return True
             case "vendor":
-                return match == Match.NAME or len(self._filled(column)) < len(table.rows)
+                return match == Match.NAME or len(self._timed(column)) < len(table.rows)
+            case "deadline" if any(
+                len({r.get(column) for r in own} - {*BLANKS}) > 1 for own in self._jobs
+            ):
+                return False
         return self._has_ground(role, column, match) and self._is_one_to_a_step(column)
 
     def _has_ground(self, role: str, column: int, match: Match) -> bool:
@@ -108,16 +129,18 @@ class StepColumns:
         match role:
             case "deadline" | "step_release" | "pinned_start":
                 is_told = match == Match.NAME or "deadline" in key_of(title)
-                are_marks = {*map(str, cells)} <= {"0", "1"}
-                return all(map(_is_day, cells)) or (is_told and not are_marks)
+                is_vague = {*map(str, cells)} <= {"0", "1"} or any(map(is_clock, cells))
+                return all(map(_is_day, cells)) or (is_told and not is_vague)
             case "locked":
                 has_pins = table.columns.keys() & {"pinned_start", "pinned_machine"}
                 return bool(has_pins) or self._plans() is not None
-            case "lot_size":
-                return "quantity" in table.columns and "%" not in title
+            case "lot_size" | "lots":
+                is_timed = heading_of(title).measure.unit or mentions(title, entry("words", "time"))
+                is_counted = role == "lots" or "quantity" in table.columns
+                return is_counted and not (is_timed or "%" in title)
             case "size":
                 return match == Match.NAME or bool(self._capacities)
-            case "max_wait" | "lots":
+            case "max_wait":
                 return True
         return match == Match.NAME or not any(map(is_figure, cells))
 
@@ -128,6 +151,9 @@ class StepColumns:
         match role:
             case "order_status":
                 return True
+            case "step_release":  # a bare number may be the pieces in stock
+                has_unit = heading_of(table.label(column)).measure.unit
+                return is_named and bool(has_unit or all(_is_day(c) or unit_in(c) for c in cells))
             case "deadline":
                 is_plain = heading_of(table.label(column)).name == "deadline"
                 return is_named or (is_plain and "due" not in table.chosen)
@@ -139,7 +165,9 @@ class StepColumns:
                 has_blanks = any(cell in BLANKS for cell in table.column(column))
                 return is_named and (has_blanks or not any(map(says_nothing, cells)))
             case "tools" | "fixtures":
-                return is_named and suits("skill", cells)
+                return is_named and (
+                    suits("skill", cells) or bool(_NUMBERED.search(table.label(column)))
+                )
             case "skill" | "step_setup_crew":
                 has_people = role == "skill" and is_named and "people" in table.columns
                 return has_people or "people" in self.sheets or "crews" in self.sheets
@@ -210,9 +238,8 @@ class StepColumns:
         is_sent = {*map(id, rows)} <= {*map(id, rows_sent_out(table, self.machines))}
         if is_sent or "outside" in table.columns:
             return is_sent
-        if len(rows) == len(table.rows):
+        if len(timed := self._timed(column)) == len(table.rows):
             return False
-        timed = {id(row) for row in rows if not says_nothing(table.cell(row, "processing"))}
         if is_named or not timed:
             return True
         if any(id(self._first(own)) in timed for own in self._jobs):
@@ -225,6 +252,11 @@ class StepColumns:
             for other in table.others
         )
         return has_lead or sum(table.cell(r, "machine") in theirs for r in table.rows) == len(rows)
+
+    def _timed(self, column: int) -> set[int]:
+        """The ids of the rows that fill a column and have a processing time too."""
+        rows = self._filled(column)
+        return {id(row) for row in rows if not says_nothing(self.table.cell(row, "processing"))}
 
     def _is_time_outside(self, column: int) -> bool:
         table, title = self.table, self.table.label(column)
@@ -280,4 +312,5 @@ def _parts(cell: Cell) -> set[str]:
 
 
 def _is_day(cell: Cell) -> bool:
-    return is_dated(cell) or is_no_date(cell)
+    """Whether a cell is a date, stands for none, or is one that has lost its format."""
+    return is_dated(cell) or is_no_date(cell) or 44_000 < (rough_number(cell) or 0) < 50_000

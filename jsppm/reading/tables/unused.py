@@ -1,14 +1,15 @@
 """Warnings of columns that are not used, but look as if they would change the plan."""
 
 import re
-from collections.abc import Collection, Container
+from collections.abc import Collection, Container, Mapping, Sequence
 
 from jsppm.model.errors import Setting, quoted, warn
 from jsppm.reading.tables.columns import Roles, is_figure
 from jsppm.reading.tables.grid import Cell
 from jsppm.reading.tables.headers import OPERATIONS, Heading, Measure, heading_of, rank
+from jsppm.reading.tables.steps import Step
 from jsppm.reading.tables.suiting import says_nothing, suits
-from jsppm.reading.tables.table import Table
+from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.time_columns import evident_basis
 from jsppm.reading.tables.usual_headers import Doubts
 from jsppm.reading.tables.values import is_clock, is_dated, is_duration, measure_in, unit_in
@@ -81,11 +82,11 @@ def warn_of_unused(
     table: Table,
     roles: Roles,
     doubts: Doubts | None = None,
-    jobs: Collection[str] = (),
+    jobs: Mapping[str, Sequence[Step]] | None = None,
     has_calendar: bool = True,
 ) -> None:
     """`doubts` are those about the columns whose headers look like those of further rules."""
-    doubts = doubts or {}
+    doubts, jobs = doubts or {}, jobs or {}
     possible = {*roles, *(("rate", "total") if "processing" in roles else ())}
     possible -= {"step"} & table.columns.keys()
     machines = {*map(str, table.cells(table.columns["machine"]))} if jobs else set()
@@ -102,7 +103,9 @@ def warn_of_unused(
             found = _of_machines(title, cells)
         is_shared = bool(meant) and (all(map(is_dated, cells)) or "capacity" in meant)
         found = [r for r in found if r in possible and (is_shared or column not in doubts)]
-        is_telling = found or column in doubts or ("interval" in roles and _is_upcoming(title))
+        is_telling = (
+            found or column in doubts or ("interval" in roles and _is_of_hours(title, cells))
+        )
         if is_telling and all(table.chosen.get(role) != "" for role in found):
             offered = [r for r in found if _would_work(table, r, column, jobs, machines)]
             is_undated = not has_calendar and any(map(is_dated, cells))
@@ -124,7 +127,11 @@ def _warn(table: Table, title: str, roles: list[str], needs_start: bool) -> None
 
 
 def _would_work(
-    table: Table, role: str, column: int, jobs: Collection[str], machines: Container[str]
+    table: Table,
+    role: str,
+    column: int,
+    jobs: Mapping[str, Sequence[Step]],
+    machines: Container[str],
 ) -> bool:
     """Whether the table could be read with that role for the column, and mean what is said."""
     title, cells = table.label(column), table.cells(column)
@@ -141,11 +148,15 @@ def _would_work(
         case "fixed":
             time = table.label(table.columns["processing"])
             return "fixed" not in table.columns and heading_of(time).measure.basis != "total"
+        case "due" | "release" | "weight" | "step_release":
+            given = ({r.get(column) for s in steps for r in s.rows} for steps in jobs.values())
+            is_the_jobs = all(len(own - {*BLANKS}) < 2 for own in given)
+            return is_the_jobs != (role == "step_release")
         case "unit":
             return all(measure_in(str(cell)) != Measure() for cell in cells)
         case "after" | "parent":
-            steps = (table.cells(table.columns.get(own)) for own in ("step", "name"))
-            known = {key_of(str(name)) for names in (jobs, *steps) for name in names}
+            labels = (table.cells(table.columns.get(own)) for own in ("step", "name"))
+            known = {key_of(str(name)) for names in (jobs, *labels) for name in names}
             parts = (part for cell in cells for part in re.split("[;,|+&]", str(cell)))
             return all(key_of(part) in known or says_nothing(part) for part in parts)
         case "alternative":
@@ -157,8 +168,10 @@ def _would_work(
     return True
 
 
-def _is_upcoming(title: str) -> bool:
-    return mentions(title, entry("rule_words", "upcoming"))
+def _is_of_hours(title: str, cells: list[Cell]) -> bool:
+    """Whether a column of the machines seems to say when they work or are due for a service."""
+    is_timed = mentions(title, entry("rule_words", "moments")) and all(map(is_duration, cells))
+    return is_timed or mentions(title, entry("rule_words", "upcoming"))
 
 
 def _by_header(title: str, cells: list[Cell], roles: Roles) -> list[str]:
@@ -166,7 +179,7 @@ def _by_header(title: str, cells: list[Cell], roles: Roles) -> list[str]:
     are_figures = all(is_duration(cell) or str(cell).endswith("%") for cell in cells)
     signs = [*dict.fromkeys(meanings("signs")[word] for word in own if word in meanings("signs"))]
     if all(map(is_dated, cells)):
-        return ["finished"] if "made" in signs else ["due", "release"]
+        return ["finished"] if "made" in signs else ["due", "release", "step_release"]
     if are_figures and heading.measure.basis == "rate":
         return ["rate", "shifts"]
     if mentions(title, entry("rule_words", "moments")) and _is_time(heading, own, cells):

@@ -1,13 +1,14 @@
 """Giving roles to the columns that are left over, by the headers in `vocabulary/rules.toml`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from enum import IntEnum
 from typing import Protocol
 
 from jsppm.reading.tables.headers import Role, heading_of, rank, spellings
 from jsppm.reading.tables.suiting import says_nothing
 from jsppm.reading.tables.table import Table
-from jsppm.reading.tables.vocabulary import mentions, roles_of
+from jsppm.reading.tables.vocabulary import entry, mentions, roles_of
 
 STEP_HEADERS = roles_of("step_headers")
 # By column, the roles to offer for it: none if its cells suit none, and None if it says nothing.
@@ -35,6 +36,10 @@ def match_of(title: str, role: Role) -> Match | None:
     for match, known in ((Match.NAME, role.names), (Match.HINT, role.hints)):
         if {heading.name, heading.core} & spellings(known):
             return match
+    if mentions(title, entry("headers", "money")):
+        return None
+    if role.synonyms and all(mentions(title, side) for side in role.synonyms.split("&")):
+        return Match.NAME
     return Match.GUESS if role.guesses and mentions(title, role.guesses) else None
 
 
@@ -44,7 +49,8 @@ def adopt(table: Table, roles: Mapping[str, Role], judge: Judge) -> Doubts:
     for name, role in roles.items():
         matches = ((match_of(table.label(column), role), column) for column in table.others)
         for match, column in sorted((m, c) for m, c in matches if m is not None):
-            is_free, is_named = name not in table.columns, match == Match.NAME
+            is_free = name not in table.columns
+            is_named = match_of(table.label(column), replace(role, synonyms="")) == Match.NAME
             if table.chosen.get(name) == "" or all(map(says_nothing, table.cells(column))):
                 doubts |= {column: None} if match < Match.GUESS else {}
             elif not judge.could_be(name, column, match):

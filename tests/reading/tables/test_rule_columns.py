@@ -3,7 +3,7 @@
 from datetime import time
 
 import pytest
-from table_samples import load, routes, save
+from table_samples import advice, load, routes, save
 
 from jsppm import InputError, Pin, Tool
 from jsppm.model.errors import collect_warnings
@@ -33,6 +33,11 @@ def test_a_fixed_start_is_a_pin(tmp_path, header):
     assert [step.pin for step in steps(shop)] == [Pin(start=4), None]
 
 
+def test_a_time_of_day_without_its_date_is_no_pin(tmp_path):
+    shop, said = warned(tmp_path, "Job,Machine,Time,Fixed start | A,Rig,2,10:00", **START)
+    assert (steps(shop)[0].pin, advice(said)) == (None, [{"info": "Fixed start"}])
+
+
 @pytest.mark.parametrize(
     ("header", "starts"), [("Planned start", [4, None, None]), ("Fixed start", [4, None, 6])]
 )
@@ -42,7 +47,7 @@ def test_a_lock_says_which_starts_are_fixed(tmp_path, header, starts):
     assert [step.pinned_start for step in steps(shop)] == starts
 
 
-@pytest.mark.parametrize("header", ["Material available", "Material due", "Materialtermin"])
+@pytest.mark.parametrize("header", ["Material available", "Parts ready", "Materialtermin"])
 @pytest.mark.parametrize("first", ["2027-01-04 06:00", ""])
 def test_material_for_a_later_step_holds_back_only_that_step(tmp_path, header, first):
     text = f"Job,Step,Machine,Time,{header} | A,1,Saw,3,{first} | A,2,Fit,2,2027-01-06 06:00"
@@ -64,7 +69,7 @@ def test_material_of_an_order_is_its_release(tmp_path):
         ("Due date,Deadline", 5, 9),
         ("Deadline,Hard deadline", 5, 9),
         ("Deadline,Ship date", 5, None),
-        ("Liefertermin,Fixtermin", 5, 9),
+        ("Liefertermin,Harter Termin", 5, 9),
     ],
 )
 def test_a_deadline_is_firm_only_beside_a_due_date(tmp_path, headers, due, deadline):
@@ -183,6 +188,7 @@ def test_a_centre_that_also_works_inside_gets_a_machine_for_its_outside_rows(tmp
         ("Lieferzeit (Tage)", "07:00,16:30", "mon-fri 6-14", 2 * 9.5),
         ("Lead time (weeks)", ",", "mon-fri 22-6", 2 * 40),
         ("Lead time (h)", ",", None, 2),
+        ("Lead time (calendar days)", ",", "mon-fri 6-14", 2 * 24),
     ],
 )
 def test_a_lead_time_counts_the_vendors_working_days(tmp_path, header, hours, shifts, length):
@@ -202,7 +208,7 @@ def test_a_vendor_without_hours_rests_at_the_weekend(tmp_path):
 
 
 @pytest.mark.parametrize(("size", "lots"), [(10, 6), (25, 3), (100, 1), (0, 1)])
-@pytest.mark.parametrize("header", ["Transfer batch", "Weitergabemenge", "Send-ahead qty"])
+@pytest.mark.parametrize("header", ["Transfer batch", "Weitergabemenge", "Move batch size"])
 def test_a_transfer_batch_gives_lots_and_leaves_the_times(tmp_path, header, size, lots):
     shop = load(tmp_path, f"Job,Machine,Qty,min/pc,{header} | A,Shear,60,2,{size} | A,Punch,60,3,")
     assert (routes(shop), steps(shop)[0].lots) == ("A: Shear 120, Punch 180", lots)
@@ -225,12 +231,19 @@ def test_a_capacity_is_a_load_only_on_an_oven(tmp_path, machines, capacities):
     assert steps(shop)[0].size == (2 if capacities[0] else 1)
 
 
+def test_a_time_to_move_a_lot_is_no_transfer_batch(tmp_path):
+    text = "Job,Machine,Qty,min/pc,Move time per lot | A,Shear,60,2,10 | A,Punch,60,3,"
+    assert steps(load(tmp_path, text))[0].lots == 1
+
+
 def test_the_quantity_may_be_the_size_too(tmp_path):
     tables = {
         "jobs": "Job,Machine,Qty,min/pc | A,Oven,40,2",
         "machines": "Machine,Capacity | Oven,100",
     }
-    shop = load(tmp_path, tables, columns={"size": "Qty"})
+    each, orders = advice(warned(tmp_path, tables)[1])
+    assert warned(tmp_path, tables, columns=orders)[1] == ""
+    shop = load(tmp_path, tables, columns=each)
     assert (routes(shop), steps(shop)[0].size) == ("A: Oven 80", 40)
 
 
@@ -242,6 +255,7 @@ def test_the_quantity_may_be_the_size_too(tmp_path):
         ("Wartungsintervall (Monate)", 3, 90),
         ("Interval", "6 months", 180),
         ("PM frequency", "weekly", 7),
+        ("Interval,Interval unit", "3,Weeks", 21),
     ],
 )
 @pytest.mark.parametrize("is_apart", [False, True])

@@ -85,6 +85,8 @@ OF_STEPS = [
         f"{DAY},,",
         {"due": lambda s: s.jobs[0].due == 24, "release": lambda s: s.jobs[0].release == 24},
     ),
+    ("Seen", f"2027-01-04 06:00,{DAY},", {"step_release": lambda s: second(s).release == 24}),
+    ("Parts available", ",24,", {"step_release": lambda s: second(s).release == 24}),
     ("Customer deadline", "40,,", {"deadline": lambda s: s.jobs[0].deadline == 40}),
     ("Max wait", "0,2,0", {"max_wait": lambda s: first(s).max_wait == 0}),
     ("Assigned machine", "Saw,,", {"pinned_machine": lambda s: first(s).pin == Pin("Saw")}),
