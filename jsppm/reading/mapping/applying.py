@@ -42,7 +42,7 @@ def mapped(
     made, spent, columns = list[Sheet](), set[Sheet](), dict(reading.columns)
     for kind, statement in stated.items():
         if statement is not None:
-            with at(f"as {kind}"):
+            with at(f"mapping of {kind}"):
                 joined = joined_for(kind, statement, sheets, reading)
                 sheet, chosen = _sheet(kind, statement, joined, reading)
             made.append(sheet)

@@ -176,9 +176,13 @@ class Joined:
             sheet, title, column, number = rows[0].origins[key[0]]
             known = _names(table.rows[:5000], [*pairs])
             more = f", nor {listed([*map(quoted, names[1:])], 3)}" if names[1:] else ""
+            fault = f"{table.sheet.title} does not have {quoted(names[0])}{more}."
+            fix = suggest(names[0], known)
+            if not names[0].strip():
+                fault = f"a blank matches no row of {table.sheet.title}."
+                fix = 'If it repeats the cell above, list its column in "repeat".'
             raise InputError(
-                f"{sheet.place(number or 0, column)} ({title}): {table.sheet.title} does not have "
-                f"{quoted(names[0])}{more}. {suggest(names[0], known)} Else give the join "
+                f"{sheet.place(number or 0, column)} ({title}): {fault} {fix} Else give the join "
                 '"unmatched": "keep" or "leave out".'
             )
 

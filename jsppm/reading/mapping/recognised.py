@@ -85,8 +85,6 @@ def _input(table: Table, sheets: list[Sheet]) -> dict[str, Any]:
     is_mapped = isinstance(table.sheet, MappedSheet)
     sheet = _among(sheets, table.sheet)
     found: dict[str, Any] = {"from": name} if (name := name_for(sheet, sheets)) else {}
-    if not is_mapped and table.header.number != sheet.rows[0].number:
-        found["header"] = table.header.number
     if "job" in table.columns and "" in table.column(table.columns["job"]) and not is_mapped:
         found["repeat"] = [table.label(table.columns["job"])]
     return found

@@ -194,6 +194,14 @@ def test_a_row_without_a_match_is_refused_until_the_join_says_what_to_do(tmp_pat
     assert [job.name for job in joined(tmp_path, leave_out=[], join=joins).jobs] == ["S1", "S2"]
 
 
+def test_a_blank_joins_nothing(tmp_path):
+    tables = TABLES | {"steps": TABLES["steps"].replace("P2", ""), "uses": "Code,Resource | ,Saw"}
+    with pytest.raises(InputError, match="does not have 'P1'"):
+        joined(tmp_path, tables)
+    with pytest.raises(InputError, match=r"row 3, column A \(Code\): a blank matches no row"):
+        joined(tmp_path, tables | {"uses": "Code,Resource | ,Saw | P1,Saw | P3,Saw"})
+
+
 def test_a_row_without_a_match_may_be_kept(tmp_path):
     tables = {"work": "Job,Machine,Hours | A,Saw,1 | B,Saw,2", "rush": "Ref,Weight | B,5"}
     join = {"from": "rush", "on": {"Job": "Ref"}, "unmatched": "keep"}

@@ -36,7 +36,6 @@ def test_all_that_is_recognised_is_written_out(tmp_path):
     assert proposal.choices["tables"] == {
         "operations": {
             "from": "orders_*",
-            "header": 2,
             "join": [{"from": "routings", "on": {"Item": "Part"}}],
             "roles": {
                 "job": "Order",
@@ -58,7 +57,9 @@ def test_all_that_is_recognised_is_written_out(tmp_path):
         **{"header": "Item", "roles": ["part", "join"], "samples": ["Pin"]}
     }
     (folder / "orders_20270104.csv").unlink()
-    export(tmp_path, orders_20270105="Open orders | Order,Item,Qty,Due | B,Pin,10,2027-01-08")
+    export(
+        tmp_path, orders_20270105="Open orders | Page 1 | Order,Item,Qty,Due | B,Pin,10,2027-01-08"
+    )
     shop = jsppm.load_shop(folder, choices=proposal.choices)
     assert routes(shop) == "B: Saw 1 0.2+1/Saw 2 0.2+1"
 
