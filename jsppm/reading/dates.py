@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 from jsppm.model.calendar import DAYS, Calendar, Shift
 from jsppm.model.errors import InputError, note, quoted
@@ -48,6 +49,7 @@ def _with_clock(day: date, clock: str | None) -> date:
     return datetime.combine(day, parse_clock(clock)) + timedelta(clock.startswith("24"))
 
 
+@lru_cache(maxsize=2048)
 def parse_clock(text: str) -> time:
     if match := _TIME.fullmatch(text.strip()):
         hour, minute, second = (int(part or 0) for part in match.groups()[:3])

@@ -24,7 +24,7 @@ _FORMS = (
     rf"(?(year)\d\d?|{_YEAR})",
     rf"(?P<front>{_WORD})[-./ ]+{_DAY}[-/, ]+{_YEAR}",
 )
-_WRITTEN = re.compile(
+_WRITTEN = (
     rf"(?:(?P<before>{_WORD}(?:-feira)?)[., ]+)??(?P<day>{'|'.join(_FORMS)})"
     rf"(?:,? \(?(?P<after>{_WORD})\)?)??"
     r"(?(packed)(?:\.0|[T ]?(?P<digits>[0-2]\d[0-5]\d(?:[0-5]\d)?))?)"
@@ -68,9 +68,10 @@ class WrittenDate:
         return {day for own, day in self.days.items() if own in orders}
 
 
+@lru_cache(maxsize=1024)
 def written_date(text: str) -> WrittenDate | None:
     """Any words in it must be months or weekdays."""
-    if len(text) > 80 or not (match := _WRITTEN.fullmatch(text)):
+    if len(text) > 80 or not (match := re.fullmatch(_WRITTEN, text)):
         return None
     month, weekday = match["middle"] or match["front"], match["before"] or match["after"]
     months = _numbers_of(month, "months", 3) if month else set()
