@@ -44,7 +44,9 @@ def blank_placeholders(table: Table, role: str, has_calendar: bool) -> None:
             if row.get(column) in found:
                 row.cells[column] = ""
         shown = listed(sorted(map(quoted, found)))
-        note(f"In {table.title(role)}, {shown} is taken to mean no date.")
+        # Without these dates, work may be planned earlier than the table allows.
+        say = warn if role in ("release", "step_release", "last") else note
+        say(f"In {table.title(role)}, {shown} is taken to mean no date.")
 
 
 def may_be_packed(text: str, calendar: Calendar) -> bool:

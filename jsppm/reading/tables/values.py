@@ -139,7 +139,8 @@ class Values:
         if (seconds := self._seconds(cell, title)) is not None:
             return self._times.converted(seconds, "seconds")
         if isinstance(cell, str) and is_clock(cell):
-            return self._times.amount(re.sub(r"(:\d\d) ?m(in)?$", r"\1", _ascii(cell)), role)
+            text = re.sub(r"(:\d\d) ?m(in)?$", r"\1", _ascii(cell))
+            return self._times.amount(text, role or "the time")
         figure, measure = measured(cell)
         unit = measure.unit or unit or self._table.units.get(role) or self._times.unit
         return self.in_plan_unit(self.number(figure), unit)
@@ -180,7 +181,7 @@ class Values:
             return dates.plain(cell)
         if is_dated(cell):
             return self._date(str(cell))
-        if is_figure(cell) and self._holds_packed_dates(role):
+        if is_figure(cell) and len(str(cell)) > 4 and self._holds_packed_dates(role):
             raise InputError(
                 f"{quoted(cell)} looks like a date without separators. Write it like 2027-01-31, "
                 f"or as a time with its unit, like {cell} min."

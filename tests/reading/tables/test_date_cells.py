@@ -10,7 +10,7 @@ import xlsxwriter
 from table_samples import load, workbook
 
 import jsppm
-from jsppm import InputError
+from jsppm import InputError, InputWarning
 from jsppm.reading.dates import is_date, parse_date
 
 START = "2027-01-04"  # a Monday
@@ -86,6 +86,7 @@ def test_names_and_lengths_are_no_dates(text):
 def test_a_short_year_may_come_first(tmp_path, texts):
     with pytest.raises(InputError, match="--date-order ymd if it has, or --date-order dmy"):
         dues(tmp_path, *texts)
+    assert dues(tmp_path, *texts, date_order="ymd") == [4 * 24, 11 * 24]
     assert dues(tmp_path, *texts, date_order="dmy", start="2007-01-27")[0] == 24
 
 
@@ -105,6 +106,12 @@ def test_placeholders_mean_no_date(tmp_path, none, caplog):
     with caplog.at_level("INFO"):
         assert dues(tmp_path, "20270105", none) == [48, None]
     assert "is taken to mean no date" in caplog.text
+
+
+def test_a_release_that_is_no_date_gets_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="'9999-12-31' is taken to mean no date"):
+        shop = load(tmp_path, "job,machine,processing,release | A,Saw,1,9999-12-31", start=START)
+    assert shop.jobs[0].release == 0
 
 
 def test_a_placeholder_has_no_say_in_the_order_of_day_and_month(tmp_path):
