@@ -15,6 +15,7 @@ from jsppm.reading.tables.room import Room
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 _LENGTH = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 _AROUND = re.compile(r"-?(\D*)(\d(?:[\d.,'\s]*\d)?)(\D*)")
 
 
@@ -80,7 +81,8 @@ class _Reader:
             own.get("office:value-type"),
         )
         value = own.get(f"office:{kind}-value") or own.get("office:value", "")
-        is_error = own.get("calcext:value-type") == "error"
+        is_error = "error" in (kind, own.get("calcext:value-type"))
+        is_error |= "table:formula" in own and bool(_ERROR.fullmatch(shown))
         if (cell := error_cell(shown) if is_error else _cell(kind, value, shown)) != "":
             self._room.take(cells=self._column + repeats - len(self._cells))
             self._cells += [""] * (self._column - len(self._cells)) + [cell] * repeats

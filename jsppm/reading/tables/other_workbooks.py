@@ -35,8 +35,14 @@ def xls_sheets(data: bytes, room: Room) -> list[Sheet]:
         return text_cell(value) if isinstance(value, str) else reader(style)(value)
 
     with _refusing_damage():
-        options = {"formatting_info": True, "ragged_rows": True, "on_demand": True}
-        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **options)
+        book = xlrd.open_workbook(
+            file_contents=data,
+            logfile=io.StringIO(),
+            formatting_info=True,
+            on_demand=True,
+            ragged_rows=True,
+            ignore_workbook_corruption=True,  # a harmless slip of some exporters
+        )
         room.take(sheets=book.nsheets)
         sheets = []
         for index in range(book.nsheets):

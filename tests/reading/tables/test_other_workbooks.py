@@ -1,7 +1,7 @@
 """Cells of .ods and .xls workbooks are read as they show."""
 
 import zipfile
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 import xlwt
@@ -9,6 +9,8 @@ from table_samples import routes
 
 import jsppm
 from jsppm import InputError, InputWarning
+from jsppm.reading.tables.other_workbooks import xlsb_sheets
+from jsppm.reading.tables.room import Room
 
 HEADER = ["job", "machine", "setup", "processing"]
 
@@ -62,8 +64,16 @@ def test_formats_comments_repeats_and_hidden_rows_in_an_ods(tmp_path):
     assert routes(shop) == "WO-0041: Band saw 0.5+1500; B: Band saw 2+2"
 
 
-def test_an_error_in_an_ods_is_no_blank(tmp_path):
-    error = cell("#N/A", 'office:string-value="" calcext:value-type="error"')
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        'office:value-type="string" office:string-value="" calcext:value-type="error"',
+        'office:value-type="error"',
+        'table:formula="of:=NA()" office:value-type="float" office:value="0"',
+    ],
+)
+def test_an_error_in_an_ods_is_no_blank(tmp_path, attributes):
+    error = cell("#N/A", attributes)
     with pytest.raises(InputError, match=r"row 2, column C.*shows the error #N/A"):
         jsppm.load_shop(ods(tmp_path, row("A", "Saw", error, "1")))
 
@@ -108,3 +118,16 @@ def test_an_error_in_an_xls_is_no_blank(tmp_path):
     book.save(path := tmp_path / "a.xls")
     with pytest.raises(InputError, match=r"row 2, column C.*shows the error #DIV/0!"):
         jsppm.load_shop(path)
+
+
+def test_the_reader_of_xlsb_warns_of_what_it_cannot_see(tmp_path):
+    """We have no writer of .xlsb, but this reader takes an .xls in the same way."""
+    book, sheet = xls()
+    sheet.write(2, 3, 1.25, xlwt.easyxf(num_format_str="h:mm"))
+    book.save(path := tmp_path / "a.xls")
+    with pytest.warns(InputWarning, match="#N/A look like blanks"):
+        (found,) = xlsb_sheets(path.read_bytes(), Room())
+    assert [(row.number, row.get(3)) for row in found.rows] == [
+        (1, "processing"),
+        (3, timedelta(hours=30)),
+    ]
