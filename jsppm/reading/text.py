@@ -87,16 +87,24 @@ def _guessed_encoding(data: bytes) -> str:
 def _other_script(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    if (korean := _reading(data, "cp949")) is not None:
-        letters = [char for char in korean[:_SAMPLE] if char.isalpha() and not char.isascii()]
-        if sum(map(_USUAL_KOREAN.__contains__, letters)) > 0.7 * len(letters):
-            return "cp949"
+    if _is_korean((_reading(data, "cp949") or "")[:_SAMPLE]):
+        return "cp949"
     if (chinese := _reading(data, "gb2312")) is not None:
         leads = [char.encode("gb2312")[0] for char in chinese[:_SAMPLE] if char > "\u4dff"]
         if leads and sum(lead < 0xD8 for lead in leads) > 0.9 * len(leads):  # the common ones
             return "gb18030"
     match = from_bytes(data, cp_isolation=_OTHER_SCRIPTS, threshold=1.0).best()
     return match.encoding if match and _reading(data, match.encoding) is not None else None
+
+
+def _is_korean(text: str) -> bool:
+    """Text in its usual syllables; or wholly in its script, and long or with spaces."""
+    letters = [char for char in text if char.isalpha() and not char.isascii()]
+    if sum(map(_USUAL_KOREAN.__contains__, letters)) > 0.7 * len(letters):
+        return True
+    # Python writes a syllable that the basic code page lacks as eight bytes.
+    is_basic = all("가" <= char <= "힣" and len(char.encode("euc_kr")) == 2 for char in {*letters})
+    return is_basic and (len({*letters}) > 11 or bool(re.search("[가-힣] [가-힣]", text)))
 
 
 def _reading(data: bytes, encoding: str) -> str | None:

@@ -16,3 +16,8 @@ def test_even_one_name_tells_them_apart(encoding, names):
     for name in (*names.split(), names):
         text = f"job,machine,processing\nA,{name},2\n"
         assert decode(text.encode(encoding)) == text
+
+
+def test_rare_korean_syllables_are_known_by_their_spaces():
+    text = "job,machine,processing\nA,뗏목 썰매,2\n"
+    assert decode(text.encode("cp949")) == text
