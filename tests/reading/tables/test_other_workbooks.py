@@ -131,3 +131,10 @@ def test_the_reader_of_xlsb_warns_of_what_it_cannot_see(tmp_path):
         (1, "processing"),
         (3, timedelta(hours=30)),
     ]
+
+
+def test_minutes_and_seconds_in_an_ods(tmp_path):
+    times = time("PT00H02M00S", "02:00"), time("PT00H45M00S", "00:45")
+    header = ["job", "machine", "setup (mm:ss)", "processing (mm:ss)"]
+    shop = jsppm.load_shop(ods(tmp_path, row("A", "Saw", *times), header=header), unit="minutes")
+    assert routes(shop) == "A: Saw 2+0.75"
