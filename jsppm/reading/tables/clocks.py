@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import timedelta
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from jsppm.model.errors import InputError, quoted
+from jsppm.model.errors import InputError, quoted, warn
 from jsppm.reading.tables.grid import Cell, Clock, text_of
 from jsppm.reading.tables.headers import UNIT_OF
+from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.vocabulary import key_of
 from jsppm.reading.times import LENGTHS
 
@@ -29,9 +30,39 @@ def clock_units(title: str) -> tuple[str, ...]:
     return ()
 
 
-def clock_seconds(cell: Cell, title: str) -> Decimal | None:
+class Clocks:
+    """Reads the cells of a table that count in hours, minutes and seconds."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._is_shifted = cache(self._column_is_shifted)
+
+    def seconds(self, cell: Cell, title: str) -> Decimal | None:
+        """Of a workbook's time, or of a cell under a header such as mm:ss. None for any other."""
+        if clock_units(title) == ("minutes", "seconds") and (length := _length(cell)):
+            shows_no_seconds = isinstance(cell, Clock) and "s" not in cell.letters
+            if self._is_shifted(title) or (shows_no_seconds and _were_taken_for_hours([cell])):
+                return Decimal(length // timedelta(minutes=1))
+        if isinstance(cell, timedelta):
+            return Decimal(f"{cell.total_seconds():.{3 if isinstance(cell, Clock) else 0}f}")
+        return _by_header(cell, title)
+
+    def _column_is_shifted(self, title: str) -> bool:
+        table = self._table
+        titled = (column for column, cell in enumerate(table.header.cells) if cell == title)
+        columns = {*table.columns.values(), *titled}
+        own = (r.get(c) for c in columns for r in table.rows if table.origin(r, c).title == title)
+        if is_shifted := _were_taken_for_hours(own):
+            warn(
+                f"A spreadsheet took the times of {quoted(title)} for hours and minutes. They are "
+                "read as minutes and seconds, as the header says."
+            )
+        return is_shifted
+
+
+def _by_header(cell: Cell, title: str) -> Decimal | None:
     """Of a cell that has the fields which its header names; None for any other."""
-    if not (units := clock_units(title)) or isinstance(cell, timedelta):
+    if not (units := clock_units(title)):
         return None
     text = unicodedata.normalize("NFKC", text_of(cell))
     if re.search(r"(?i)\.(mm|ss)\b", title) and (dot := re.fullmatch(r"(\d+)[.,](\d\d?)", text)):
@@ -46,19 +77,19 @@ def clock_seconds(cell: Cell, title: str) -> Decimal | None:
     return None
 
 
-def length_of(cell: Cell) -> timedelta | None:
+def _length(cell: Cell) -> timedelta | None:
     """Of a workbook's time, or of one that was saved as text like 01:30:00."""
     if isinstance(cell, str) and (match := re.fullmatch(r"(\d{1,6}):([0-5]\d):([0-5]\d)", cell)):
         return timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=int(match[3]))
     return cell if isinstance(cell, timedelta) else None
 
 
-def were_taken_for_hours(cells: Iterable[Cell]) -> bool:
+def _were_taken_for_hours(cells: Iterable[Cell]) -> bool:
     """Whether a spreadsheet made 1:30:00 of the 1:30 that was typed for minutes and seconds.
 
     Then no cell has seconds, and some are an hour or more, or are shown without seconds.
     """
-    lengths = [length for cell in cells if (length := length_of(cell)) is not None]
+    lengths = [length for cell in cells if (length := _length(cell)) is not None]
     if any(length % timedelta(minutes=1) for length in lengths):
         return False
     formats = [(one, one.letters if isinstance(one, Clock) else "h:mm:ss") for one in lengths]

@@ -7,15 +7,15 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cache, cached_property, lru_cache
 
-from jsppm.model.errors import InputError, Setting, quoted, warn, warn_counted
+from jsppm.model.errors import InputError, Setting, quoted, warn_counted
 from jsppm.model.input_formats import InputFormats
 from jsppm.model.ticks import Number, exact
 from jsppm.reading import dates
 from jsppm.reading.days import WrittenDate, evident_order, written_date, year_seems_first
-from jsppm.reading.tables.clocks import clock_seconds, clock_units, length_of, were_taken_for_hours
+from jsppm.reading.tables.clocks import Clocks
 from jsppm.reading.tables.columns import is_figure
 from jsppm.reading.tables.date_cells import blank_placeholders, may_be_packed, unless_a_date
-from jsppm.reading.tables.grid import Cell, Clock, Numeral, text_of
+from jsppm.reading.tables.grid import Cell, Numeral, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Measure, heading_of
 from jsppm.reading.tables.table import BLANKS, Table
 from jsppm.reading.tables.vocabulary import key_of, words
@@ -29,7 +29,7 @@ _GROUPED = re.compile(
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _CLOCK = re.compile(r"\d{1,12} ?[:h] ?[0-5]\d(:[0-5]\d| ?m(in)?|[.,]\d{1,3})?", re.ASCII)
 _OPTIONAL_DATES = {"release", "due", "deadline", "step_release", "pinned_start", "finished", "last"}
-_COUNTS = ("quantity", "made", "remaining", "batch", "lots", "count")
+_COUNTS = ("quantity", "made", "remaining", "batch", "lots", "lot_size", "count")
 _REMARKED = re.compile(r"([-+]?[\d.,'’ ]*\d) ?([^\W\d].*)")
 
 
@@ -95,7 +95,7 @@ class Values:
         self._times = unit if isinstance(unit, Timeline) else Timeline(None, InputFormats(unit))
         self._roles = [role for role in roles if role in table.columns]
         self._holds_packed_dates = cache(self._has_packed_dates)
-        self._taken_for_hours = cache(self._were_taken_for_hours)
+        self._clocks = Clocks(table)
         for role in _OPTIONAL_DATES.intersection(self._roles):
             blank_placeholders(table, role, self._times.calendar is not None)
 
@@ -135,8 +135,9 @@ class Values:
         `title` is the header above the cell, if that is not the role's.
         """
         if title is None:
-            title = self._table.label(self._table.columns[role]) if role in self._roles else ""
-        if (seconds := self._seconds(cell, title)) is not None:
+            column = self._table.columns.get(role)
+            title = "" if column is None else self._table.label(column)
+        if (seconds := self._clocks.seconds(cell, title)) is not None:
             return self._times.converted(seconds, "seconds")
         if isinstance(cell, str) and is_clock(cell):
             text = re.sub(r"(:\d\d) ?m(in)?$", r"\1", _ascii(cell))
@@ -144,27 +145,6 @@ class Values:
         figure, measure = measured(cell)
         unit = measure.unit or unit or self._table.units.get(role) or self._times.unit
         return self.in_plan_unit(self.number(figure), unit)
-
-    def _seconds(self, cell: Cell, title: str) -> Decimal | None:
-        """Of a workbook's time, or of a cell under a header such as mm:ss."""
-        if clock_units(title) == ("minutes", "seconds") and (length := length_of(cell)):
-            is_hours = were_taken_for_hours([cell]) and "s" not in getattr(cell, "letters", "s")
-            if is_hours or self._taken_for_hours(title):
-                return Decimal(length // timedelta(minutes=1))
-        if isinstance(cell, timedelta):
-            return Decimal(f"{cell.total_seconds():.{3 if isinstance(cell, Clock) else 0}f}")
-        return clock_seconds(cell, title)
-
-    def _were_taken_for_hours(self, title: str) -> bool:
-        table = self._table
-        columns = [table.columns[role] for role in self._roles if role in table.columns]
-        own = (r.get(c) for c in columns for r in table.rows if table.origin(r, c).title == title)
-        if found := were_taken_for_hours(own):
-            warn(
-                f"A spreadsheet took the times of {quoted(title)} for hours and minutes. They are "
-                "read as minutes and seconds, as the header says."
-            )
-        return found
 
     def period(self, cell: Cell, role: str) -> Decimal:
         """A duration, which may also be in weeks or months, as 2w or 3mo."""
