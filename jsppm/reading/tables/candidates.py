@@ -72,7 +72,7 @@ def _fits(
         if column.index in taken or not column.texts:
             continue
         by_words = _by_words(column.title, role)
-        if by_words < _KNOWN and _is_something_else(column.title, name, role, holds):
+        if by_words < _KNOWN and _is_something_else(column.title, name, role, holds, by_words):
             continue
         if name in map(meanings("signs").get, words_of(column.title)):
             by_words = max(by_words, _ALIKE)
@@ -105,12 +105,12 @@ def _is_one_of_two(title: str, role: Role) -> bool:
     return any(rank(heading_of(part), role) in (0, 1, 2) for part in parts)
 
 
-def _is_something_else(title: str, name: str, role: Role, holds: str | None) -> bool:
+def _is_something_else(title: str, name: str, role: Role, holds: str | None, by_words: int) -> bool:
     """Whether a word in the header tells against the role, as in Machine cost or Lead time."""
     if _is_one_of_two(title, role):
         return False
     others = [word for word in words_of(title) if rank(heading_of(word), role) is None]
-    allowed = {None, name, *_LOOSE_SIGNS}
+    allowed = {None, name, *(_LOOSE_SIGNS if by_words or holds != "times" else ())}
     allowed |= {"quantity"} if heading_of(title).measure.basis else set()
     against = [entry("among", "other_things")]
     if name in ("processing", "total", "setup"):
@@ -155,8 +155,12 @@ def _by_values(
     by_job = [[str(row.get(column.index)) for row in job] for job in jobs]
     varies = any(len({*cells} - {""}) > 1 for cells in by_job)
     rises = varies and all(map(_rise, by_job))
+    starts_alike = len(jobs) > 1 and len({cells[0] for cells in by_job}) == 1
+    is_prose = sum(text.count(" ") > 5 for text in column.texts) * 2 > len(column.texts)
     match holds:
-        case "jobs" | "machines" | "keys" | "names" if not (is_text or is_whole):
+        case "jobs" | "machines" | "keys" | "names" if is_prose or not (is_text or is_whole):
+            return None
+        case "jobs" if rows[0].get(column.index) == "":
             return None
         case "jobs":
             is_in_runs = len(_runs(column, rows)) == len(column.texts) > 1
@@ -171,8 +175,7 @@ def _by_values(
             return is_text * (0.3 + 0.3 * column.repeats)
         case "steps":
             is_numbered = is_whole or (is_text and all(re.search(r"\d", t) for t in column.texts))
-            starts_alike = len({cells[0] for cells in by_job}) == 1
-            return rises * (0.6 + 0.4 * starts_alike) if is_numbered else None
+            return 0.1 * is_whole + rises * (0.5 + 0.4 * starts_alike) if is_numbered else None
         case "dates":
             return {"date": 1, "number": 0}.get(column.kind)
         case "times" | "counts" | "numbers" if is_text or column.kind == "date":
@@ -182,8 +185,9 @@ def _by_values(
                 return None
             if any(map(has_unit, column.cells)):
                 return 1
-            is_a_step = is_whole and (column.is_an_id or rises)
-            return 0.1 if is_a_step else 0.3 + 0.4 * varies + 0.2 * (not is_whole)
+            if is_whole and (rises or column.is_an_id):  # as steps do
+                return 0.1 * (not (starts_alike or column.is_an_id))
+            return 0.3 + 0.4 * varies + 0.2 * (not is_whole)
         case "counts":
             return (0.2 if varies or column.is_an_id else 0.7) if is_whole else None
         case "numbers":

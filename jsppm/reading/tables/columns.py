@@ -131,17 +131,27 @@ def assign(sheet: Sheet, index: int, roles: Roles, chosen: Chosen, prefix: str) 
     }
     if len({*guessed.values()}) < len(missing):
         for name in missing:
-            problems.add(f"{place}: {lack(header, sample, name, roles[name], taken, prefix)}")
+            message = lack(header, sample, name, roles[name], taken, prefix)
+            if missing == ["machine"] and "processing" in columns:
+                message += f" If one machine does all the work, pass {flag(name, '=Machine')}."
+            problems.add(f"{place}: {message}")
     problems.finish()
     for name, column in guessed.items():
-        fix = flag(name, header.cells[column], prefix)
-        warn(
-            f"{quoted(header.cells[column])} is taken for the {name}, by a word in it and by its "
-            f"cells. {fix} confirms that.",
-            fix,
-        )
+        _warn_of_guess(name, str(header.cells[column]), prefix)
     columns |= guessed
     return {name: columns[name] for name in roles if name in columns}
+
+
+def _warn_of_guess(name: str, title: str, prefix: str) -> None:
+    fixes = [flag(name, title, prefix)]
+    advice = f"{fixes[0]} confirms that"
+    if name == "processing" and not heading_of(title).measure.basis:
+        fixes.append(flag("total", title, prefix))
+        advice += f" for a time per piece, and {fixes[1]} for the whole order's"
+    warn(
+        f"{quoted(title)} is taken for the {name}, by a word in it and by its cells. {advice}.",
+        *fixes,
+    )
 
 
 def rivalry(header: Row, found: Sequence[int], name: str, prefix: str = "") -> str:
@@ -157,7 +167,7 @@ def lack(
 ) -> str:
     """The message for a role without a column, with the flag for each of its best candidates."""
     offers = [
-        f"{flag(name, title, prefix)} ({', '.join(map(quoted, samples))})"
+        f"{flag(name, title, prefix)} ({', '.join(map(quoted, samples[:2]))})"
         for column, title, samples in candidates(header, rows, name, role, taken)[:_OFFERED]
         if columns_titled(header, title) == [column]
     ]

@@ -214,6 +214,6 @@ def test_each_sheet_that_is_offered_is_read(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "log.xlsx") as book:
         for name, hours in (("North", 9), ("South", 4)):
             book.add_worksheet(name).write_column(0, 0, ["Time to failure", hours])
-    with pytest.raises(InputError, match='--sheet "North" or --sheet "South"'):
+    with pytest.raises(InputError, match="--sheet North or --sheet South"):
         load_failures(tmp_path / "log.xlsx", Reading())
     assert load_failures(tmp_path / "log.xlsx", Reading(sheet="South")).lives["*"][0].length == 4

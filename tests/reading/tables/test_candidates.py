@@ -76,7 +76,7 @@ def test_a_candidate_has_its_place_and_a_few_different_cells():
 
 def test_columns_that_are_taken_or_cannot_suit_are_left_out():
     assert {c.header for c in ranked(FINNISH, "machine", taken={1})} == {"Kone", "Asiakas"}
-    assert {c.header for c in ranked(FINNISH, "processing")} == {"Kesto", "Kpl", "Vaihe"}
+    assert {c.header for c in ranked(FINNISH, "processing")} == {"Kesto", "Kpl"}
     assert "Kesto" not in {c.header for c in ranked(FINNISH, "quantity")}
 
 
@@ -89,7 +89,7 @@ def test_words_count_before_values(header):
 
 
 def test_the_first_flag_for_each_role_reads_the_table(load):
-    with pytest.raises(InputError, match=re.escape("machine=Kone ('Saha', 'Sorvi', 'Pora')")) as e:
+    with pytest.raises(InputError, match=re.escape("machine=Kone ('Saha', 'Sorvi')")) as e:
         load(FINNISH)
     read = load(FINNISH, **{role: headers[0] for role, headers in offered(e.value).items()})
     assert read[:3] == [("T-1", "Saha", 1.5), ("T-1", "Sorvi", 0.5), ("T-2", "Saha", 2)]
@@ -107,6 +107,13 @@ def test_each_meaning_that_is_offered_for_a_time_is_true(load, role, hours):
 def test_numbers_that_could_be_anything_are_offered_as_neither_machines_nor_times():
     text = "Lot,K_1,PRS,TMP\nL1,48,30,0.4\nL2,16,30,2\nL3,48,45,1"
     assert ranked(text, "machine", taken={0}) == ranked(text, "processing") == []
+
+
+def test_a_table_without_machines_is_offered_one_for_all(load):
+    text = "Job,Hours\nA,3\nB,7"
+    with pytest.raises(InputError, match="--column machine==Machine"):
+        load(text)
+    assert load(text, machine="=Machine") == [("A", "Machine", 3), ("B", "Machine", 7)]
 
 
 def test_a_row_of_data_is_not_offered_as_the_header(load):
@@ -130,7 +137,7 @@ def test_a_row_of_data_is_not_offered_as_the_header(load):
 def test_a_known_word_among_others_is_the_last_resort(load, header):
     with pytest.warns(InputWarning, match="by a word in it") as caught:
         assert load(table(header)) == WORK
-    chosen = dict(s.value.split("=") for warning in caught for s in warning.message.settings)
+    chosen = dict(warning.message.settings[0].value.split("=") for warning in caught)
     with warnings.catch_warnings(action="error"):
         assert load(table(header), **chosen) == WORK
 
@@ -142,6 +149,7 @@ def test_a_known_word_among_others_is_the_last_resort(load, header):
         "Job,Previous machine,Hours",
         "Job,Machine,Lead time",
         "Job,Machine,Idle hours",
+        "Job,Machine,Position",
         "Job,Machine,Arrival time",
         "Job,Machine,Cost of one hour",
         "Job,Machine,Setup hours allowed",
@@ -152,6 +160,14 @@ def test_a_header_that_names_something_else_is_neither_taken_nor_offered(load, h
     with pytest.raises(InputError, match="no column for") as error:
         load(table(header))
     assert offered(error.value) == {}
+
+
+@pytest.mark.parametrize(("role", "hours"), [("processing", 20), ("total", 2)])
+def test_a_time_among_other_words_is_confirmed_for_a_piece_or_for_the_order(load, role, hours):
+    text = "Job,Qty,Machine,Quoted hours\nA,10,Saw,2"
+    with pytest.warns(InputWarning, match=f"{role}=Quoted hours"), pytest.raises(InputError):
+        load(text)
+    assert load(text, **{role: "Quoted hours"}) == [("A", "Saw", hours)]
 
 
 def test_two_headers_with_the_word_are_refused_with_both(load):
