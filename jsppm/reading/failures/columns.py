@@ -145,6 +145,9 @@ def assign(columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, li
         role: [column for rank, column in found if rank == min(rank for rank, _ in found)]
         for role, found in ranked.items()
     }
+    if machines := best.get("machine"):  # several assets may share a name, but not a number
+        most = max(len(column.texts) for column in machines)
+        best["machine"] = [c for c in machines if len(c.texts) == most or not c.says("description")]
     return best | {role: [column] for role, column in given.items()}
 
 

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from jsppm.model.errors import InputError, quoted, warn
-from jsppm.reading.failures.columns import Column, assign, columns_of, flag
+from jsppm.reading.failures.columns import SERIAL, Column, assign, columns_of, flag
 from jsppm.reading.failures.table import Cells, Roles
 from jsppm.reading.failures.unused import warn_of_unused
 from jsppm.reading.failures.words import LOG, event_in
@@ -186,6 +186,7 @@ class _Layout:
         if not self.roles.keys() & {"meter", "date"}:
             unfit = ("aside", "downtime", "duration", "count")
             taken = {c.index for c in self.columns if c.is_yes_or_no or c.says(*unfit)}
+            taken |= {c.index for c in self.columns if all(map(SERIAL.fullmatch, c.texts))}
             taken |= {column.index for column in self.roles.values()}
             raise InputError(
                 lack(self.log.header, self.log.rows, "hours", LOG["hours"], taken)

@@ -62,6 +62,18 @@ def test_the_machine_is_the_asset_and_not_its_place(read, header):
     assert read(header, TWO_ASSETS)[0] == {"P1": GAPS, "P2": GAPS}
 
 
+def test_assets_that_share_a_name_are_told_apart_by_their_numbers(read):
+    rows = [(day, "Pump", asset) for day, _, asset in TWO_ASSETS]
+    assert read("Failed on|Asset name|Asset ID", rows)[0] == {"P1": GAPS, "P2": GAPS}
+
+
+def test_dates_that_have_lost_their_format_are_not_offered_as_lives(read):
+    rows = [(46083 + days, 1) for days in (0, 10, 30, 35)]
+    assert read("Opened at|Failed", rows)[0] == {"*": GAPS}
+    assert "hours=Pvm" not in read("Pvm|Failed", rows)[1]
+    assert read("Pvm|Failed", rows, "--column date=Pvm")[0] == {"*": GAPS}
+
+
 def test_a_work_centre_is_the_machine_where_nothing_names_it_more_closely(read):
     rows = dated(["Mill"] * 4, [900, 1200] * 2)
     assert read("Failed on|Work centre|Machine speed", rows)[0] == {"Mill": GAPS}
