@@ -7,7 +7,15 @@ from collections.abc import Container, Mapping, Sequence
 from jsppm.model.errors import InputError, Setting, listed, quoted, suggest, warn
 from jsppm.reading.tables.candidates import candidates, clear_fit
 from jsppm.reading.tables.grid import Cell, Numeral, Row, Sheet, letters
-from jsppm.reading.tables.headers import Heading, Measure, Role, heading_of, rank, split_header
+from jsppm.reading.tables.headers import (
+    Heading,
+    Measure,
+    Role,
+    heading_of,
+    rank,
+    spellings_of,
+    split_header,
+)
 
 HEADER_WITHIN = 50  # rows
 _SAMPLE = 2000  # rows by which to judge what a column holds
@@ -63,14 +71,15 @@ def has_title(sheet: Sheet, title: str) -> bool:
 
 def header_fit(sheet: Sheet, roles: Roles, chosen: Chosen) -> tuple[int, int, int]:
     """Of the row most like a header: its required roles, all its roles, and its index negated."""
-    fits = []
+    fits, known = [], spellings_of((*roles.values(),))
     widths = [len(row.cells) - row.cells.count("") for row in sheet.rows[:HEADER_WITHIN]]
     for index, row in enumerate(sheet.rows[:HEADER_WITHIN]):
         if widths[index] == 1 and max(widths) > 2:
             continue  # a title, even if it reads Orders
         free = dict(enumerate(headings(row)))
+        free = {c: h for c, h in free.items() if chosen or h.name in known or h.core in known}
         found = []
-        for name, role in roles.items():
+        for name, role in roles.items() if free else ():
             if columns := _named(row, free, roles, name, chosen.get(name)):
                 found.append(role)
                 free.pop(columns[0], None)

@@ -141,6 +141,12 @@ def _ranks(*lists: str) -> tuple[dict[str, int], dict[str, int]]:
     return by_name, {word: own for known, _, own in pairs for word in spellings(known)}
 
 
+@lru_cache(maxsize=256)
+def spellings_of(roles: tuple[Role, ...]) -> frozenset[str]:
+    """A heading has a `rank` for one of the roles only if its name or its core is among these."""
+    return frozenset().union(*(_ranks(r.names, r.synonyms, r.hints, r.guesses)[0] for r in roles))
+
+
 TABLES = {
     kind: roles_of(kind)
     for kind in (
