@@ -237,7 +237,7 @@ def _from_tables(sheets: "list[Sheet]", name: str, reading: Reading) -> Draft:
     from jsppm.reading.mapping.sketch import is_scattered
     from jsppm.reading.tables.shop import read_shop
 
-    sheets, reading = mapped(sheets, reading, reading.tables.keys() - {"progress"})
+    sheets, reading = mapped(sheets, reading, {"operations", *reading.tables} - {"progress"})
     try:
         return read_shop(sheets, name, reading)
     except InputError as error:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from typing import Any
 
-from jsppm.reading.mapping.applying import MappedSheet, joined_for
+from jsppm.reading.mapping.applying import joined_for
 from jsppm.reading.mapping.inputs import name_for
+from jsppm.reading.mapping.mapped_sheet import MappedSheet
 from jsppm.reading.mapping.sources import stated_as
 from jsppm.reading.mapping.statements import WAYS_TO_TIME, read_statements
 from jsppm.reading.tables.as_read import AsRead

@@ -195,11 +195,11 @@ def test_a_row_without_a_match_is_refused_until_the_join_says_what_to_do(tmp_pat
 
 
 def test_a_blank_joins_nothing(tmp_path):
-    tables = TABLES | {"steps": TABLES["steps"].replace("P2", ""), "uses": "Code,Resource | ,Saw"}
+    tables = TABLES | {"steps": TABLES["steps"].replace("P2", ""), "uses": "Code,Resource | P9,Saw"}
     with pytest.raises(InputError, match="does not have 'P1'"):
         joined(tmp_path, tables)
     with pytest.raises(InputError, match=r"row 3, column A \(Code\): a blank matches no row"):
-        joined(tmp_path, tables | {"uses": "Code,Resource | ,Saw | P1,Saw | P3,Saw"})
+        joined(tmp_path, tables | {"uses": "Code,Resource | P1,Saw | P3,Saw | ,Saw"})
 
 
 def test_a_row_without_a_match_may_be_kept(tmp_path):
@@ -229,6 +229,17 @@ def test_the_lines_of_an_order_are_jobs_of_their_own(tmp_path):
     assert routes(shop) == (
         "7 Pin: Saw 1; 7 Nut: Mill 2, Drill 2; 7 Nut (2): Mill 3, Drill 3; 8: Saw 4"
     )
+
+
+def test_a_route_stays_one_job_when_its_times_are_in_another_table(tmp_path):
+    tables = {"routes": "Job,Machine | A,Saw | A,Mill", "times": "Machine,Hours | Saw,1 | Mill,2"}
+    statement = {"from": "routes", "join": [{"from": "times", "on": "Machine"}]}
+    assert routes(mapped(tmp_path, tables, **statement)) == "A: Saw 1, Mill 2"
+
+
+def test_the_only_table_cannot_be_the_machines(tmp_path):
+    with pytest.raises(InputError, match="no table is left for the operations"):
+        load(tmp_path, "Job,Machine,Hours | A,Saw,1", columns={"cost": "=80"})
 
 
 def test_a_fault_is_placed_in_the_table_that_has_it(tmp_path):
