@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from jsppm.model.errors import InputError, at, listed, note, warn
-from jsppm.reading.mapping.inputs import sheet_called, table_in
+from jsppm.reading.mapping.inputs import sheets_called, stacked, table_in
 from jsppm.reading.mapping.joining import Joined
 from jsppm.reading.mapping.mapped_sheet import mapped_sheet
 from jsppm.reading.mapping.statements import Statement
@@ -30,7 +30,7 @@ def mapped(
                 joined = joined_for(kind, statement, sheets, reading)
                 sheet, chosen = mapped_sheet(kind, statement, joined, reading)
             made.append(sheet)
-            spent |= {table.sheet for table in joined.tables}
+            spent |= {*joined.sheets}
             columns |= {f"{kind}.{role}": title for role, title in chosen.items()}
     operations = stated.get("operations")
     is_closed = operations is not None and operations.join is not None
@@ -72,16 +72,16 @@ def joined_for(kind: str, statement: Statement, sheets: list[Sheet], reading: Re
     titles = {title for _, title in statement.uses()}
     titles |= {title for join in joins for pair in join.pairs.items() for title in pair}
     titles |= {title.rpartition(".")[2] for title in titles}
-    if statement.name is None:
-        first = _likeliest(kind, sheets, reading)
-    else:
-        first = sheet_called(statement.name, sheets)
-    own = [first, *(sheet_called(join.name, sheets) for join in joins)]
-    if first in own[1:] and not sheets[1:]:
+    if joins and not sheets[1:]:
         raise InputError("a join needs a second table. Name the folder or workbook that has both.")
-    inputs = [statement, *joins]
-    tables = [table_in(sheet, one, titles) for sheet, one in zip(own, inputs, strict=True)]
-    return Joined(tables, [one.name or first.name or kind for one in inputs], joins)
+    tables, names, used = [], [], []
+    for one in (statement, *joins):
+        own = sheets_called(one.name, sheets) if one.name else [_likeliest(kind, sheets, reading)]
+        parts = [table_in(sheet, one, titles) for sheet in own]
+        tables.append(stacked(parts) if isinstance(one.name, list) else parts[0])
+        names.append(one.name if isinstance(one.name, str) else own[0].name or kind)
+        used += own
+    return Joined(tables, names, joins, used)
 
 
 def _likeliest(kind: str, sheets: list[Sheet], reading: Reading) -> Sheet:

@@ -12,10 +12,12 @@ from jsppm.reading.mapping.matching import fits
 from jsppm.reading.mapping.statements import Input
 from jsppm.reading.tables.columns import HEADER_WITHIN, headings, is_figure
 from jsppm.reading.tables.finding import find_table
-from jsppm.reading.tables.grid import Cell, Row, Sheet, letters
+from jsppm.reading.tables.grid import Cell, Origin, Row, Sheet, letters
 from jsppm.reading.tables.headers import Role, is_known
 from jsppm.reading.tables.names import folded
 from jsppm.reading.tables.table import Table
+
+TABLE_NAME = "table name"
 
 
 def names_of(sheet: Sheet) -> list[str]:
@@ -25,17 +27,25 @@ def names_of(sheet: Sheet) -> list[str]:
     return [*dict.fromkeys(name for name in (sheet.name, *both, stem, sheet.file) if name)]
 
 
-def sheet_called(name: str, sheets: Sequence[Sheet]) -> Sheet:
+def sheets_called(name: str | list[str], sheets: Sequence[Sheet]) -> list[Sheet]:
     """A * stands for anything, such as a date. The only table there is may have any name."""
+    if isinstance(name, list):
+        return [*dict.fromkeys(sheet for one in name for sheet in _fitting(one, sheets))]
+    if (found := _fitting(name, sheets))[1:]:
+        raise InputError(
+            f"{quoted(name)} could be any of {listed([sheet.title for sheet in found])}. Keep "
+            f'one, name it in full, or write ["{name}"] to take them all.'
+        )
+    return found
+
+
+def _fitting(name: str, sheets: Sequence[Sheet]) -> list[Sheet]:
     found = [s for s in sheets if folded(name) in map(folded, names_of(s))]
     found = found or [s for s in sheets if any(fits(folded(n), folded(name)) for n in names_of(s))]
-    if found[1:]:
-        several = listed([sheet.title for sheet in found])
-        raise InputError(f"{quoted(name)} could be any of {several}. Keep one, or name it in full.")
     if not found and len(sheets) != 1:
         known = (name for sheet in sheets for name in names_of(sheet))
         raise InputError(f"there is no table {quoted(name)}. {suggest(name, known)}")
-    return (found or sheets)[0]
+    return found or [*sheets]
 
 
 def name_for(sheet: Sheet, sheets: Sequence[Sheet]) -> str | None:
@@ -43,7 +53,7 @@ def name_for(sheet: Sheet, sheets: Sequence[Sheet]) -> str | None:
     for name in names_of(sheet):
         for pattern in (re.sub(r"\d[\d_. -]{4,}\d", "*", name), name):
             with suppress(InputError):
-                if sheet_called(pattern, sheets) is sheet:
+                if sheets_called(pattern, sheets) == [sheet]:
                     return pattern
     return None
 
@@ -77,6 +87,20 @@ def table_in(sheet: Sheet, stated: Input, titles: Collection[str]) -> Table:
     for title in stated.repeat:
         _repeat(table, only_column(table, title))
     return table
+
+
+def stacked(tables: Sequence[Table]) -> Table:
+    """Tables one below the other, matched by their headers. A last column has each one's name."""
+    labels = (table.label(c) for table in tables for c in range(len(table.header.cells)))
+    titles, rows = [*{folded(label): label for label in labels}.values()], []
+    for table in tables:
+        columns = [only_column(table, t) if columns_called(table, t) else None for t in titles]
+        places = [*zip([*titles, TABLE_NAME], [*columns, None], strict=True)]
+        for row in table.rows:
+            origins = [Origin(table.sheet, *place, row.number) for place in places]
+            cells = [*map(row.get, columns), table.sheet.name or ""]
+            rows.append(Row(row.number, cells, origins))
+    return Table(tables[0].sheet, Row(tables[0].header.number, [*titles, TABLE_NAME]), {}, {}, rows)
 
 
 def only_column(table: Table, title: str) -> int:

@@ -4,13 +4,12 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import cache
 from itertools import accumulate
 
 from jsppm.model.errors import InputError, listed, note, quoted, suggest, warn
 from jsppm.model.words import counted
 from jsppm.reading.mapping.inputs import columns_called, names_of, only_column
-from jsppm.reading.mapping.matching import comparable, row_test
+from jsppm.reading.mapping.matching import key_reader, row_test
 from jsppm.reading.mapping.statements import Condition, Join
 from jsppm.reading.tables.columns import headings
 from jsppm.reading.tables.grid import Origin, Row, Sheet, letters
@@ -23,13 +22,19 @@ from jsppm.reading.tables.table import Table
 class Joined:
     """The columns of all the tables side by side, numbered on from one table to the next.
 
-    `names` are what the mapping calls the tables. `keys` holds, for each column that a join
+    `names` are what the mapping calls the tables, and `sheets` all that they are made of.
+    `keys` holds, for each column that a join
     matched, the column of an earlier table that it was matched with.
     """
 
     def __init__(
-        self, tables: Sequence[Table], names: Sequence[str], joins: Sequence[Join]
+        self,
+        tables: Sequence[Table],
+        names: Sequence[str],
+        joins: Sequence[Join],
+        sheets: Sequence[Sheet],
     ) -> None:
+        self.sheets = sheets
         self.tables, self._names, self._joins = tables, names, joins
         self._starts = [0, *accumulate(len(table.header.cells) for table in tables)]
         self.keys: dict[int, int] = {}
@@ -121,7 +126,7 @@ class Joined:
         places = [(table.sheet, table.label(column), column) for column in range(width)]
         shared = None if self._joins else [Origin(*place) for place in places]
         for row in table.rows:
-            origins = shared or [Origin(*place, row.number) for place in places]
+            origins = row.origins or shared or [Origin(*place, row.number) for place in places]
             rows.append(
                 Row(row.number, [*row.cells[:width], *[""] * (width - len(row.cells))], origins)
             )
@@ -139,9 +144,9 @@ class Joined:
 
     def _joined(self, rows: list[Row], index: int) -> tuple[list[Row], bool]:
         """Each row once for each of its matches in a table, and whether some have several."""
-        table, start, plain = self.tables[index], self._starts[index], cache(comparable)
+        table, start = self.tables[index], self._starts[index]
         pairs = {own - start: key for own, key in self.keys.items() if self.owner(own) == index}
-        by_key = defaultdict(list)
+        by_key, plain = defaultdict(list), key_reader(c for own in pairs for c in table.cells(own))
         for row in self._rows_of(index):
             by_key[tuple(plain(row.cells[column]) for column in pairs)].append(row)
         keys = [tuple(plain(row.get(c)) for c in pairs.values()) for row in rows + self._left_out]

@@ -109,7 +109,7 @@ def _name_lines(sheet: Sheet, chosen: Mapping[str, str], joined: Joined, whole: 
             raise InputError(
                 f'{place}: the job is blank. Fill it in, or list its column in "repeat".'
             )
-        lines[row.origins[job].row] = order, part * (part != order)
+        lines[row.origins[job]] = order, part * (part != order)
     names = dict(zip(lines, line_names([*lines.values()]), strict=True))
     for row in sheet.rows[1:]:
-        row.cells[job] = Verbatim(names[row.origins[job].row])
+        row.cells[job] = Verbatim(names[row.origins[job]])

@@ -24,6 +24,16 @@ def comparable(cell: Cell) -> str:
     return "" if cell in BLANKS else re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", folded(str(cell)))
 
 
+def key_reader(keys: Iterable[Cell]) -> Callable[[Cell], str]:
+    """How to compare cells with these keys: 0042 is 42, unless the keys have both."""
+
+    def unpadded(cell: Cell) -> str:
+        return re.sub(r"^0+(?=\d+$)", "", comparable(cell))
+
+    texts = {*map(comparable, keys)}
+    return cache(unpadded if len({*map(unpadded, texts)}) == len(texts) else comparable)
+
+
 def fits(text: str, pattern: str) -> bool:
     """Whether a text is the pattern, in which only * is special: it stands for anything."""
     return fnmatchcase(text, re.sub(r"[?[]", r"[\g<0>]", pattern))

@@ -27,9 +27,9 @@ def completed(
     found = deepcopy(dict(stated))
     for table in (read.operations, *read.others):
         kind = "operations" if table is read.operations else table.prefix
-        statement = _inputs(table, sheets) | {
-            key: value for key, value in found.get(kind, {}).items() if key != "from"
-        }
+        if kind in found and table.joins:
+            continue  # its orders are recognised anew, once the statement has made it
+        statement = _inputs(table, sheets) | found.get(kind, {})
         roles = statement.pop("roles", {})
         own = read_statements({kind: statement})[kind]
         assert own is not None

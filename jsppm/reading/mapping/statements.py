@@ -31,9 +31,12 @@ class Source(Strict, kw_only=True):
 
 
 class Input(Strict, kw_only=True):
-    """A file or sheet, the rows of its header, and the columns in which a blank repeats."""
+    """A file or sheet, the rows of its header, and the columns in which a blank repeats.
 
-    name: str | None = field(default=None, name="from")
+    A list of names stands for all the tables that they fit, one below the other.
+    """
+
+    name: str | list[str] | None = field(default=None, name="from")
     header: int | list[int] | None = None
     repeat: list[str] = field(default_factory=list)
 

@@ -242,6 +242,23 @@ def test_the_only_table_cannot_be_the_machines(tmp_path):
         load(tmp_path, "Job,Machine,Hours | A,Saw,1", columns={"cost": "=80"})
 
 
+def test_tables_are_stacked_by_their_headers_and_know_their_names(tmp_path):
+    tables = {"wc Saw": "Job,Step,Hours | A,1,2", "wc Mill": "Step,job,Setup,Hours | 2,A,1,x"}
+    machine = {"column": "table name", "values": {"wc saw": "Saw", "wc mill": "Mill"}}
+    statement = {"from": ["wc *"], "roles": {"machine": machine}}
+    with pytest.raises(InputError, match=r"wc Mill.csv, row 2, column D \(Hours\): 'x'"):
+        mapped(tmp_path, tables, **statement)
+    tables["wc Mill"] = tables["wc Mill"].replace("x", "3")
+    assert routes(mapped(tmp_path, tables, **statement)) == "A: Saw 2, Mill 1+3"
+
+
+@pytest.mark.parametrize(("times", "hours"), [("42,1 | 7,2", 1), ("42,1 | 0042,2", 2)])
+def test_leading_zeros_count_only_where_they_tell_keys_apart(tmp_path, times, hours):
+    tables = {"work": "Job,Machine,Code | A,Saw,0042", "times": f"Code,Hours | {times}"}
+    statement = {"from": "work", "join": [{"from": "times", "on": "Code"}]}
+    assert routes(mapped(tmp_path, tables, **statement)) == f"A: Saw {hours}"
+
+
 def test_a_fault_is_placed_in_the_table_that_has_it(tmp_path):
     tables = TABLES | {"sales_0104": TABLES["sales_0104"].replace(",20,", ",many,")}
     with pytest.raises(InputError, match=r"sales_0104.csv, row 3, column D \(Qty\): 'many'"):
