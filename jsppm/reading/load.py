@@ -234,19 +234,16 @@ def _draft(source: Source, reading: Reading) -> Draft:
 
 def _from_tables(sheets: "list[Sheet]", name: str, reading: Reading) -> Draft:
     from jsppm.reading.mapping.applying import mapped
-    from jsppm.reading.mapping.sketch import is_scattered
+    from jsppm.reading.mapping.sketch import scattered
     from jsppm.reading.tables.shop import read_shop
 
     sheets, reading = mapped(sheets, reading, {"operations", *reading.tables} - {"progress"})
     try:
         return read_shop(sheets, name, reading)
-    except InputError as error:
-        if reading.tables or not is_scattered(sheets):
-            raise
-        raise InputError(
-            f"{error}\nIf the columns stand in several tables, `jsppm map` with -o mapping.json "
-            "proposes how to join them. Then pass --choices mapping.json."
-        ) from None
+    except InputError:
+        if not (reading.tables or reading.columns) and (refusal := scattered(sheets)):
+            raise InputError(refusal) from None
+        raise
 
 
 def _may_be_built_in(path: Path) -> bool:

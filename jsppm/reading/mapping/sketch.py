@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from jsppm.model.errors import listed
 from jsppm.reading.mapping.applying import joined_for, kind_named, mapped
 from jsppm.reading.mapping.inputs import likeliest_header, merged_header, name_for, table_in
 from jsppm.reading.mapping.matching import comparable
@@ -27,11 +28,18 @@ class Sketch(NamedTuple):
     candidates: dict[str, list[Candidate]]  # by role that no header names; the first is stated
 
 
-def is_scattered(sheets: Sequence[Sheet]) -> bool:
-    """Whether no sheet has all the columns that operations need, but several together do."""
-    free = _free(sheets)
-    found = [{n for n, role in _REQUIRED.items() if has_table(s, {n: role}, {})} for s in free]
-    return {*_REQUIRED} not in found and set().union(*found) == {*_REQUIRED}
+def scattered(sheets: Sequence[Sheet]) -> str | None:
+    """A refusal, if no sheet has all the columns that operations need, but several together do."""
+    found = {
+        s: [n for n, r in _REQUIRED.items() if has_table(s, {n: r}, {})] for s in _free(sheets)
+    }
+    if [*_REQUIRED] in found.values() or set().union(*found.values()) != {*_REQUIRED}:
+        return None
+    parts = [f"{sheet.title} has the {' and '.join(own)}" for sheet, own in found.items() if own]
+    return (
+        f"no one table has the job, the machine and the processing: {listed(parts)}. `jsppm map` "
+        "with -o mapping.json proposes how to join them. Then pass --choices mapping.json."
+    )
 
 
 def sketch(sheets: list[Sheet], reading: Reading) -> Sketch:
