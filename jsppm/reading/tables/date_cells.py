@@ -18,13 +18,20 @@ _NO_DAY = re.compile(
     r"(0+[-./]0+[-./]0+|(99)+[-./]99[-./](99)+|0{8}|(9999|2999)1231|19000101|00010101|[-./] +[-./]"
     r"|0?0[-./]0?1[-./]1900|0?1/0?0/1900|1900-01-00|31[-./]12[-./]99|12/31/99)([T ][\d:.]+)?"
 )
+_EIGHT_DIGITS = re.compile(r"(\d\d)([., ']?)(\d{3})\2(\d{3})(?:[.,]00?)?")
 _NO_TIME = ("99999999", "2958465")  # the second is 9999-12-31 without its format
+
+
+def ungrouped(cell: Cell) -> str:
+    """A cell's text, with 20270131 restored from 20,270,131 or 20270131.0."""
+    match = _EIGHT_DIGITS.fullmatch(text := str(cell))
+    return "".join(match.group(1, 3, 4)) if match else text
 
 
 def is_no_date(cell: Cell) -> bool:
     """Whether a cell holds what a program writes where a date is required but there is none."""
     if not isinstance(cell, date):
-        if _NO_DAY.fullmatch(text := str(cell)):
+        if _NO_DAY.fullmatch(text := ungrouped(cell)):
             return True
         found = written_date(text) if re.search(r"\b(?!20)\d{4}\b", text[:80]) else None
         return found is not None and any(map(is_no_date, found.days.values()))

@@ -14,7 +14,12 @@ from jsppm.reading import dates
 from jsppm.reading.days import WrittenDate, evident_order, written_date, year_seems_first
 from jsppm.reading.tables.clocks import Clocks
 from jsppm.reading.tables.columns import is_figure
-from jsppm.reading.tables.date_cells import blank_placeholders, may_be_packed, unless_a_date
+from jsppm.reading.tables.date_cells import (
+    blank_placeholders,
+    may_be_packed,
+    ungrouped,
+    unless_a_date,
+)
 from jsppm.reading.tables.grid import Cell, Numeral, text_of
 from jsppm.reading.tables.headers import UNIT_OF, Measure, heading_of
 from jsppm.reading.tables.table import BLANKS, Table
@@ -159,8 +164,8 @@ class Values:
         """A date, or a time as the shop counts it."""
         if isinstance(cell, date):
             return dates.plain(cell)
-        if is_dated(cell):
-            return self._date(str(cell))
+        if is_dated(text := ungrouped(cell)):
+            return self._date(text)
         if is_figure(cell) and len(str(cell)) > 4 and self._holds_packed_dates(role):
             raise InputError(
                 f"{quoted(cell)} looks like a date without separators. Write it like 2027-01-31, "
