@@ -54,16 +54,7 @@ from jsppm.reading.times import Timeline
 from jsppm.reading.user_hints import Reading
 
 _PROGRESS = "finished", "made", "remaining", "left", "setup_left"
-_RULES = (
-    "deadline",
-    "step_release",
-    "pinned_start",
-    "max_wait",
-    "size",
-    "lots",
-    "lot_size",
-    "lead_days",
-)
+_RULES = "deadline step_release pinned_start max_wait size lots lot_size lead_days".split()
 _FIGURES = (*TIMES, "fixed", "quantity", "release", "due", "weight", *_PROGRESS, *_RULES)
 
 

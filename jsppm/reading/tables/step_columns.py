@@ -109,8 +109,10 @@ class StepColumns:
                 return all(says_nothing(cell) or folded(str(cell)) in jobs for cell in cells)
             case "order_status":
                 return "status" in table.columns and self._is_the_jobs(column)
-            case "alternative" | "pinned_machine":
-                return self._names_machines(column, is_among_its_own=role == "pinned_machine")
+            case "alternative":
+                return suits("skill", cells) or self._names_machines(column, is_among_its_own=False)
+            case "pinned_machine":
+                return self._names_machines(column, is_among_its_own=True)
             case "outside":
                 return match != Match.HINT or any(map(names_outside, cells))
             case "lead_days":
@@ -151,6 +153,8 @@ class StepColumns:
         match role:
             case "order_status":
                 return True
+            case "alternative":
+                return self._names_machines(column, is_among_its_own=False)
             case "step_release":  # a bare number may be the pieces in stock
                 has_unit = heading_of(table.label(column)).measure.unit
                 return is_named and bool(has_unit or all(_is_day(c) or unit_in(c) for c in cells))

@@ -103,9 +103,7 @@ def warn_of_unused(
             found = _of_machines(title, cells)
         is_shared = bool(meant) and (all(map(is_dated, cells)) or "capacity" in meant)
         found = [r for r in found if r in possible and (is_shared or column not in doubts)]
-        is_telling = (
-            found or column in doubts or ("interval" in roles and _is_of_hours(title, cells))
-        )
+        is_telling = found or column in doubts or _is_of_hours(title, cells, "interval" in roles)
         if is_telling and all(table.chosen.get(role) != "" for role in found):
             offered = [r for r in found if _would_work(table, r, column, jobs, machines)]
             is_undated = not has_calendar and any(map(is_dated, cells))
@@ -168,10 +166,11 @@ def _would_work(
     return True
 
 
-def _is_of_hours(title: str, cells: list[Cell]) -> bool:
-    """Whether a column of the machines seems to say when they work or are due for a service."""
-    is_timed = mentions(title, entry("rule_words", "moments")) and all(map(is_duration, cells))
-    return is_timed or mentions(title, entry("rule_words", "upcoming"))
+def _is_of_hours(title: str, cells: list[Cell], is_of_machines: bool) -> bool:
+    """Whether a column seems to give times of day, a limit, or when a service falls due."""
+    if mentions(title, entry("rule_words", "moments")) and all(map(is_duration, cells)):
+        return is_of_machines or _is_time(heading_of(title), words_of(title), cells)
+    return is_of_machines and mentions(title, entry("rule_words", "upcoming"))
 
 
 def _by_header(title: str, cells: list[Cell], roles: Roles) -> list[str]:

@@ -328,6 +328,11 @@ def test_a_parent_waits_for_its_parts(tmp_path, header):
     assert [job.after for job in shop.jobs] == [("Lid",), ()]
 
 
+def test_a_column_called_alternative_names_other_machines(tmp_path):
+    shop = load(tmp_path, "job,machine,time,alternative | A,Saw,1,Laser | B,Laser,4,")
+    assert routes(shop) == "A: Saw 1/Laser 1; B: Laser 4"
+
+
 def test_an_order_that_is_cancelled_or_closed_outweighs_its_steps(tmp_path):
     tables = {
         "orders": "Job,Qty,Status | A,1,Active | B,1,Cancelled | C,1,Closed | D,1,On hold",

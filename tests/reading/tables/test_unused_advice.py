@@ -106,6 +106,8 @@ OF_STEPS = [
     ("Pallet qty", "5,,", {"lot_size": lambda s: first(s).lots == 2}),
     ("Lots", "4,,", {"lots": lambda s: first(s).lots == 4}),
     ("Racks", "4,,", {"size": lambda s: (first(s).size, hours(s)) == (4, 20)}),
+    ("Alternative", "Laser,,", {"alternative": lambda s: "Saw 20/Laser 20" in routes(s)}),
+    ("Start time", "06:00,08:00,07:00", {}),
     ("Operators", "2,1,1", {}),
     ("Operator", "Ann + Bob,,", {}),
     ("Locked", "yes,,", {}),
