@@ -82,7 +82,7 @@ def _or_none(read: Callable[..., Decimal]) -> Callable[..., Decimal | None]:
 def find_sum(
     table: Table, total: int, time: int, added: tuple[int, ...], is_each: bool, least: int = 1
 ) -> Sum | None:
-    """The sum, if over two thirds of the first rows bear it out, with `least` different times."""
+    """The sum, if two thirds of the first rows bear it out, with `least` different times."""
     for unit in ("hours", "minutes"):
         found = Sum(total, time, added, is_each, Figures(table, unit))
         times, denials = list[Cell](), 0
@@ -95,6 +95,6 @@ def find_sum(
                     times.append(row.get(time))
             if denials > len(times) + 5:
                 break
-        if len(times) > 2 * denials and len({*times}) >= least:
+        if len(times) >= 2 * denials and len({*times}) >= least:
             return found
     return None
