@@ -103,21 +103,6 @@ def test_a_table_mistaken_for_stages_is_read_once_its_machine_is_named(tmp_path)
     assert routes(load(tmp_path, text, columns={"machine": "Bay"})) == "A: Saw 1+2, Mill 1+3"
 
 
-def test_the_work_of_one_machine_is_read_with_the_flag_that_is_offered(tmp_path):
-    text = "Job,Duration,Due | A,3,9 | B,7,12"
-    with pytest.raises(InputError, match="If one machine does all") as error:
-        load(tmp_path, text)
-    assert routes(load(tmp_path, text, columns=advice(error.value)[-1])) == (
-        "A: Machine 3; B: Machine 7"
-    )
-
-
-def test_jobs_of_several_steps_are_not_offered_one_machine(tmp_path):
-    with pytest.raises(InputError, match="no column for machine") as error:
-        load(tmp_path, "Job,Bay,Duration | A,Saw,3 | A,Mill,7")
-    assert "one machine does" not in str(error.value)
-
-
 @pytest.mark.parametrize("header", ["Routing", "Machines"])
 @pytest.mark.parametrize(
     "cell",

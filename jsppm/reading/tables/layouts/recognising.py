@@ -9,11 +9,10 @@ from jsppm.reading.tables.choices import for_operations, known_to
 from jsppm.reading.tables.columns import (
     HEADER_WITHIN,
     Chosen,
-    flag,
     has_table,
     header_fit,
 )
-from jsppm.reading.tables.finding import find_table, only_one, peek, sheet_named
+from jsppm.reading.tables.finding import find_table, only_one, sheet_named
 from jsppm.reading.tables.grid import Sheet
 from jsppm.reading.tables.headers import OPERATIONS, kind_of
 from jsppm.reading.tables.layouts import lists, matrices, orders, wide
@@ -112,8 +111,7 @@ def _found(
         found = _first(_BY_CELLS, plain, chosen) or _first(_BY_CELLS, free, chosen)
     if found is None:  # for its errors
         nearest = max(named or sheets, key=lambda s: header_fit(s, OPERATIONS, chosen[s])[:2])
-        read = _rows if sheets[1:] else _rows_or_advice
-        found = Found(*read(nearest, chosen[nearest]), [nearest])
+        found = Found(*_rows(nearest, chosen[nearest]), [nearest])
     named = [sheet for sheet in named if sheet not in found.sheets]
     rest = [s for s in sheets if s not in found.sheets and not _fitting(_BY_HEADERS, [s], chosen)]
     if sheet := orders.orders_for(found.table, named or rest, columns, bool(named)):
@@ -124,21 +122,6 @@ def _found(
     for sheet in named:
         _rows(sheet, chosen[sheet])  # for its errors
     return found
-
-
-def _rows_or_advice(sheet: Sheet, chosen: Chosen) -> tuple[Table, str]:
-    """A list of jobs with a time each, and no machine, may be the work of a single one."""
-    try:
-        return _rows(sheet, chosen)
-    except InputError as error:
-        table = peek(sheet, OPERATIONS, known_to(OPERATIONS, chosen))
-        roles = {"job", "machine", "processing"} & table.columns.keys() if table else ()
-        if table is None or roles != {"job", "processing"} or "machine" in chosen:
-            raise
-        if len(table.cells(table.columns["job"])) < len(table.rows):
-            raise
-        fix = f"If one machine does all the work, pass {flag('machine', '=Machine')}."
-        raise InputError(f"{error} {fix}") from None
 
 
 def _choices(sheet: Sheet, sheets: list[Sheet], columns: Chosen) -> Chosen:
