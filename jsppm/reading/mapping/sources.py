@@ -11,6 +11,7 @@ from jsppm.reading import dates
 from jsppm.reading.mapping.joining import Joined
 from jsppm.reading.mapping.matching import cell_for, first_fitting, row_test
 from jsppm.reading.mapping.statements import Source
+from jsppm.reading.tables.clocks import clock_units
 from jsppm.reading.tables.grid import Cell, Numeral, Origin, Row, Unreadable, text_of
 from jsppm.reading.tables.headers import Measure, heading_of
 from jsppm.reading.tables.table import BLANKS, Table
@@ -85,19 +86,23 @@ class SourcesReader:
             return _Term(title, None, measured(constant)[1], lambda _: constant)
         self.spent.add(column := self._joined.column(source.column))
         headed = heading_of(title := self._joined.label(column)).measure
-        measure = stated.over(headed) if any(stated[:2]) or (is_mixed and headed.unit) else stated
-        cell = cache(lambda cell: self._measured(_translated(cell, source), measure))
+        measure = (
+            stated.over(headed)
+            if any(stated[:2]) or (is_mixed and (headed.unit or clock_units(title)))
+            else stated
+        )
+        cell = cache(lambda cell: self._measured(_translated(cell, source), measure, title))
         return _Term(title, column, measure, cell)
 
-    def _measured(self, cell: Cell, measure: Measure) -> Cell:
+    def _measured(self, cell: Cell, measure: Measure, title: str = "") -> Cell:
         """A figure as a number that says its unit and what it is for. Its own unit counts first."""
-        if measure == Measure() or not is_duration(cell):
+        if (measure == Measure() and not clock_units(title)) or not is_duration(cell):
             return cell
         figure, own = measured(cell)
         if is_clock(cell):
-            is_in_minutes = measure.unit == "minutes" and str(cell).count(":") == 1
-            amount = self._values.duration(cell, "", "hours")
-            own = Measure("minutes" if is_in_minutes else "hours")
+            is_short = str(cell).count(":") == 1 and not clock_units(title)
+            amount = self._values.duration(cell, "", "hours", title)
+            own = Measure("minutes" if is_short and measure.unit == "minutes" else "hours")
         else:
             amount = self._values.number(figure)
         return _numeral(amount, own.over(measure))

@@ -95,14 +95,16 @@ def _counts(rows: Mapping[str, MachineRow], jobs: Sequence[Job]) -> dict[str, in
     uses = Counter(option.machine for job in jobs for op in job.operations for option in op.options)
     for name in vast:
         row = rows[name]
-        if (steps := sum(uses[user] for user in (name, *row.groups))) > _MOST_ALIKE:
+        steps = sum(uses[user] for user in (name, *row.groups))
+        if steps > _MOST_ALIKE and steps * row.count > MAX_OPTIONS:
             raise InputError(
-                f"{row.place}: a count of {row.count:,} is past the limit of {_MOST_ALIKE} alike. "
-                f"If {quoted(name)} does any amount of work at once, give it yes in a column "
-                "'Outside'."
+                f"{row.place}: a count of {row.count:,} gives more than {MAX_OPTIONS:,} "
+                f"alternatives. If {quoted(name)} does any amount of work at once, give it yes in "
+                "a column 'Outside'."
             )
-        counts[name] = max(2, steps)
-        note(f"Of {row.count:,} times {quoted(name)}, {counts[name]} are enough for its steps.")
+        if steps < row.count:
+            counts[name] = max(2, steps)
+            note(f"Of {row.count:,} times {quoted(name)}, {counts[name]} are enough for its steps.")
     return counts
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cache, lru_cache
 
 from jsppm.model.errors import InputError, quoted, warn
-from jsppm.reading.tables.grid import Cell, Clock, text_of
+from jsppm.reading.tables.grid import Cell, Clock, Numeral, text_of
 from jsppm.reading.tables.headers import UNIT_OF
 from jsppm.reading.tables.table import Table
 from jsppm.reading.tables.vocabulary import key_of
@@ -62,7 +62,7 @@ class Clocks:
 
 def _by_header(cell: Cell, title: str) -> Decimal | None:
     """Of a cell that has the fields which its header names; None for any other."""
-    if not (units := clock_units(title)):
+    if not (units := clock_units(title)) or (isinstance(cell, Numeral) and cell.remark):
         return None
     text = unicodedata.normalize("NFKC", text_of(cell))
     if re.search(r"(?i)\.(mm|ss)\b", title) and (dot := re.fullmatch(r"(\d+)[.,](\d\d?)", text)):

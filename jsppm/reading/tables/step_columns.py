@@ -88,14 +88,15 @@ class StepColumns:
                 take(table, "due", column)
 
     def _settle_release(self) -> None:
-        """A release that differs within a job, or that only a later step has, is each step's."""
+        """A release that differs within a job is each step's. So is material for a later step."""
         table, column = self.table, self.table.columns.get("release")
         if column is None or "release" in table.chosen or "step_release" in table.columns:
             return
+        is_material = match_of(table.label(column), STEP_HEADERS["step_release"]) == Match.NAME
         for rows in self._jobs:
             given = {row.get(column) for row in rows} - {*BLANKS}
             is_late = given and all(r.get(column) in BLANKS for r in (rows[0], self._first(rows)))
-            if len(given) > 1 or is_late:
+            if len(given) > 1 or (is_late and is_material):
                 take(table, "step_release", table.columns.pop("release"))
                 return
 

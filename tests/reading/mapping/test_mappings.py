@@ -65,6 +65,15 @@ def test_a_time_has_a_unit_and_is_per_something(tmp_path, source, cell, hours):
     assert routes(shop) == f"A: Saw {hours}"
 
 
+@pytest.mark.parametrize(
+    "stated", [{"per": "piece"}, {"unit": "minutes"}, {"values": {"x": 1, "*": "*"}}]
+)
+def test_a_header_still_says_how_a_clock_counts(tmp_path, stated):
+    roles = {"processing": {"column": "Cycle (mm:ss)", **stated}}
+    text = "Job,Machine,Qty,Cycle (mm:ss) | A,Saw,100,1:30"
+    assert routes(mapped(tmp_path, text, roles=roles, flags={"unit": "hours"})) == "A: Saw 2.5"
+
+
 def test_what_is_stated_counts_before_the_header(tmp_path):
     roles = {"processing": {"column": "Total hours", "unit": "minutes", "per": "piece"}}
     shop = mapped(tmp_path, "Job,Machine,Qty,Total hours | A,Saw,10,3", roles=roles)

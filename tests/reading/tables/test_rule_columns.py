@@ -55,6 +55,11 @@ def test_material_for_a_later_step_holds_back_only_that_step(tmp_path, header, f
     assert (job.release, [step.release for step in job.operations]) == (0, [0, 48])
 
 
+def test_a_plain_release_on_any_one_row_is_the_jobs(tmp_path):
+    (job,) = load(tmp_path, "Job,Step,Machine,Time,Release | A,1,Saw,3, | A,2,Fit,2,5").jobs
+    assert (job.release, [step.release for step in job.operations]) == (5, [0, 0])
+
+
 def test_material_of_an_order_is_its_release(tmp_path):
     tables = {
         "orders": "Job,Qty,Material due | A,1,2027-01-05 06:00 | B,1,00.00.0000",

@@ -53,6 +53,11 @@ def test_a_vast_count_for_many_steps_is_refused_with_a_way_out(tmp_path):
     assert bench.unlimited
 
 
+def test_a_large_count_that_its_steps_need_is_kept(tmp_path):
+    tables = jobs_on_a_vast_count(502) | {"machines": "Machine,Count | Bench,501"}
+    assert len(load(tmp_path, tables).machines) == 501
+
+
 @pytest.mark.parametrize(("machine", "star"), [("Booth", "*"), ("Booth", "any"), ("*", "*")])
 def test_a_star_is_any_other_family(tmp_path, machine, star):
     rows = (f"{star},{star},1", f"{star},white,3", "grey,white,2", f",{star},0.5")
