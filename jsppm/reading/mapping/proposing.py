@@ -13,7 +13,7 @@ from jsppm.model.shop import Shop
 from jsppm.reading.draft import Draft
 from jsppm.reading.files import is_path
 from jsppm.reading.load import Source, as_filed
-from jsppm.reading.mapping.applying import joined_for
+from jsppm.reading.mapping.applying import joined_for, mapped
 from jsppm.reading.mapping.inputs import name_for, table_in
 from jsppm.reading.mapping.recognised import completed, origins_by_role
 from jsppm.reading.mapping.sketch import shared_columns, sketch
@@ -94,17 +94,29 @@ def _is_unknown(sheets: list[Sheet], choices: Choices) -> bool:
 
 
 def _written_out(source: Source, trial: _Trial, sheets: list[Sheet]) -> Choices:
-    """The choices with all that was recognised, provided that they then give the very same shop."""
-    choices, draft = trial.choices, trial.draft
-    if draft and draft.as_read:
-        with suppress(InputError):
-            found = completed(choices.tables, draft.as_read, sheets, choices.reading())
-            for tables, columns in product((found, _as_routes(found)), ({}, choices.columns)):
-                whole = structs.replace(choices, tables=tables, columns=columns, sheet=None)
-                again = _tried(source, whole).draft
-                if again and _without_info(again.shop) == _without_info(draft.shop):
-                    return whole
+    """The choices with all that was recognised, provided that they then read just the same."""
+    choices, reading = trial.choices, trial.choices.reading()
+    with suppress(InputError):
+        if read := trial.draft and trial.draft.as_read:
+            tables, lengths = [read.operations, *read.others], read.lengths
+        else:
+            made, own = mapped(sheets, reading, ["operations"])
+            tables, lengths = [operations_in(made, own.columns, own.sheet).table], None
+        found = completed(choices.tables, tables, lengths, sheets, reading)
+        flags = ({}, choices.columns) if lengths else (choices.columns,)
+        for stated, columns in product((found, _as_routes(found)), flags):
+            whole = structs.replace(choices, tables=stated, columns=columns, sheet=None)
+            if _outcome(_tried(source, whole)) == _outcome(trial):
+                return whole
     return choices
+
+
+def _outcome(trial: _Trial) -> Shop | str | None:
+    """The error, or else the shop without the columns that only pass through to reports."""
+    if trial.draft is None:
+        return trial.error
+    shop = trial.draft.shop
+    return replace(shop, jobs=[replace(job, info={}) for job in shop.jobs])
 
 
 def _as_routes(tables: dict[str, Any]) -> dict[str, Any]:
@@ -112,10 +124,6 @@ def _as_routes(tables: dict[str, Any]) -> dict[str, Any]:
     roles = tables["operations"]["roles"].items()
     renamed = {"route" if role == "machine" else role: source for role, source in roles}
     return tables | {"operations": tables["operations"] | {"roles": renamed}}
-
-
-def _without_info(shop: Shop) -> Shop:
-    return replace(shop, jobs=[replace(job, info={}) for job in shop.jobs])
 
 
 def _tables(sheets: list[Sheet], choices: Choices, draft: Draft | None) -> list[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """What was recognised in an export, written out as a mapping."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -9,7 +9,6 @@ from jsppm.reading.mapping.inputs import name_for
 from jsppm.reading.mapping.mapped_sheet import MappedSheet
 from jsppm.reading.mapping.sources import stated_as
 from jsppm.reading.mapping.statements import WAYS_TO_TIME, read_statements
-from jsppm.reading.tables.as_read import AsRead
 from jsppm.reading.tables.choices import known_roles
 from jsppm.reading.tables.grid import Origin, Sheet
 from jsppm.reading.tables.lengths import Lengths
@@ -21,12 +20,19 @@ _TIMES = ("setup", "processing", "fixed", "wait")
 
 
 def completed(
-    stated: Mapping[str, Any], read: AsRead, sheets: list[Sheet], reading: Reading
+    stated: Mapping[str, Any],
+    tables: Sequence[Table],
+    lengths: Lengths | None,
+    sheets: list[Sheet],
+    reading: Reading,
 ) -> dict[str, Any]:
-    """The stated tables with the recognised tables, joins and roles added."""
+    """The stated tables with the recognised ones added, of which the first has the operations.
+
+    Without the `lengths` of a whole reading the processing is left open, as it may be in doubt.
+    """
     found = deepcopy(dict(stated))
-    for table in (read.operations, *read.others):
-        kind = "operations" if table is read.operations else table.prefix
+    for table in tables:
+        kind = "operations" if table is tables[0] else table.prefix
         if kind in found and table.joins:
             continue  # its orders are recognised anew, once the statement has made it
         statement = _inputs(table, sheets) | found.get(kind, {})
@@ -34,7 +40,7 @@ def completed(
         own = read_statements({kind: statement})[kind]
         assert own is not None
         joined, recognised = joined_for(kind, own, sheets, reading), dict[str, Any]()
-        is_timed = roles.keys() & {*WAYS_TO_TIME}
+        is_timed = lengths is None or roles.keys() & {*WAYS_TO_TIME}
         for role, origins in origins_by_role(table):
             is_stated = role in roles or (is_timed and role in ("processing", "fixed"))
             if len(origins) == 1 and role in known_roles()[kind] and not is_stated:
@@ -42,8 +48,8 @@ def completed(
                 sheet = _among(sheets, sheet)
                 if column is not None and sheet in [one.sheet for one in joined.tables]:
                     recognised[role] = joined.reference(sheet, column)
-                    if kind == "operations" and role in _TIMES:
-                        recognised[role] = _measured(recognised[role], role, title, read.lengths)
+                    if lengths and kind == "operations" and role in _TIMES:
+                        recognised[role] = _measured(recognised[role], role, title, lengths)
         if table.is_catalogue:  # whose lot size or status is no order's
             passed_over = table.joins[0].table.columns.keys() - table.columns.keys()
             recognised |= dict.fromkeys(passed_over & {"quantity", "status"})

@@ -15,6 +15,7 @@ UNIT_OF = meanings("units")
 _CHINESE_SUFFIX = re.compile("(编号|编码|代码|名称|号)$")
 _CHINESE_WORDS = re.compile("(每|小时|分钟|秒|总|(?<=[/每])[件个]|[件个](?=/))")
 _REMARK = re.compile(r"[(\[](.*?)[)\]]")
+_BARE_CLOCK = re.compile(r"(?i)(?<= )(hh?:)?(hh?:mm|mm?:ss|min:se[ck])$")  # as in Run time mm:ss
 Basis = Literal["piece", "batch", "total", "rate"]
 
 
@@ -65,7 +66,7 @@ def headers_for(kind: str) -> frozenset[str]:
 @lru_cache(maxsize=2**14)
 def heading_of(text: str) -> Heading:
     """Also of a remark in a cell, such as `min/pc`."""
-    name, unit = split_header(text)
+    name, unit = split_header(text := _BARE_CLOCK.sub(r"(\g<0>)", text))
     if key_of(text) in words("counts", "headers"):
         return Heading("machinecount", "", Measure())
     text = unicodedata.normalize("NFKC", text[:200])

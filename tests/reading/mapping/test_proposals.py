@@ -145,6 +145,8 @@ def test_a_doubt_is_not_settled_by_a_proposal(run, tmp_path):
     save(tmp_path / "a.csv", "Job,Machine,Qty,Expected run time | A,Saw,5,2")
     result = run("map", "a.csv", "-o", "m.json")
     assert (result.code, "may be for one piece" in result.err) == (2, True)
+    roles = json.loads((tmp_path / "m.json").read_text())["tables"]["operations"]["roles"]
+    assert roles == {"job": "Job", "machine": "Machine", "quantity": "Qty"}
     assert "may be for one piece" in run("inspect", "a.csv", "--choices", "m.json").err
     assert run("map", "a.csv", "--column", "total=Expected run time", "-o", "m.json").code == 0
     assert routes(jsppm.load_shop("a.csv", choices="m.json")) == "A: Saw 2"

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 import xlsxwriter
-from table_samples import load
+from table_samples import load, routes
 
 import jsppm
 from jsppm import InputError, InputWarning
@@ -82,3 +82,8 @@ def test_the_header_of_another_table_counts_too(tmp_path):
         "machines": "machine,interval,duration (mm:ss) | Saw,100,7:30",
     }
     assert load(tmp_path, tables, unit="minutes").machines[0].maintenance.duration == 7.5
+
+
+def test_the_fields_need_no_brackets(tmp_path):
+    shop = load(tmp_path, "Job,Machine,Qty,Cycle time mm:ss | A,Saw,100,1:30", unit="hours")
+    assert routes(shop) == "A: Saw 2.5"

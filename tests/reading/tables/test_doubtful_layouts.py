@@ -75,6 +75,7 @@ def test_figures_that_nothing_shows_to_be_times_are_no_stages(tmp_path, text):
     ("text", "expected"),
     [
         ("Job,Customer,Notes,Haas,Okuma | A,Acme,rush,2,3", "Haas 2, Okuma 3"),
+        ("Job,Colour,Haas,Okuma | A,red,2,3", "Haas 2, Okuma 3"),
         ("Job,Seller,Haas,Okuma | A,Ann,2h,3h", "Haas 2, Okuma 3"),
         ("Job,Seller,Fräsen,Haas | A,Ann,2,3", "Fräsen 2, Haas 3"),
         ("Job,Seller,M1,M2 | A,Ann,2,3", "M1 2, M2 3"),

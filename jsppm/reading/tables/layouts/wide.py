@@ -204,17 +204,26 @@ def names_work(text: str) -> bool:
 
 
 def _may_be_other_figures(table: Table, columns: list[int]) -> bool:
-    """Whether a table has a quantity, coded headers, or unknown words that may be its machines."""
+    """Whether a table has a quantity, coded headers, or unknown codes that may be its machines.
+
+    One column of plain words, such as colours, is no such sign.
+    """
     harmless = words("other_numbers", "headers") | words("descriptions", "headers")
     harmless |= words("remarks", "headers")
-    has_words = any(
-        harmless.isdisjoint(words_of(table.label(column)))
-        and not all(is_duration(c) or is_figure(c) or is_dated(c) for c in table.cells(column))
+    unknown = [
+        cells
         for column in table.others
-        if column not in columns
-    )
+        if column not in columns and harmless.isdisjoint(words_of(table.label(column)))
+        for cells in [table.cells(column)]
+        if not all(is_duration(c) or is_figure(c) or is_dated(c) for c in cells)
+    ]
     is_coded = any(re.fullmatch(r"[A-Z]+(_[A-Z]+)+", table.label(column)) for column in columns)
-    return "quantity" in table.columns or has_words or is_coded
+    return (
+        "quantity" in table.columns
+        or is_coded
+        or len(unknown) > 1
+        or any(map(is_numbered, unknown))
+    )
 
 
 def _machine(title: str) -> str:
