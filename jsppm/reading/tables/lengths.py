@@ -64,7 +64,7 @@ class Lengths:
         """The setup, wait or processing, fixed time included; 0, with a complaint, if it is bad."""
         table, length = self._table, self._part(row, role, quantity)
         if role == "processing":
-            length += self._part(row, "fixed", quantity)
+            length += self._part(row, "fixed", quantity) if "fixed" in table.columns else 0
             if speed := table.read(row, "efficiency", self._efficiency):
                 length /= speed
         try:
@@ -78,7 +78,7 @@ class Lengths:
         table = self._table
         if role not in table.columns or (key := self._measures.key(row, role))[0] in BLANKS:
             return 0
-        batch = table.read(row, "batch", self._values.count)
+        batch = table.read(row, "batch", self._values.count) if "batch" in table.columns else None
         try:
             figure, (unit, basis, pieces) = self._figure(key, role, batch is not None)
         except _Doubt as doubt:

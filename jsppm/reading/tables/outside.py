@@ -36,6 +36,8 @@ def rows_sent_out(table: Table, machines: Mapping[str, MachineRow]) -> list[Row]
     marked = {folded(name) for name, row in machines.items() if row.fields.get("unlimited")}
     cells = table.cells(table.columns["machine"])
     theirs = {cell for cell in cells if folded(str(cell)) in marked}
+    if not (theirs or table.columns.keys() & _ROLES):
+        return []
     read = outside_reader(table.cells(table.columns.get("outside")))
     sign = "vendor" if marked or table.columns.keys() & {"outside", "vendor"} else "lead_days"
 

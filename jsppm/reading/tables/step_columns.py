@@ -6,7 +6,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from jsppm.model.errors import warn
+from jsppm.model.errors import quoted, warn, warn_counted
 from jsppm.reading.tables.columns import Chosen, columns_titled, is_figure, is_numbered
 from jsppm.reading.tables.date_cells import is_no_date
 from jsppm.reading.tables.grid import Cell, Row
@@ -99,6 +99,14 @@ class StepColumns:
             if len(given) > 1 or (is_late and is_material):
                 take(table, "step_release", table.columns.pop("release"))
                 return
+            if is_late:
+                fix = table.flag("step_release", table.label(column))
+                message = (
+                    f"Only a later step of {quoted(rows[0].get(table.columns['job']))} has a "
+                    f"{table.title('release')}, which holds back the whole job. Pass {fix} if it "
+                    "is for that step alone."
+                )
+                warn_counted("late release", table.place(rows[0]), message, fix)
 
     def could_be(self, role: str, column: int, match: Match) -> bool:
         table, cells = self.table, self.table.cells(column)

@@ -5,7 +5,7 @@ from datetime import time
 import pytest
 from table_samples import advice, load, routes, save
 
-from jsppm import InputError, Pin, Tool
+from jsppm import InputError, InputWarning, Pin, Tool
 from jsppm.model.errors import collect_warnings
 
 START = {"start": "2027-01-04T06:00"}  # a Monday
@@ -55,9 +55,13 @@ def test_material_for_a_later_step_holds_back_only_that_step(tmp_path, header, f
     assert (job.release, [step.release for step in job.operations]) == (0, [0, 48])
 
 
-def test_a_plain_release_on_any_one_row_is_the_jobs(tmp_path):
-    (job,) = load(tmp_path, "Job,Step,Machine,Time,Release | A,1,Saw,3, | A,2,Fit,2,5").jobs
+def test_a_plain_release_on_a_later_row_is_the_jobs_unless_a_flag_says_otherwise(tmp_path):
+    text = "Job,Step,Machine,Time,Release | A,1,Saw,3, | A,2,Fit,2,5"
+    with pytest.warns(InputWarning, match="holds back the whole job") as caught:
+        (job,) = load(tmp_path, text).jobs
     assert (job.release, [step.release for step in job.operations]) == (5, [0, 0])
+    (job,) = load(tmp_path, text, columns=advice(caught[0].message)[0]).jobs
+    assert (job.release, [step.release for step in job.operations]) == (0, [0, 5])
 
 
 def test_material_of_an_order_is_its_release(tmp_path):
