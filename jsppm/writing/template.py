@@ -151,7 +151,7 @@ Calendar|start, unit|Time 0, and whether times are hours or minutes.
 Shop|objective|tardiness (least lateness), late-jobs (fewest late) or makespan.
 |now|Nothing is planned before it. The flag --now overrides it.
 ||
-If needed||Add any of these columns, under just these headers.
+If needed||Add any of these columns.
 Operations|step release|The step's material arrives then.
 |pinned to, pinned start|Fix the step's machine, the start of its processing, or both.
 |longest wait after|The next step must start within this time of this one's end.

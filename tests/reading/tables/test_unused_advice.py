@@ -277,3 +277,52 @@ def test_a_warning_about_many_jobs_is_given_once(tmp_path):
         load(tmp_path, f"Job,Machine,Time | {rows}")
     (warning,) = found
     assert str(warning).endswith("(30 in all).")
+
+
+@pytest.mark.parametrize(
+    ("columns", "role", "holds"),
+    [
+        (
+            "Interval (days),Duration,Last overhaul | Saw,14,2,2027-01-02 06:00",
+            "last",
+            lambda saw: saw.maintenance.last == -48,
+        ),
+        ("Unattended,Runs unattended | Saw,no,yes", "unattended", lambda saw: saw.unattended),
+        (
+            "Run crew,Machines per person,Machines per operator | Saw,Sawyers,2,3",
+            "machines_per_person",
+            lambda saw: saw.machines_per_person == 3,
+        ),
+        (
+            "Working days,Workdays | Saw,mon-fri,mon-tue",
+            "days",
+            lambda saw: saw.shifts[0].days == ("mon", "tue"),
+        ),
+    ],
+)
+def test_a_further_column_of_the_machines_can_be_chosen(tmp_path, columns, role, holds):
+    tables = {"jobs": "Job,Machine,Time | A,Saw,3", "machines": f"Machine,{columns}"}
+    header = columns.split(" | ")[0].split(",")[-1]
+    choice = offers(tmp_path, tables, header, **START)[role]
+    assert holds(saw(load(tmp_path, tables, columns=choice, **START)))
+
+
+def test_a_second_column_of_locks_can_be_chosen(tmp_path):
+    text = f"Job,Machine,Time,Fixed start,Locked,Frozen | A,Saw,1,{DAY},no,yes"
+    choice = offers(tmp_path, text, "Frozen", **START)["locked"]
+    assert first(load(tmp_path, text, columns=choice, **START)).pin == Pin(start=24)
+
+
+def test_pieces_made_without_a_quantity_can_be_left_out(tmp_path):
+    text = "Job,Machine,Time,Pieces made | A,Saw,3,5"
+    with pytest.raises(InputError, match="quantity is not known") as error:
+        load(tmp_path, text)
+    assert routes(load(tmp_path, text, columns=advice(error.value)[0])) == "A: Saw 3"
+
+
+def test_a_sheet_of_shifts_waits_for_a_first_date(tmp_path):
+    tables = {"jobs": "Job,Machine,Time | A,Saw,3", "shifts": "Days,From,To | mon,6:00,14:00"}
+    with collect_warnings() as found:
+        assert load(tmp_path, tables).calendar is None
+    assert [warning.settings for warning in found] == [("--start",)]
+    assert load(tmp_path, tables, **START).calendar.shifts[0].end == time(14)
