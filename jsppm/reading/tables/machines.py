@@ -203,7 +203,7 @@ def _mixed_periods(table: Table) -> set[Cell]:
 
 def _release_misfits(table: Table) -> None:
     """Take their roles from columns whose cells belie their headers."""
-    table.release("shifts", lambda cell: "-" in str(cell))
+    table.release("shifts", lambda cell: re.search(r"\d ?[-–] ?\d", str(cell)))
     table.release("serviced_at", lambda cell: not is_dated(cell))
     table.release("count", is_duration)
     if table.cells(table.columns.get("meter")) and not table.columns.keys() & {
