@@ -308,7 +308,9 @@ def test_a_further_column_of_the_machines_can_be_chosen(tmp_path, columns, role,
 
 
 def test_a_second_column_of_locks_can_be_chosen(tmp_path):
-    text = f"Job,Machine,Time,Fixed start,Locked,Frozen | A,Saw,1,{DAY},no,yes | B,Mill,1,{DAY},yes,no"
+    text = (
+        f"Job,Machine,Time,Fixed start,Locked,Frozen | A,Saw,1,{DAY},no,yes | B,Mill,1,{DAY},yes,no"
+    )
     choice = offers(tmp_path, text, "Frozen", **START)["locked"]
     assert first(load(tmp_path, text, columns=choice, **START)).pin == Pin(start=24)
 

@@ -1,4 +1,4 @@
-"""Each further rule in a shop small enough to work out by hand, for the search and the bounds."""
+"""Each further rule in a shop whose best plan is plain to see, for the search and the bounds."""
 
 from decimal import Decimal
 
